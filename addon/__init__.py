@@ -1,0 +1,34 @@
+"""Versor: exact rotation sequences and tracker-driven camera motion for Blender.
+
+Importing this package does not import bpy, so `core`, `formats` and `cli` work without it.
+"""
+
+from .core.errors import VersorError
+
+__all__ = ["VersorError", "register", "unregister"]
+__version__ = "0.1.0"
+
+_command_handles: list[object] = []
+
+
+def register() -> None:
+    """Add Versor's operators, panels and `--command versor` to Blender. A second call does nothing."""
+    import bpy
+
+    from . import cli, ui
+
+    if not _command_handles:
+        ui._register()
+        handle = bpy.utils.register_cli_command("versor", cli.main)  # type: ignore[func-returns-value]
+        _command_handles.append(handle)
+
+
+def unregister() -> None:
+    """Remove all that `register` added."""
+    import bpy
+
+    from . import ui
+
+    if _command_handles:
+        bpy.utils.unregister_cli_command(_command_handles.pop())
+        ui._unregister()

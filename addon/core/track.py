@@ -1,0 +1,105 @@
+"""The one type for recorded and generated motion."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import quaternion
+from ._arrays import Floats, as_finite
+from .errors import VersorError
+
+__all__ = ["LENS_CHANNELS", "Track"]
+
+LENS_CHANNELS = ("focal_length_mm", "sensor_width_mm", "shift_x", "shift_y", "focus_distance_m", "f_stop")
+
+
+def _column(values: ArrayLike, shape: tuple[int, ...], what: str) -> Floats:
+    array = as_finite(values, (), f"A track's {what}").copy()
+    if array.shape != shape:
+        raise VersorError(f"A track's {what} must have the shape {shape}, not {array.shape}")
+    array.flags.writeable = False
+    return array
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """Poses in time order, as read-only float64 arrays. Times may repeat.
+
+    times: (n,) seconds, or frame numbers if `timed` is false.
+    positions: (n, 3) metres, or None if the source has none.
+    quaternions: (n, 4) body to world, or None. They are normalized and given continuous signs.
+    lens: an (n,) array for any of `LENS_CHANNELS`.
+    timecode: (n,) seconds since midnight, or None.
+    """
+
+    times: Floats
+    positions: Floats | None = None
+    quaternions: Floats | None = None
+    lens: Mapping[str, Floats] = field(default_factory=dict)
+    timecode: Floats | None = None
+    timed: bool = True
+
+    def __post_init__(self) -> None:
+        count = int(np.size(self.times))
+        if count == 0:
+            raise VersorError("A track needs at least one pose")
+        if self.positions is None and self.quaternions is None:
+            raise VersorError("A track needs positions or quaternions")
+        if unknown := set(self.lens) - set(LENS_CHANNELS):
+            raise VersorError(f"Unknown lens channel {min(unknown)!r}; use {', '.join(LENS_CHANNELS)}")
+        if self.quaternions is not None:
+            continuous = quaternion.make_continuous(quaternion.normalize(self.quaternions))
+            object.__setattr__(self, "quaternions", continuous)
+        for name, width in {"times": (), "positions": (3,), "quaternions": (4,), "timecode": ()}.items():
+            if (values := getattr(self, name)) is not None:
+                object.__setattr__(self, name, _column(values, (count, *width), name))
+        lens = {name: _column(self.lens[name], (count,), name) for name in LENS_CHANNELS if name in self.lens}
+        object.__setattr__(self, "lens", lens)
+        if (np.diff(self.times) < 0).any():
+            raise VersorError("A track's times must not run backward")
+
+    def __len__(self) -> int:
+        return len(self.times)
+
+    @property
+    def duration(self) -> float | None:
+        """Seconds from the first pose to the last, or None without times."""
+        return float(self.times[-1] - self.times[0]) if self.timed else None
+
+    @property
+    def path_length(self) -> float | None:
+        """The sum of the straight steps between poses, or None without positions."""
+        if self.positions is None:
+            return None
+        return float(np.linalg.norm(np.diff(self.positions, axis=0), axis=1).sum())
+
+    @property
+    def total_turn(self) -> float | None:
+        """The sum of the turns between poses in radians, or None without quaternions."""
+        if self.quaternions is None:
+            return None
+        return float(quaternion.angle_between(self.quaternions[:-1], self.quaternions[1:]).sum())
+
+    def resample(self, times: ArrayLike) -> "Track":
+        """The poses at other times: straight lines and slerp between poses, and held beyond the ends."""
+        wanted = np.atleast_1d(as_finite(times, (), "A time"))
+        before = np.maximum(np.searchsorted(self.times, wanted, side="right") - 1, 0)
+        after = np.minimum(before + 1, len(self) - 1)
+        span = self.times[after] - self.times[before]
+        fraction = np.clip((wanted - self.times[before]) / np.where(span > 0, span, np.inf), 0, 1)
+
+        def blend(values: Floats) -> Floats:
+            result: Floats = values[before] + (fraction * (values[after] - values[before]).T).T
+            return result
+
+        turns = self.quaternions
+        return replace(
+            self,
+            times=wanted,
+            positions=None if self.positions is None else blend(self.positions),
+            quaternions=None if turns is None else quaternion.slerp(turns[before], turns[after], fraction),
+            lens={name: blend(values) for name, values in self.lens.items()},
+            timecode=None if self.timecode is None else blend(self.timecode),
+        )

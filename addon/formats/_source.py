@@ -1,0 +1,92 @@
+"""A text file as lines, whatever its encoding and line ends, read in blocks of bounded size."""
+
+import codecs
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+from ..core.errors import VersorError
+
+LONGEST_LINE = 1_000_000
+LARGEST_FILE = 4 * 1024**3
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+def printable(text: str) -> str:
+    """`text` on one line, without the control characters that a terminal would obey."""
+    return "".join(letter if letter.isprintable() else "?" for letter in text)
+
+
+def quote(text: str) -> str:
+    return "'" + printable(text if len(text) <= 40 else text[:37] + "...") + "'"
+
+
+class Source:
+    """An input file. It gathers what its reader has to say: `warnings` of losses, `notes` of guesses."""
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self.path = Path(path)
+        self.warnings: list[str] = []
+        self.notes: list[str] = []
+        self.unfinished_line: int | None = None
+        """The number of a last line that has no line end, once the file has been read that far."""
+        try:
+            if not self.path.is_file():
+                raise self.error("this is not a file" if self.path.exists() else "there is no such file")
+            if self.path.stat().st_size > LARGEST_FILE:
+                raise self.error(f"the file is over the limit of {LARGEST_FILE >> 30} GB")
+            with self.path.open("rb") as file:
+                self._encoding = self._detect_encoding(file.read(1 << 16))
+        except OSError as error:
+            raise self.error(f"cannot read it: {error.strerror}") from None
+
+    def error(self, cause: str, line: int | None = None) -> VersorError:
+        place = printable(self.path.name or str(self.path)) + (f", line {line}" if line else "")
+        return VersorError(f"{place}: {cause}")
+
+    def blocks(self) -> Iterator[tuple[int, list[str]]]:
+        """The number of a line, and the lines from there on, until the file ends."""
+        number, rest = 1, ""
+        try:
+            with self.path.open(encoding=self._encoding, errors="replace") as file:
+                while text := file.read(LONGEST_LINE):
+                    *lines, rest = (rest + text).split("\n")
+                    if len(lines[0] if lines else rest) > LONGEST_LINE:
+                        raise self.error(f"the line is over {LONGEST_LINE:,} characters long", number)
+                    if len(text) < LONGEST_LINE and rest:
+                        self.unfinished_line = number + len(lines)
+                        lines, rest = [*lines, rest], ""
+                    if lines:
+                        yield number, lines
+                    number += len(lines)
+        except OSError as error:
+            raise self.error(f"cannot read it: {error.strerror}") from None
+        if rest:
+            self.unfinished_line = number
+            yield number, [rest]
+
+    def _detect_encoding(self, start: bytes) -> str:
+        if not start or start in _MARKS:
+            raise self.error("the file is empty")
+        encoding = next((name for mark, name in _MARKS.items() if start.startswith(mark)), None)
+        for name, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
+            if not encoding and high_bytes.count(0) > 0.9 * len(high_bytes):
+                encoding = name
+        if not encoding:
+            try:
+                codecs.getincrementaldecoder("utf-8")().decode(start)
+                encoding = "utf-8"
+            except UnicodeDecodeError:
+                encoding = "cp1252"
+        # A logger that loses power leaves zeros at the end of a good file.
+        text = start.decode(encoding, "replace").rstrip("\0")
+        if not text or "\0" in text or sum(map(text.count, "\1\2\3\4\5\6\7")) > len(text) / 100:
+            raise self.error("this is a binary file, not a table of poses")
+        return encoding

@@ -1,0 +1,91 @@
+"""Reaching F-curves. Blender 4.2 keeps them on the action, 4.4 and later in a slot's channel bag."""
+
+from typing import Any
+
+import bpy
+from bpy.types import ID, Action, AnimData, FCurve
+
+_HAS_SLOTS = bpy.app.version >= (4, 4)
+
+
+def animation_of(owner: ID) -> AnimData | None:
+    animation: AnimData | None = getattr(owner, "animation_data", None)
+    return animation
+
+
+def _holder(user: Any) -> Any:
+    """What holds the curves and groups that an AnimData or NLA strip plays, if anything does."""
+    if user is None or user.action is None:
+        return None
+    if not _HAS_SLOTS:
+        return user.action
+    strips = [strip for layer in user.action.layers for strip in layer.strips]
+    return strips[0].channelbag(user.action_slot) if strips and user.action_slot else None
+
+
+def played_curves(owner: ID) -> list[FCurve]:
+    """The curves of the owner's action and of its NLA strips."""
+    animation = animation_of(owner)
+    strips = [strip for track in animation.nla_tracks for strip in track.strips] if animation else []
+    return [curve for user in (animation, *strips) if (holder := _holder(user)) for curve in holder.fcurves]
+
+
+def find_curve(owner: ID, path: str, index: int) -> FCurve | None:
+    holder = _holder(animation_of(owner))
+    curve: FCurve | None = holder.fcurves.find(path, index=index) if holder else None
+    return curve
+
+
+def ensure_curve(owner: ID, path: str, index: int, group: str) -> FCurve:
+    """That curve of the owner's action. The action, its slot and the curve are made as needed."""
+    if curve := find_curve(owner, path, index):
+        return curve
+    holder = _ensure_holder(owner)
+    new: FCurve = holder.fcurves.new(path, index=index)
+    new.group = holder.groups.get(group) or holder.groups.new(group)
+    new.color_mode = "AUTO_YRGB" if path.endswith(("quaternion", "axis_angle")) else "AUTO_RGB"
+    return new
+
+
+def remove_curve(owner: ID, curve: FCurve) -> None:
+    _holder(animation_of(owner)).fcurves.remove(curve)
+
+
+def _ensure_holder(owner: ID) -> Any:
+    animation: Any = animation_of(owner) or owner.animation_data_create()
+    if animation.action is None:
+        animation.action = bpy.data.actions.new(f"{owner.name}Action")
+    action = animation.action
+    if not _HAS_SLOTS:
+        return action
+    if animation.action_slot is None:
+        animation.action_slot = action.slots.new(owner.id_type, owner.name)
+    layer = action.layers[0] if action.layers else action.layers.new("Layer")
+    strip = layer.strips[0] if layer.strips else layer.strips.new(type="KEYFRAME")
+    return strip.channelbag(animation.action_slot, ensure=True)
+
+
+def _is_shared(owner: ID, animation: AnimData, action: Action) -> bool:
+    if action.users - action.use_fake_user <= 1:
+        return False
+    if not _HAS_SLOTS:
+        return True
+    slot = animation.action_slot
+    in_strip = any(strip.action == action for track in animation.nla_tracks for strip in track.strips)
+    return in_strip or (slot is not None and any(user != owner for user in slot.users()))
+
+
+def make_action_private(owner: ID) -> list[str]:
+    """Give the owner a copy of an action that is linked, or whose curves others play. Returns warnings."""
+    animation = animation_of(owner)
+    if animation is None or (action := animation.action) is None:
+        return []
+    if not (action.library or action.override_library or _is_shared(owner, animation, action)):
+        return []
+    slot = animation.action_slot.identifier if _HAS_SLOTS and animation.action_slot else None
+    copy = action.copy()
+    copy.use_fake_user = False
+    animation.action = copy
+    if slot:
+        animation.action_slot = copy.slots[slot]
+    return [f"'{owner.name}' now has its own copy of the shared action '{action.name}'"]

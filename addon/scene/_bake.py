@@ -1,0 +1,45 @@
+"""A new .blend file that holds a tracked camera."""
+
+from fractions import Fraction
+from pathlib import Path
+from typing import cast
+
+import bpy
+
+from ..core.errors import VersorError
+from ..formats import Reading
+from . import _preview, _stored
+from ._stage import add_stage, extent_of
+from ._track_import import import_reading
+
+
+def bake(
+    reading: Reading,
+    source: Path,
+    output: Path,
+    preview: Path | None,
+    *,
+    fps: Fraction,
+    frame_start: int,
+    every_sample: bool,
+) -> list[str]:
+    """Replace the open file with the shot, and save it without the preview's scenery. Returns warnings."""
+    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+    scene = bpy.context.scene
+    scene.render.fps = max(round(fps), 1)
+    scene.render.fps_base = float(scene.render.fps / fps)
+    _stored.register()
+    camera, warnings = import_reading(
+        bpy.context, reading, str(source), None, frame_start=frame_start, every_sample=every_sample
+    )
+    scene.frame_set(scene.frame_start)
+    try:
+        bpy.ops.wm.save_as_mainfile(filepath=str(output), check_existing=False)
+        if preview:
+            path = _preview.camera_poses(scene)[:, :3, 3]
+            cast(bpy.types.Camera, camera.data).clip_end = max(1000, 10 * extent_of(path))
+            add_stage(scene, path, keep_clear=path)
+            _preview.render_preview(scene, preview)
+    except (OSError, RuntimeError) as error:
+        raise VersorError("Cannot write the result: " + " ".join(str(error).split())) from None
+    return warnings

@@ -1,0 +1,158 @@
+"""A curve's keys as one numpy record array, read and written in bulk."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from bpy.types import ID, FCurve
+from numpy.typing import NDArray
+
+from ..core._arrays import Floats, Mask
+from ..core._key_fit import BezierKeys
+from ..core.errors import VersorError
+from . import _actions
+
+Keys = NDArray[Any]
+
+LAST_FRAME = 1_048_574
+MERGE_DISTANCE = 0.01
+
+# Blender's enums, as `foreach_set` wants them.
+CONSTANT, LINEAR, BEZIER = 0, 1, 2
+FREE, AUTO_CLAMPED = 0, 4
+KEYFRAME, GENERATED = 0, 5
+
+_RECORD = np.dtype(
+    [(name, "f4", (2,)) for name in ("co", "handle_left", "handle_right")]
+    + [(name, "u1") for name in ("interpolation", "handle_left_type", "handle_right_type", "type", "easing")]
+    + [(name, "f4") for name in ("back", "amplitude", "period")]
+    + [(name, "?") for name in ("select_control_point", "select_left_handle", "select_right_handle")]
+)
+
+
+def read_keys(curve: FCurve | None) -> Keys:
+    keys = np.zeros(len(curve.keyframe_points) if curve else 0, _RECORD)
+    if curve:
+        for name in _RECORD.names or ():
+            values = np.ascontiguousarray(keys[name])
+            curve.keyframe_points.foreach_get(name, values.ravel())
+            keys[name] = values
+    return keys
+
+
+def write_keys(curve: FCurve, keys: Keys) -> None:
+    """Make these the curve's only keys."""
+    # Blender would sort them too, but with a bubble sort.
+    keys = keys[np.argsort(frames_of(keys), kind="stable")]
+    points = curve.keyframe_points
+    points.clear()
+    points.add(len(keys))
+    for name in _RECORD.names or ():
+        points.foreach_set(name, np.ascontiguousarray(keys[name]).ravel())
+    curve.update()
+
+
+def frames_of(keys: Keys) -> Floats:
+    return keys["co"][:, 0].astype(np.float64)
+
+
+def within(keys: Keys, first: float, last: float) -> Mask:
+    """The keys in that range of frames, or so near that Blender would merge them with a key in it."""
+    frames = frames_of(keys)
+    return (frames >= first - MERGE_DISTANCE) & (frames <= last + MERGE_DISTANCE)
+
+
+def linear_keys(frames: Floats, values: Floats) -> list[Keys]:
+    """Keys for each channel of `values` (n, channels)."""
+    channels = []
+    for channel in values.T:
+        keys = np.zeros(len(frames), _RECORD)
+        keys["co"] = keys["handle_left"] = keys["handle_right"] = np.column_stack([frames, channel])
+        keys["interpolation"] = LINEAR
+        keys["handle_left_type"] = keys["handle_right_type"] = AUTO_CLAMPED
+        keys["back"], keys["amplitude"], keys["period"] = 1.70158, 0.8, 4.1  # as when Blender inserts a key
+        channels.append(keys)
+    return channels
+
+
+def bezier_keys(fit: BezierKeys, key_type: int = KEYFRAME) -> list[Keys]:
+    """Keys for each channel, whose free handles lie a third of the way to the next key."""
+    thirds = np.diff(fit.frames) / 3 if len(fit.frames) > 1 else np.ones(1)
+    sides = {
+        "handle_left": (-np.concatenate([thirds[:1], thirds]), fit.slopes_in),
+        "handle_right": (np.concatenate([thirds, thirds[-1:]]), fit.slopes_out),
+    }
+    channels = linear_keys(fit.frames, fit.values)
+    for name, (reach, slopes) in sides.items():
+        # Take the slope along the reach that float32 leaves, or late frames would bend it.
+        frames = (fit.frames + reach[: len(fit.frames)]).astype(np.float32)
+        values = fit.values + slopes * (frames - fit.frames)[:, None]
+        for keys, channel in zip(channels, values.T, strict=True):
+            keys[name] = np.column_stack([frames, channel])
+            keys[f"{name}_type"] = FREE
+            keys["interpolation"], keys["type"] = BEZIER, key_type
+    return channels
+
+
+def read_channels(owner: ID, path: str, count: int) -> list[Keys]:
+    return [read_keys(_actions.find_curve(owner, path, index)) for index in range(count)]
+
+
+def replace_keys(
+    owner: ID, path: str, group: str, channels: Sequence[Keys], drop: Callable[[Keys], Mask]
+) -> None:
+    """Add keys to each channel of a property, in place of those that `drop` picks. Empty curves go."""
+    for index, new in enumerate(channels):
+        curve = _actions.find_curve(owner, path, index)
+        old = read_keys(curve)
+        keys = np.concatenate([old[~drop(old)], new])
+        if len(keys):
+            write_keys(curve or _actions.ensure_curve(owner, path, index, group), keys)
+        elif curve and len(old):
+            _actions.remove_curve(owner, curve)
+    owner.update_tag(refresh={"TIME"})
+
+
+def remove_keys(owner: ID, path: str, count: int, drop: Callable[[Keys], Mask]) -> None:
+    replace_keys(owner, path, "", [read_keys(None)] * count, drop)
+
+
+def check_frames(first: float, last: float, what: str) -> None:
+    if first < -LAST_FRAME or last > LAST_FRAME:
+        raise VersorError(
+            f"{what} would run from frame {first:,.0f} to {last:,.0f}, but Blender stops at {LAST_FRAME:,}"
+        )
+
+
+def check_keyable(owner: ID, name: str, path: str, count: int) -> list[str]:
+    """Refuse a property whose keys would not play as written. Returns warnings about lesser doubts."""
+    animation = _actions.animation_of(owner)
+    if animation is None:
+        return []
+    if any(driver.data_path == path and not driver.mute for driver in animation.drivers):
+        raise VersorError(f"A driver controls {path} of '{name}'; remove it first")
+    if animation.use_tweak_mode:
+        raise VersorError(f"'{owner.name}' is in NLA tweak mode; leave that first")
+    tracks = [
+        track for track in animation.nla_tracks if animation.use_nla and track.strips and not track.mute
+    ]
+    if any(track.is_solo for track in tracks):
+        raise VersorError(f"An NLA track of '{owner.name}' is soloed, so its action does not play")
+    if animation.action_influence < 1 or (tracks and animation.action_blend_type != "REPLACE"):
+        raise VersorError(
+            f"The action of '{owner.name}' is blended in the NLA; set it to Replace at influence 1"
+        )
+    curves = [curve for index in range(count) if (curve := _actions.find_curve(owner, path, index))]
+    for curve in curves:
+        if curve.lock or curve.mute or (curve.group and (curve.group.lock or curve.group.mute)):
+            raise VersorError(
+                f"A curve for {path} of '{name}' is locked or muted; unlock and unmute it first"
+            )
+        if len(curve.sampled_points):
+            raise VersorError(f"A curve for {path} of '{name}' holds samples; use Samples to Keys first")
+    warnings = []
+    if tracks:
+        warnings.append(f"The keys of '{name}' play over its NLA strips")
+    if any(not modifier.mute for curve in curves for modifier in curve.modifiers):
+        warnings.append(f"Curve modifiers on '{name}' change the keyed motion")
+    return warnings

@@ -1,0 +1,82 @@
+"""What a track import leaves in the .blend file, beside the keys."""
+
+from typing import cast
+
+import bpy
+from bpy.props import (
+    CollectionProperty,
+    FloatProperty,
+    IntProperty,
+    IntVectorProperty,
+    PointerProperty,
+    StringProperty,
+)
+from bpy.types import Object, PropertyGroup, Scene
+
+from ..core.errors import VersorError
+
+VERSION = 1
+
+_TRACK, _MAP_ORIGIN = "versor_track", "versor_map_origin"
+
+
+class VersorLine(PropertyGroup):
+    """A labelled line of text. Its `name` is the label."""
+
+    text: StringProperty()
+
+
+class VersorTrack(PropertyGroup):
+    """The file that drives an object. Version 0 means that none does."""
+
+    version: IntProperty()
+    filepath: StringProperty(name="File", description="The tracker file that was imported")
+    first_frame: FloatProperty()
+    last_frame: FloatProperty()
+    summary: CollectionProperty(type=VersorLine)
+    remarks: CollectionProperty(type=VersorLine)
+
+
+class VersorMapOrigin(PropertyGroup):
+    """Where on a map the scene's origin lies, in whole metres, which integers hold exactly."""
+
+    version: IntProperty()
+    metres: IntVectorProperty(size=3)
+
+
+_CLASSES = (VersorLine, VersorTrack, VersorMapOrigin)
+
+
+def track_record(item: Object) -> VersorTrack:
+    return cast(VersorTrack, getattr(item, _TRACK))
+
+
+def map_origin(scene: Scene) -> VersorMapOrigin:
+    return cast(VersorMapOrigin, getattr(scene, _MAP_ORIGIN))
+
+
+def check_version(found: int, known: int, what: str) -> None:
+    if found > known:
+        raise VersorError(f"{what} was saved by a newer Versor; update the extension to change it")
+
+
+def add_settings(holder: type, name: str, group: type[PropertyGroup]) -> None:
+    """Give one of Blender's types a group of our settings."""
+    pointer = PointerProperty(type=group, override={"LIBRARY_OVERRIDABLE"})  # type: ignore[func-returns-value]
+    setattr(holder, name, pointer)
+
+
+def register() -> None:
+    if hasattr(Object, _TRACK):
+        return
+    for cls in _CLASSES:
+        bpy.utils.register_class(cls)
+    add_settings(Object, _TRACK, VersorTrack)
+    add_settings(Scene, _MAP_ORIGIN, VersorMapOrigin)
+
+
+def unregister() -> None:
+    delattr(Object, _TRACK)
+    delattr(Scene, _MAP_ORIGIN)
+    for cls in reversed(_CLASSES):
+        bpy.utils.unregister_class(cls)

@@ -1,0 +1,25 @@
+"""The sidebar tab, one package a panel. Internal; scripts use the operators in `bpy.ops.versor`."""
+
+import bpy
+
+from ..scene import _stored
+from . import _menu, _sequence, _track
+
+# Each has `CLASSES`, and `attach` and `detach` for what it adds to Blender's own types and menus.
+_PARTS = (_sequence, _track, _menu)
+
+
+def _register() -> None:
+    _stored.register()
+    for part in _PARTS:
+        for cls in part.CLASSES:
+            bpy.utils.register_class(cls)
+        part.attach()
+
+
+def _unregister() -> None:
+    for part in reversed(_PARTS):
+        part.detach()
+        for cls in reversed(part.CLASSES):
+            bpy.utils.unregister_class(cls)
+    _stored.unregister()

@@ -1,0 +1,32 @@
+"""The Versor submenu of the Object and Pose menus, through which search finds the operators."""
+
+import bpy
+from bpy.types import Context, Menu
+
+from . import _sequence
+
+
+class VERSOR_MT_tools(Menu):
+    bl_label = "Versor"
+
+    def draw(self, context: Context) -> None:
+        _sequence.draw_menu(self.layout)
+
+
+CLASSES = (VERSOR_MT_tools,)
+_HOSTS = ("VIEW3D_MT_object", "VIEW3D_MT_pose")
+
+
+def _draw_entry(menu: Menu, _context: Context) -> None:
+    menu.layout.separator()
+    menu.layout.menu("VERSOR_MT_tools")
+
+
+def attach() -> None:
+    for host in _HOSTS:
+        getattr(bpy.types, host).append(_draw_entry)
+
+
+def detach() -> None:
+    for host in _HOSTS:
+        getattr(bpy.types, host).remove(_draw_entry)

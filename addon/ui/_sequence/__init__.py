@@ -1,0 +1,22 @@
+"""The Sequence panel: a list of turns on an object or bone, kept in step with its keys."""
+
+from bpy.types import Object, PoseBone
+
+from ...scene._stored import add_settings
+from . import _operators, _panel, _properties
+from ._panel import draw_menu
+from ._settings import PROPERTY
+
+__all__ = ["CLASSES", "attach", "detach", "draw_menu"]
+
+CLASSES = (*_properties.CLASSES, *_operators.CLASSES, *_panel.CLASSES)
+
+
+def attach() -> None:
+    for holder in (Object, PoseBone):
+        add_settings(holder, PROPERTY, _properties.VersorSequence)
+
+
+def detach() -> None:
+    for holder in (Object, PoseBone):
+        delattr(holder, PROPERTY)

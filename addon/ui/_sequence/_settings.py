@@ -1,0 +1,162 @@
+"""Between the stored list and the core's sequence, and keeping the keys in step with the list."""
+
+import math
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from bpy.types import Context
+
+from ...core import _channels
+from ...core._arrays import Floats
+from ...core.errors import VersorError
+from ...core.sequence import AXES, RotationSequence, Step
+from ...scene import _sequence_keys
+from ...scene._body import Body, channel_count, rotation_property
+from ...scene._keys import LAST_FRAME
+from ...scene._sequence_keys import Built, Plan
+from ...scene._stored import check_version
+
+PROPERTY = "versor_sequence"
+VERSION = 1
+MOST_STEPS = 1000
+
+_batches: list[None] = []
+
+
+def settings_of(body: Body) -> Any:
+    return getattr(body.item, PROPERTY)
+
+
+@contextmanager
+def batch() -> Iterator[None]:
+    """Change several settings without a rebuild after each."""
+    _batches.append(None)
+    try:
+        yield
+    finally:
+        _batches.pop()
+
+
+def in_batch() -> bool:
+    return bool(_batches)
+
+
+def check_changeable(body: Body) -> None:
+    body.check_editable()
+    check_version(settings_of(body).version, VERSION, f"The sequence of '{body.name}'")
+
+
+def _as_typed(stored: float, unit: float = 1.0) -> float:
+    """The shortest decimal, in that unit, that float32 would store this way. So 720 degrees stay 720."""
+    for digits in range(1, 10):
+        typed = float(f"{stored / unit:.{digits}g}") * unit
+        if abs(typed) < 3e38 and np.float32(typed) == np.float32(stored):
+            return typed
+    return stored
+
+
+def read_sequence(settings: Any) -> RotationSequence:
+    steps = []
+    for number, row in enumerate(settings.steps, start=1):
+        x, y, z = AXES.get(row.axis) or map(_as_typed, row.vector)
+        try:
+            steps.append(
+                Step((x, y, z), _as_typed(row.angle, math.pi / 180), row.duration, row.hold, row.easing)
+            )
+        except VersorError as error:
+            raise VersorError(f"Step {number}: {str(error).lower()}") from None
+    return RotationSequence(tuple(steps), intrinsic=settings.axes == "MOVING")
+
+
+def check_storable(steps: tuple[Step, ...]) -> None:
+    if len(steps) > MOST_STEPS:
+        raise VersorError(f"{len(steps):,} steps are more than the limit of {MOST_STEPS:,}")
+    for number, step in enumerate(steps, start=1):
+        if not 1e-30 < max(map(abs, step.axis)) < 1e30 or abs(step.angle) > 1e30:
+            raise VersorError(f"Step {number}: a number is too large or too small for Blender to store")
+        if max(step.duration, step.hold) > LAST_FRAME:
+            raise VersorError(f"Step {number} lasts longer than Blender's {LAST_FRAME:,} frames")
+
+
+def store_steps(settings: Any, steps: Iterable[Step]) -> None:
+    names = {vector: name for name, vector in AXES.items()}
+    with batch():
+        settings.steps.clear()
+        for step in steps:
+            row = settings.steps.add()
+            row.axis, row.vector, row.angle = names.get(step.axis, "VECTOR"), step.axis, step.angle
+            row.duration, row.hold, row.easing = step.duration, step.hold, step.easing
+    settings.active_index = min(settings.active_index, max(len(settings.steps) - 1, 0))
+    settings.version, settings.draft, settings.problem = VERSION, "", ""
+
+
+def built_of(settings: Any) -> Built | None:
+    if not settings.built_property:
+        return None
+    return Built(settings.built_property, settings.built_first, settings.built_last, settings.built_digest)
+
+
+def start_of(body: Body) -> Floats:
+    """The stored start pose, as values for the body's present rotation mode."""
+    settings = settings_of(body)
+    values = np.array(settings.start_values[: channel_count(rotation_property(settings.start_mode))])
+    if settings.start_mode == body.mode:
+        return values
+    pose = _channels.to_quaternions(values, settings.start_mode)
+    return _channels.nearest(pose, body.mode, np.zeros(channel_count(body.rotation_property)))
+
+
+def store_start(body: Body, values: Floats) -> None:
+    settings = settings_of(body)
+    settings.start_mode, settings.start_values = body.mode, [*values, 0.0][:4]
+
+
+def plan_from_list(context: Context, body: Body, start: Floats) -> Plan:
+    settings = settings_of(body)
+    return _sequence_keys.plan(context, body, read_sequence(settings), start, settings.frame_start)
+
+
+def write(planned: Plan, previous: Built | None) -> list[str]:
+    """Write the keys, and store what a rebuild needs. Returns warnings."""
+    built, warnings = _sequence_keys.write(planned, previous)
+    settings = settings_of(planned.body)
+    settings.built_property, settings.built_digest = built.property_name, built.digest
+    settings.built_first, settings.built_last = built.first, built.last
+    store_start(planned.body, planned.start)
+    settings.version, settings.problem = VERSION, ""
+    return warnings
+
+
+def remove_keys(body: Body) -> None:
+    """Take the sequence's keys away, and put the body back in its start pose."""
+    settings = settings_of(body)
+    if built := built_of(settings):
+        _sequence_keys.remove(body, built)
+        body.set_channels(start_of(body))
+    settings.built_property = settings.problem = ""
+
+
+def refresh(context: Context, body: Body) -> None:
+    """After an edit of the list, rebuild its keys if that loses nothing of the user's, or say why not."""
+    settings = settings_of(body)
+    settings.problem = settings.draft = ""
+    try:
+        check_changeable(body)
+        settings.version = VERSION
+        if not (built := built_of(settings)):
+            return
+        if _sequence_keys.was_edited(body, built):
+            raise VersorError("The keys were edited by hand. Rebuild replaces them")
+        if not settings.steps:
+            remove_keys(body)
+            return
+        planned = plan_from_list(context, body, start_of(body))
+        if frames := _sequence_keys.foreign_frames(planned, built):
+            raise VersorError(
+                f"Other keys lie on {_sequence_keys.describe_frames(frames)}. Rebuild replaces them"
+            )
+        write(planned, built)
+    except VersorError as error:
+        settings.problem = str(error)

@@ -1,0 +1,47 @@
+"""What every operator shares: undo, a reason when greyed out, and errors as messages."""
+
+from collections.abc import Iterable
+
+from bpy.types import Context, Operator
+
+from ..core.errors import VersorError
+from ..scene._body import selected_bodies
+
+
+class Tool(Operator):
+    bl_options = {"REGISTER", "UNDO"}
+
+    @classmethod
+    def obstacle(cls, context: Context) -> str | None:
+        """Why the tool cannot be used now, if it cannot."""
+        return None
+
+    def run(self, context: Context) -> Iterable[str] | None:
+        """Do the work and return warnings, or raise VersorError before changing anything."""
+        raise NotImplementedError
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        if reason := cls.obstacle(context):
+            cls.poll_message_set(reason)
+        return not reason
+
+    def execute(self, context: Context) -> set[str]:
+        try:
+            warnings = self.run(context)
+        except VersorError as error:
+            self.report({"ERROR"}, str(error))
+            return {"CANCELLED"}
+        for warning in dict.fromkeys(warnings or ()):
+            self.report({"WARNING"}, warning)
+        return {"FINISHED"}
+
+
+class SelectionTool(Tool):
+    """A tool for the selected objects, or the selected bones in Pose Mode."""
+
+    @classmethod
+    def obstacle(cls, context: Context) -> str | None:
+        if selected_bodies(context):
+            return None
+        return "Select a bone" if context.mode == "POSE" else "Select an object"

@@ -1,0 +1,61 @@
+"""Pieces that the panels share."""
+
+import textwrap
+from collections.abc import Iterable
+from typing import Any
+
+from bpy.types import Context, Panel, UILayout
+
+from ..core import euler
+
+
+class SidebarPanel(Panel):
+    bl_space_type = "VIEW_3D"
+    bl_region_type = "UI"
+    bl_category = "Versor"
+
+
+def split_layout(layout: UILayout) -> UILayout:
+    layout.use_property_split, layout.use_property_decorate = True, False
+    return layout
+
+
+def paragraph(layout: UILayout, context: Context, text: str, icon: Any = "NONE", alert: bool = False) -> None:
+    """Text wrapped to the region's width, which a label would cut off instead."""
+    scale = context.preferences.system.ui_scale or 1
+    room = context.region.width / scale - (70 if icon == "NONE" else 95)
+    column = layout.column(align=True)
+    column.alert, column.scale_y = alert, 0.8
+    for number, line in enumerate(textwrap.wrap(text, max(int(room / 5.9), 12))):
+        column.label(text=line, icon="BLANK1" if number and icon != "NONE" else icon, translate=False)
+
+
+def facts(layout: UILayout, lines: Iterable[tuple[str, str]]) -> None:
+    """Read-only values, each beside its label."""
+    column = layout.column(align=True)
+    for label, text in lines:
+        row = column.split(factor=0.3)
+        left = row.row()
+        left.alignment = "RIGHT"
+        left.label(text=label)
+        row.label(text=text, translate=False)
+
+
+def numbers(values: Iterable[float], digits: int = 3) -> str:
+    return ", ".join(f"{round(value, digits) + 0.0:.{digits}f}".rstrip("0").rstrip(".") for value in values)
+
+
+def order_label(order: str) -> str:
+    """An order's name, with Blender's for it where it has one."""
+    return order if order[0] == order[2] else f"{order} (Blender's {order[::-1]} Euler)"
+
+
+ORDER_ITEMS = [
+    (
+        order,
+        order_label(order),
+        f"Turn about {order[0]}, then the new {order[1]}, then the new {order[2]}",
+        index,
+    )
+    for index, order in enumerate(euler.ORDERS)
+]

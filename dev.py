@@ -1,0 +1,91 @@
+#!/usr/bin/env python3
+"""Set up and run Versor's development tasks. Needs only Python; environments go in .venvs/."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+# Blender version -> the Python that its bpy wheel needs, and the numpy that the program ships.
+BLENDERS = {"4.2": ("3.11", "1.24.*"), "4.5": ("3.11", "1.26.*"), "5.2": ("3.13", "2.*")}
+
+
+def run(*command: str | Path) -> None:
+    if status := subprocess.call([str(part) for part in command], cwd=ROOT):
+        sys.exit(status if status > 0 else f"{command[0]} was ended by signal {-status}")
+
+
+def find_python(version: str) -> str:
+    """An interpreter of that version: this one, or one from the PATH, pyenv, `py` or uv."""
+    pyenv = Path(os.environ.get("PYENV_ROOT", Path.home() / ".pyenv"))
+    candidates = [[sys.executable], [f"python{version}"], ["py", f"-{version}"]]
+    candidates += [[str(path)] for path in pyenv.glob(f"versions/{version}.*/bin/python")]
+    candidates += [["uv", "run", "--no-project", "--python", version, "python"]]
+    probe = "import sys; print('%d.%d' % sys.version_info[:2], sys._base_executable)"
+    for command in candidates:
+        if shutil.which(command[0]):
+            answer = subprocess.run([*command, "-c", probe], capture_output=True, text=True).stdout
+            if answer.startswith(version + " "):
+                return answer.split(" ", 1)[1].strip()
+    sys.exit(f"Blender's bpy wheel needs Python {version}. Install that, or uv to fetch it, and run again.")
+
+
+def environment(name: str, version: str, *requirements: str) -> Path:
+    """The Python of an environment, made again when what it should hold has changed."""
+    folder = ROOT / ".venvs" / name
+    python = folder / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+    stamp = folder / "installed.txt"
+    wanted = repr((ROOT, requirements, (ROOT / "pyproject.toml").read_text().split("[tool.pytest")[0]))
+    if not stamp.exists() or stamp.read_text() != wanted:
+        print(f"Setting up {folder}", flush=True)
+        run(find_python(version), "-m", "venv", "--clear", folder)
+        run(python, "-m", "pip", "install", "--quiet", "pip>=25.1")
+        run(python, "-m", "pip", "install", "--quiet", "--no-compile", *requirements)
+        stamp.write_text(wanted)
+    return python
+
+
+def with_blender(blender: str) -> Path:
+    version, numpy = BLENDERS[blender]
+    python = environment(blender, version, f"bpy=={blender}.*", f"numpy=={numpy}", "--group=test", "-e", ".")
+    if subprocess.call([str(python), "-c", "import bpy"]):
+        sys.exit("bpy did not load. On Linux it needs the system libraries in docs/development.md.")
+    return python
+
+
+def build(python: Path) -> None:
+    builder = next(python.parents[1].glob("**/bl_pkg/cli/blender_ext.py"))
+    shutil.rmtree(ROOT / "dist", ignore_errors=True)
+    (ROOT / "dist").mkdir()
+    run(python, builder, "build", "--output-dir", "dist")
+    run(python, builder, "validate", *(ROOT / "dist").glob("*.zip"))
+
+
+def lint() -> None:
+    tools = environment("lint", "3.13", "--group=lint").parent  # the stubs need its syntax
+    for tool, *arguments in [("ruff", "check"), ("ruff", "format", "--check"), ("mypy",), ("lint-imports",)]:
+        run(tools / tool, *arguments)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, epilog="Other arguments go to the task.")
+    parser.add_argument("task", choices=["demo", "test", "build", "lint", "bench"])
+    default = "5.2" if sys.version_info >= (3, 13) else "4.5"
+    parser.add_argument("--blender", choices=list(BLENDERS), default=default, help="the bpy version")
+    options, rest = parser.parse_known_args()
+    if options.task == "lint":
+        lint()
+    elif options.task == "build":
+        build(with_blender(options.blender))
+    else:
+        tasks = {"demo": ["examples/demo.py"], "test": ["-m", "pytest"], "bench": ["benchmarks/run.py"]}
+        run(with_blender(options.blender), *tasks[options.task], *rest)
+
+
+if __name__ == "__main__":
+    main()

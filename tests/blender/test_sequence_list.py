@@ -1,0 +1,239 @@
+"""The stored list, and whose keys a rebuild may replace."""
+
+import math
+
+import bpy
+import numpy as np
+import pytest
+
+from support.rotations import about, degrees_apart, random_rotations
+from support.scenes import (
+    add,
+    add_chain,
+    curves,
+    key_frames,
+    orientation,
+    orientations_at,
+    pose,
+    refuses,
+    select,
+    snapshot,
+)
+from versor.core.euler import ORDERS
+
+ops = bpy.ops.versor
+
+
+def assert_at(item, frame, expected):
+    assert degrees_apart(orientations_at(item, [frame]), expected) < 0.02
+
+
+@pytest.fixture
+def item():
+    item = add(mode="QUATERNION")
+    ops.animate_sequence(steps="z 90, y 45")
+    return item
+
+
+def test_editing_a_step_updates_the_animation_from_the_start_pose(scene):
+    start = random_rotations()
+    item = add(rotation=start)
+    ops.animate_sequence(steps="z 90, y 45")
+    scene.frame_set(30)
+    settings = item.versor_sequence
+    settings.steps[0].angle = math.radians(30)
+    settings.steps[1].axis, settings.steps[1].vector = "VECTOR", (1, 1, 0)
+    settings.steps[1].duration, settings.steps[0].hold, settings.frame_start = 10, 3, 11
+    assert_at(item, 48, start * about("z", 30) * about((1, 1, 0), 45))
+    assert (key_frames(item)[0], key_frames(item)[-1]) == (11, 48)
+    settings.axes = "FIXED"
+    assert_at(item, 48, about((1, 1, 0), 45) * about("z", 30) * start)
+
+
+def test_an_edit_shows_without_a_change_of_frame(item, scene):
+    scene.frame_set(25)
+    item.versor_sequence.steps[0].angle = 1
+    assert degrees_apart(orientation(item), about("z", math.degrees(1))) < 1e-3
+
+
+def test_a_bone_has_its_own_list():
+    upper, lower = add_chain()
+    start = orientation(lower)
+    ops.animate_sequence(steps="z 90")
+    lower.versor_sequence.steps[0].axis = "X"
+    assert_at(lower, 25, start * about("x", 90))
+    assert not upper.versor_sequence.steps
+
+
+def test_typing_fills_the_list_and_a_slip_is_kept_for_mending(item):
+    settings = item.versor_sequence
+    assert settings.text == "z 90, y 45"
+    before = snapshot()
+    settings.text = "x 720, w 3"
+    assert (snapshot(), settings.text, len(settings.steps)) == (before, "x 720, w 3", 2)
+    assert "Step 2" in settings.problem
+    refuses("Step 2", ops.sequence_rebuild)
+    settings.text = "x 36000.5 over 100 ease"
+    assert (settings.text, settings.problem) == ("x 36000.5 over 100 ease", "")
+    assert_at(item, 101, about("x", 0.5))
+
+
+def test_the_list_is_keyed_only_once_it_is_animated():
+    item = add()
+    ops.sequence_add_step()
+    ops.sequence_add_step()
+    assert not curves(item)
+    ops.animate_sequence(frames_per_step=10)
+    assert_at(item, 21, about("z", 90) * about("y", 90))
+
+
+def test_moving_and_removing_steps(item):
+    ops.sequence_move_step(direction="DOWN")
+    assert_at(item, 49, about("y", 45) * about("z", 90))
+    ops.sequence_remove_step()
+    assert key_frames(item) == [1, 25]
+    assert_at(item, 25, about("y", 45))
+    ops.sequence_remove_step()
+    assert not curves(item)
+    assert_at(item, 25, about("z", 0))
+
+
+@pytest.mark.parametrize(
+    ("preset", "axes"),
+    [("AEROSPACE", "ZYX"), ("TRACKING", "ZY"), ("ORBIT", "ZXZ"), *zip(ORDERS, ORDERS, strict=True)],
+)
+def test_presets(item, preset, axes):
+    ops.sequence_preset(preset=preset)
+    steps, expected = item.versor_sequence.steps, about("z", 0)
+    assert "".join(step.axis for step in steps) == axes
+    for step in steps:
+        expected *= about(step.axis.lower(), math.degrees(step.angle))
+    assert_at(item, 500, expected)
+
+
+def test_a_rebuild_keeps_every_other_key(item):
+    item.keyframe_insert("location", frame=10)
+    item.keyframe_insert("rotation_quaternion", frame=200)
+    curves(item, "quaternion")[0].keyframe_points[-1].interpolation = "BOUNCE"
+    item.versor_sequence.steps[1].duration = 5
+    assert (key_frames(item, "quaternion"), key_frames(item, "location")) == ([1, 25, 30, 200], [10])
+    assert curves(item, "quaternion")[0].keyframe_points[-1].interpolation == "BOUNCE"
+
+
+def _drag_last_key(curve):
+    curve.keyframe_points[-1].co_ui.x += 30
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        lambda curve: setattr(curve.keyframe_points[1].co, "y", 0.5),
+        lambda curve: setattr(curve.keyframe_points[1].handle_left, "y", 0.5),
+        lambda curve: setattr(curve.keyframe_points[0], "interpolation", "CONSTANT"),
+        lambda curve: curve.keyframe_points.insert(10, 0.3),
+        lambda curve: curve.keyframe_points.remove(curve.keyframe_points[1]),
+        _drag_last_key,
+    ],
+)
+def test_hand_edits_wait_for_rebuild(item, edit):
+    edit(curves(item)[0])
+    before = snapshot()
+    item.versor_sequence.steps[0].angle = math.radians(60)
+    assert snapshot() == before
+    assert "Rebuild" in item.versor_sequence.problem
+    ops.sequence_rebuild()
+    assert (key_frames(item), item.versor_sequence.problem) == ([1, 25, 49], "")
+    assert_at(item, 49, about("z", 60) * about("y", 45))
+
+
+def test_growing_over_other_keys_waits_for_rebuild(item):
+    item.keyframe_insert("rotation_quaternion", frame=60)
+    item.versor_sequence.steps[1].duration = 50
+    assert key_frames(item) == [1, 25, 49, 60]
+    assert "frame 60" in item.versor_sequence.problem
+    ops.sequence_rebuild()
+    assert key_frames(item) == [1, 25, 75]
+
+
+def test_new_steps_replace_the_old_or_follow_them(item, scene):
+    ops.animate_sequence(steps="x 40")
+    assert key_frames(item) == [1, 25]
+    scene.frame_set(25)
+    ops.animate_sequence(steps="y 20", frame_start=25)
+    item.versor_sequence.steps[0].angle = math.radians(10)
+    assert_at(item, 13, about("x", 20))
+    assert_at(item, 49, about("x", 40) * about("y", 10))
+    ops.sequence_remove_keys()
+    assert key_frames(item) == [1, 25]
+    assert_at(item, 13, about("x", 20))
+
+
+def test_a_rebuild_follows_a_change_of_mode(item):
+    item.rotation_mode = "ZXY"
+    ops.sequence_rebuild()
+    assert not curves(item, "quaternion")
+    assert_at(item, 49, about("z", 90) * about("y", 45))
+
+
+def test_a_new_start_pose_and_removing_the_keys(item):
+    pose(item, about("x", 30))
+    ops.sequence_set_start()
+    assert_at(item, 25, about("x", 30) * about("z", 90))
+    ops.sequence_remove_keys()
+    assert (curves(item), len(item.versor_sequence.steps)) == ([], 2)
+    assert_at(item, 25, about("x", 30))
+
+
+def test_a_zero_axis_keeps_the_keys_and_says_why(item):
+    step = item.versor_sequence.steps[1]
+    step.axis = "VECTOR"
+    before = snapshot()
+    step.vector = (0, 0, 0)
+    assert (snapshot(), item.versor_sequence.problem) == (before, "Step 2: the axis must not be zero")
+
+
+def test_a_linked_duplicate_keeps_its_motion(item, scene):
+    twin = item.copy()
+    scene.collection.objects.link(twin)
+    assert twin.animation_data.action == item.animation_data.action
+    item.versor_sequence.steps[0].angle = 0
+    assert_at(item, 25, about("z", 0))
+    assert_at(twin, 25, about("z", 90))
+
+
+def test_the_list_and_its_start_pose_are_saved(tmp_path):
+    start = random_rotations()
+    add(rotation=start)
+    ops.animate_sequence(steps="z 90, y 45")
+    bpy.context.scene.frame_set(40)
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "a.blend"))
+    bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "a.blend"))
+    item = bpy.data.objects["Thing"]
+    item.versor_sequence.steps[1].angle = np.radians(10)
+    assert_at(item, 49, start * about("z", 90) * about("y", 10))
+
+
+def test_linked_objects_need_an_override_and_then_keep_their_list(tmp_path):
+    add()
+    library, shot = str(tmp_path / "library.blend"), str(tmp_path / "shot.blend")
+    bpy.ops.wm.save_as_mainfile(filepath=library)
+    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+    with bpy.data.libraries.load(library, link=True) as (_, wanted):
+        wanted.objects = ["Thing"]
+    bpy.context.scene.collection.objects.link(linked := wanted.objects[0])
+    select(linked)
+    refuses("linked from a library", ops.animate_sequence, steps="z 90")
+    select(
+        linked.override_hierarchy_create(bpy.context.scene, bpy.context.view_layer, do_fully_editable=True)
+    )
+    ops.animate_sequence(steps="z 90, y 45")
+    bpy.ops.wm.save_as_mainfile(filepath=shot)
+    bpy.ops.wm.open_mainfile(filepath=shot)
+    item = bpy.data.objects["Thing", None]
+    item.versor_sequence.steps[0].axis = "X"
+    assert_at(item, 49, about("x", 90) * about("y", 45))
+
+
+def test_settings_from_a_newer_version_are_left_alone(item):
+    item.versor_sequence.version = 99
+    refuses("newer Versor", ops.sequence_rebuild)

@@ -1,0 +1,45 @@
+import os
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from support.processes import ROOT, run
+
+settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=40)
+settings.load_profile("seeded")
+
+
+def _path_from(variable, what):
+    if not os.environ.get(variable):
+        pytest.skip(f"set {variable} to {what}")
+    return Path(os.environ[variable]).absolute()
+
+
+@pytest.fixture(scope="session")
+def data():
+    return _path_from("VERSOR_DATA", "the folder of real tracker files")
+
+
+@pytest.fixture(scope="session")
+def blender_program():
+    return _path_from("VERSOR_BLENDER", "the full Blender program")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("VERSOR_NO_SKIPS"):
+        report.outcome = "failed"
+    return report
+
+
+@pytest.fixture(scope="session")
+def extension_zip(tmp_path_factory):
+    """The ZIP as Blender's own builder makes it, under the name that a second download would get."""
+    builder = next(Path(sys.prefix).glob("**/bl_pkg/cli/blender_ext.py"))
+    path = tmp_path_factory.mktemp("zip") / "versor-1.2.0 (1).zip"
+    run(sys.executable, builder, "build", "--source-dir", ROOT, "--output-filepath", path)
+    run(sys.executable, builder, "validate", path)
+    return path

@@ -1,0 +1,118 @@
+"""Drives the full Blender program with simulated mouse and keyboard. Runs inside Blender.
+
+Blender handles events only between timer calls, so a scenario is a generator, and each `yield` hands
+control back.
+"""
+
+import os
+import subprocess
+import sys
+import time
+import traceback
+from pathlib import Path
+
+import bpy
+
+FOLDER = Path(sys.argv[-1])
+window = bpy.context.window_manager.windows[0]
+
+
+def viewport():
+    return next(area for area in window.screen.areas if area.type == "VIEW_3D")
+
+
+def sidebar():
+    return next(region for region in viewport().regions if region.type == "UI")
+
+
+def settle(rounds=4):
+    for _ in range(rounds):
+        yield 0.03
+
+
+def until(condition, what, seconds=30):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, f"gave up waiting for {what}"
+        yield 0.1
+    yield from settle()
+
+
+def press(key, at=None, target=None, **modifiers):
+    x, y = at or (viewport().x + 300, viewport().y + 300)
+    for kind, value in (("MOUSEMOVE", "NOTHING"), (key, "PRESS"), (key, "RELEASE")):
+        (target or window).event_simulate(kind, value, x=x, y=y, **({} if kind == "MOUSEMOVE" else modifiers))
+        yield from settle(2)
+    yield from settle()
+
+
+def click(at):
+    yield from press("LEFTMOUSE", at)
+
+
+def type_into(at, text):
+    yield from click(at)
+    for letter in text:
+        window.event_simulate("A", "PRESS", unicode=letter, x=at[0], y=at[1])
+        window.event_simulate("A", "RELEASE", x=at[0], y=at[1])
+    yield from press("RET", at)
+
+
+def _under_mouse():
+    """The Python for the operator under the mouse, or the name of the property there."""
+    with bpy.context.temp_override(window=window, area=viewport(), region=sidebar()):
+        if bpy.ops.ui.copy_python_command_button.poll():
+            bpy.ops.ui.copy_python_command_button()
+            return bpy.context.window_manager.clipboard
+        owner = bpy.context.property
+        return owner[1] if owner else ""
+
+
+def find(name, across=0.4):
+    """Where in the sidebar the button lies whose operator or property has that in its name."""
+    region = sidebar()
+    x = region.x + int(region.width * across)
+    for y in range(region.y + region.height - 30, region.y, -14):
+        window.event_simulate("MOUSEMOVE", "NOTHING", x=x, y=y)
+        yield 0.0
+        yield 0.0
+        if name in _under_mouse():
+            return x, y
+    raise AssertionError(f"the sidebar has no button for {name}")
+
+
+def click_on(name, across=0.4):
+    yield from click((yield from find(name, across)))
+
+
+def open_sidebar():
+    bpy.context.preferences.view.show_tooltips = False
+    bpy.context.preferences.view.smooth_view = 0
+    yield from press("ESC")  # closes the splash screen
+    viewport().spaces.active.show_region_ui = True
+    # A tab can be chosen only after the sidebar has been drawn once.
+    yield from until(lambda: sidebar().active_panel_category not in ("", "UNSUPPORTED"), "the sidebar")
+    sidebar().active_panel_category = "Versor"
+    sidebar().tag_redraw()
+    yield from settle(10)
+
+
+def screenshot(name):
+    window.event_simulate("MOUSEMOVE", "NOTHING", x=viewport().x + 300, y=viewport().y + 300)
+    yield from settle(15)
+    subprocess.run(["import", "-window", "root", FOLDER / f"{name}.png"], check=True)
+
+
+def play(scenario):
+    def advance():
+        try:
+            return next(scenario)
+        except StopIteration:
+            print("SCENARIO PASSED", flush=True)
+            os._exit(0)
+        except BaseException:
+            traceback.print_exc()
+            subprocess.run(["import", "-window", "root", FOLDER / "failure.png"])
+            os._exit(1)  # an exception in a timer would leave Blender running
+
+    bpy.app.timers.register(advance, first_interval=1.0, persistent=True)

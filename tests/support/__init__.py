@@ -1,0 +1,1 @@
+"""Helpers for the tests. None of them uses Versor, so they can judge it."""

@@ -1,0 +1,130 @@
+import json
+import sys
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from PIL import Image
+
+from support.processes import ROOT, run, run_python
+from support.rotations import degrees_apart
+from support.samples import read_with_evo, save, text_of, wander
+from versor.cli import main
+
+POSES = wander()
+COMMAND = "import sys, versor.cli; sys.exit(versor.cli.main())"
+CAMERA_AT_31 = """
+import bpy, json, sys
+bpy.ops.wm.open_mainfile(filepath=sys.argv[1])
+scene = bpy.context.scene
+scene.frame_set(31)
+print("FOUND", json.dumps([scene.camera.matrix_world.translation[:], scene.frame_end, len(scene.objects)]))
+"""
+
+
+@pytest.fixture
+def tum(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return save(tmp_path, text_of(POSES, "tum")).name
+
+
+def test_info(tum, capsys):
+    assert main(["info", tum, "--json"]) == 0
+    found = json.loads(capsys.readouterr().out)
+    assert (found["format"], found["poses"], found["warnings"]) == ("tum", 60, [])
+    assert found["duration_s"] == pytest.approx(59 / 30)
+    assert found["path_length_m"] == pytest.approx(
+        np.linalg.norm(np.diff(POSES.positions, axis=0), axis=1).sum()
+    )
+    turns = (POSES.rotations[:-1].inv() * POSES.rotations[1:]).magnitude()
+    assert found["total_turn_deg"] == pytest.approx(np.degrees(turns.sum()))
+    assert main(["info", tum]) == 0
+    assert "30.0 Hz" in capsys.readouterr().out
+
+
+def test_convert_to_csv_replaces_the_output(tum, tmp_path):
+    output = save(tmp_path, "old", "out.csv")
+    assert main(["convert", tum, "out.csv"]) == 0
+    assert output.read_text().splitlines()[0] == "time,x,y,z,qw,qx,qy,qz"
+    table = np.loadtxt(output, delimiter=",", skiprows=1)
+    assert_allclose(table[:, :4], np.column_stack([POSES.times, POSES.positions]), atol=1e-6)
+    assert degrees_apart(table[:, 4:], POSES.rotations) < 1e-6
+
+
+def test_convert_to_tum_keeps_the_clock(tum):
+    assert main(["convert", tum, "out.dat", "--to", "TUM"]) == 0
+    assert_allclose(np.loadtxt("out.dat")[:, 0], 1305031098 + POSES.times, rtol=0, atol=1e-6)
+
+
+def test_convert_gives_a_file_without_times_a_rate(tum, capsys):
+    assert main(["convert", tum, "out.kitti"]) == 0
+    assert main(["convert", "out.kitti", "back.tum"]) == 0
+    assert "24 poses a second" in capsys.readouterr().out
+    assert main(["convert", "out.kitti", "back.tum", "--rate", "30"]) == 0
+    assert_allclose(read_with_evo("back.tum", "tum").times, POSES.times)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["info", "bad.txt"], "bad.txt, line 2: 'x' in column 2 is not a number"),
+        (["convert", "bad.txt", "out.csv"], "bad.txt, line 2"),
+        (["bake", "bad.txt", "-o", "out.blend"], "bad.txt, line 2"),
+        (["info", "no\nfile"], "no?file: there is no such file"),
+        (["info", "."], "not a file"),
+        (["convert", "track.txt", "out.xyz"], "name a format"),
+        (["convert", "track.txt", "nowhere/out.csv"], "cannot write"),
+        (["convert", "track.txt", "out.csv", "--rate", "10"], "this one has them"),
+        (["bake", "track.txt", "-o", "track.txt"], "must end in .blend"),
+        (["bake", "track.txt", "-o", "out.blend", "--render", "nowhere/a.png"], "folder does not exist"),
+        (["bake", "track.txt", "-o", "out.blend", "--fps", "0"], "not a rate"),
+        ([], "required"),
+    ],
+)
+def test_bad_input_gives_code_2_and_one_line(tum, tmp_path, capsys, arguments, message):
+    save(tmp_path, "0 1 2 3 0 0 0 1\n1 x 2 3 0 0 0 1\n", "bad.txt")
+    assert main(arguments) == 2
+    (line,) = capsys.readouterr().err.splitlines()
+    assert message in line
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["bad.txt", "track.txt"]
+
+
+def test_only_bake_needs_bpy(tum):
+    code = """
+import sys
+sys.modules["bpy"] = None
+from versor.cli import main
+assert main(["info", "track.txt"]) == main(["convert", "track.txt", "out.csv"]) == 0
+assert main(["bake", "track.txt", "-o", "out.blend"]) == 2
+"""
+    assert "bake needs Blender" in run_python(code)
+
+
+def test_bake_saves_the_camera_and_renders_it_upright(tum):
+    run_python(COMMAND, "bake", tum, "-o", "shot.blend", "--fps", "29.97", "--render", "take #1.png")
+    position, last_frame, objects = json.loads(
+        run_python(CAMERA_AT_31, "shot.blend").split("FOUND")[1].splitlines()[0]
+    )
+    assert_allclose(position, POSES.at([1.001]).positions[0], atol=1e-5)
+    assert (last_frame, objects) == (60, 1)
+    first_view = np.asarray(Image.open("take #1.png").convert("RGB"), dtype=float)[:270, 480:960]
+    blueness = (first_view[..., 2] - first_view[..., 0]).mean(axis=1)
+    assert blueness[2:6].mean() > 50 > blueness[-60:-2].mean(), "the sky belongs above the floor"
+
+
+def test_bake_renders_a_movie(tmp_path):
+    track = save(tmp_path, text_of(wander(3), "tum"))
+    run_python(COMMAND, "bake", track, "-o", tmp_path / "shot.blend", "--render", tmp_path / "shot.mp4")
+    frames = "import bpy, sys; print('FRAMES', bpy.data.movieclips.load(sys.argv[1]).frame_duration)"
+    assert "FRAMES 3" in run_python(frames, tmp_path / "shot.mp4")
+
+
+@pytest.mark.once
+def test_the_demo(tmp_path):
+    run(sys.executable, ROOT / "examples/demo.py", tmp_path)
+    red, _, blue = np.moveaxis(
+        np.asarray(Image.open(tmp_path / "preview.png").convert("RGB"), dtype=float), -1, 0
+    )
+    clay = (red > 1.5 * blue).reshape(2, 270, 3, 480)[:, 90:180, :, 190:290].mean(axis=(1, 3))
+    assert (clay.ravel()[1:] > 0.7).all(), "the camera keeps the subject in the middle of every view"
+    assert (tmp_path / "demo.blend").exists()
