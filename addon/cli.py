@@ -1,7 +1,6 @@
 """The `versor` command, which is also `blender --command versor`."""
 
 import argparse
-import importlib.util
 import json
 import math
 import sys
@@ -155,9 +154,11 @@ def _bake(options: argparse.Namespace) -> None:
                 f"{path}: {'this is a folder' if path.is_dir() else 'its folder does not exist'}"
             )
     reading = _read(options)
-    if "bpy" not in sys.modules and importlib.util.find_spec("bpy") is None:
-        raise VersorError("bake needs Blender: pip install bpy, or run it as blender --command versor bake")
-    from .scene._bake import bake
+    try:
+        from .scene._bake import bake
+    except ImportError as error:
+        advice = "pip install bpy, or run blender --command versor bake"
+        raise VersorError(f"bake needs Blender: {advice} ({error})") from None
 
     warnings = bake(
         reading,

@@ -100,10 +100,10 @@ assert main(["bake", "track.txt", "-o", "out.blend"]) == 2
     assert "bake needs Blender" in run_python(code)
 
 
-def test_bake_saves_the_camera_and_renders_it_upright(tum):
+def test_bake_saves_the_camera_and_renders_it_upright(tum, tmp_path):
     run_python(COMMAND, "bake", tum, "-o", "shot.blend", "--fps", "29.97", "--render", "take #1.png")
     position, last_frame, objects = json.loads(
-        run_python(CAMERA_AT_31, "shot.blend").split("FOUND")[1].splitlines()[0]
+        run_python(CAMERA_AT_31, tmp_path / "shot.blend").split("FOUND")[1].splitlines()[0]
     )
     assert_allclose(position, POSES.at([1.001]).positions[0], atol=1e-5)
     assert (last_frame, objects) == (60, 1)

@@ -1,5 +1,6 @@
 """The one reader of delimited text, as devices write it and as spreadsheets save it again."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,6 +16,8 @@ MOST_ROWS = 20_000_000
 
 _SAMPLE_LINES = 60
 _SAMPLE_WIDTH = 5000
+# A spreadsheet's error values start like a comment, but stand in a row of data.
+_COMMENT = re.compile(r'[ \t"\ufeff]*(%|//|#(?!N/A|(DIV/0|VALUE|REF|NUM|NULL)!|NAME\?))')
 
 
 @dataclass(frozen=True)
@@ -36,7 +39,7 @@ class Rows:
 
 
 def _is_comment(line: str) -> bool:
-    return line.lstrip(' \t"\ufeff').startswith(("#", "%", "//"))
+    return bool(_COMMENT.match(line))
 
 
 class Table:

@@ -120,7 +120,7 @@ def test_euler_curves_start_from_the_present_values_and_never_jump(mode):
     animate(steps="z 90, y 45, (1,1,0) 720", frames_per_step=96)
     values = np.array([[curve.evaluate(frame) for curve in curves(item)] for frame in np.arange(1, 290, 0.1)])
     assert_allclose(values[0], (0.2 + 4 * np.pi, 2.9, -0.3), atol=1e-5)
-    # A turn of 0.75 degrees a sample moves no true Euler angle by more than that over the middle one's cosine.
+    # A turn of 0.75 degrees moves no true Euler angle by more than that over the middle one's cosine.
     cosines = np.abs(np.cos(values[:, "XYZ".index(mode[1])]))
     steps = np.degrees(np.abs(np.diff(values, axis=0))).max(axis=1)
     assert (steps * np.minimum(cosines[1:], cosines[:-1])).max() < 0.8

@@ -27,7 +27,7 @@ def test_info_gives_the_expected_figures(data, name, capsys):
     found = json.loads(capsys.readouterr().out)
     assert (found["format"], found["poses"]) == (expected["format"], expected["poses"])
     for key in ("duration_s", "path_length_m", "total_turn_deg"):
-        assert found[key] == pytest.approx(expected[key], rel=3e-6), key
+        assert found[key] == (expected[key] and pytest.approx(expected[key], rel=3e-6)), key
 
 
 @pytest.mark.parametrize("name", READ)

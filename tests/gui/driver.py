@@ -61,24 +61,26 @@ def type_into(at, text):
 def _under_mouse():
     """The Python for the operator under the mouse, or the name of the property there."""
     with bpy.context.temp_override(window=window, area=viewport(), region=sidebar()):
-        if bpy.ops.ui.copy_python_command_button.poll():
-            bpy.ops.ui.copy_python_command_button()
-            return bpy.context.window_manager.clipboard
-        owner = bpy.context.property
-        return owner[1] if owner else ""
+        for copy in (bpy.ops.ui.copy_python_command_button, bpy.ops.ui.copy_data_path_button):
+            if copy.poll():
+                copy()
+                return bpy.context.window_manager.clipboard
+    return ""
 
 
 def find(name, across=0.4):
     """Where in the sidebar the button lies whose operator or property has that in its name."""
     region = sidebar()
     x = region.x + int(region.width * across)
+    seen = []
     for y in range(region.y + region.height - 30, region.y, -14):
         window.event_simulate("MOUSEMOVE", "NOTHING", x=x, y=y)
         yield 0.0
         yield 0.0
-        if name in _under_mouse():
+        seen.append(_under_mouse())
+        if name in seen[-1]:
             return x, y
-    raise AssertionError(f"the sidebar has no button for {name}")
+    raise AssertionError(f"the sidebar has no button for {name}, only {set(seen)}")
 
 
 def click_on(name, across=0.4):

@@ -29,7 +29,7 @@ def assert_cube_at(frame, *turns):
 
 
 def scenario():
-    x, y, z = (1, 0, 0), (0, 1, 0), (0, 0, 1)
+    y, z = (0, 1, 0), (0, 0, 1)
     yield from open_sidebar()
     yield from screenshot("empty")
     field = yield from find("versor_sequence.text")
@@ -41,6 +41,7 @@ def scenario():
     assert_cube_at(49, (z, 90), (y, 45))
     assert_cube_at(52, (z, 90), (y, 45), ((1, 1, 0), 90))
 
+    yield from screenshot("sequence")
     yield from type_into((yield from find("steps[1].angle", 0.55)), "30")
     assert_cube_at(49, (z, 90), (y, 30))
     yield from press("Z", ctrl=True)

@@ -62,7 +62,7 @@ class VERSOR_PT_sequence(SidebarPanel):
         row.menu("VERSOR_MT_sequence_presets", text="Presets")
         row = layout.row()
         row.alert = bool(settings.draft)
-        row.prop(settings, "text", text="", placeholder="z 90, y 45, (1,1,0) 720")
+        row.prop(settings, "text", text="", placeholder="Type steps, such as z 90, y 45")
 
         row = layout.row()
         row.template_list("VERSOR_UL_steps", "", settings, "steps", settings, "active_index", rows=4)
