@@ -1,8 +1,10 @@
-"""Rotations as the channel values of Blender's rotation modes, without jumps.
+"""Poses as the values of animation channels, without jumps.
 
-A mode is "QUATERNION", "AXIS_ANGLE" (angle, x, y, z), or one of Blender's Euler modes. Those name fixed
-axes and store (x, y, z) whatever the order, so mode "XYZ" is our order "ZYX".
+A rotation has many sets of values: whole turns apart, on the other branch, or anywhere along a gimbal lock.
+Each kind of channels knows its own, and picks the nearest.
 """
+
+from abc import ABC, abstractmethod
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,107 +16,183 @@ from ._arrays import Floats, Mask, wrap
 _SINGULAR = 5e-6
 
 
-def euler_slots(mode: str) -> list[int]:
-    """Which channel holds the first, second and third turn about moving axes."""
-    return ["XYZ".index(letter) for letter in reversed(mode)]
-
-
-def to_quaternions(values: ArrayLike, mode: str) -> Floats:
-    """Unit quaternions (..., 4) as Blender evaluates the channels, degenerate ones included."""
-    channels = np.asarray(values, dtype=np.float64)
+def channels_for(mode: str) -> "Channels":
+    """The channels of one of Blender's rotation modes."""
     if mode == "QUATERNION":
-        return quaternion.normalize(np.where(channels.any(axis=-1, keepdims=True), channels, (0, 1, 0, 0)))
+        return QuaternionChannels()
     if mode == "AXIS_ANGLE":
-        has_axis = channels[..., 1:].any(axis=-1, keepdims=True)
-        channels = np.where(has_axis, channels, (0, 0, 0, 1))
-        return quaternion.from_axis_angle(channels[..., 1:], channels[..., 0])
-    return euler.from_angles(channels[..., euler_slots(mode)], mode[::-1])
-
-
-def nearest(q: ArrayLike, mode: str, reference: ArrayLike) -> Floats:
-    """For each rotation (..., 4), the channel values that lie nearest to `reference`."""
-    turns, near = quaternion.normalize(q), np.asarray(reference, dtype=np.float64)
-    if mode == "QUATERNION":
-        return np.where(_dot(turns, near) < 0, -turns, turns)
-    values, singular = _principal(turns, mode)
-    if singular.any():
-        values = np.where(singular[..., None], _settle(values, mode, near), values)
-    first, second = _unwind(values, mode, near), _unwind(_twin(values, mode), mode, near)
-    return np.where(_distance(second, near, mode) < _distance(first, near, mode), second, first)
-
-
-def continuous(q: ArrayLike, mode: str, reference: ArrayLike) -> Floats:
-    """Channel values for a series (n, 4), each nearest to the one before and the first to `reference`."""
-    turns, near = quaternion.normalize(q), np.asarray(reference, dtype=np.float64)
-    if mode == "QUATERNION":
-        turns[0] = nearest(turns[0], mode, near)
-        return quaternion.make_continuous(turns)
-    values, singular = _principal(turns, mode)
-    if singular.all():
-        values = _settle(values, mode, near)
-    elif singular.any():
-        regular = np.flatnonzero(~singular)
-        neighbor = regular[np.maximum(np.searchsorted(regular, np.flatnonzero(singular)) - 1, 0)]
-        values[singular] = _settle(values[singular], mode, values[neighbor])
-
-    twins, previous = _twin(values, mode), np.vstack([near, values[:-1]])
-    plain, other = (_distance(_unwind(v, mode, previous), previous, mode) for v in (values, twins))
-    values = np.where(np.logical_xor.accumulate(other < plain), twins, values)
-    angles = _angle_channels(mode)
-    values[:, angles] = np.unwrap(np.vstack([near, values])[:, angles], axis=0)[1:]
-    return values
+        return AxisAngleChannels()
+    # Blender names fixed axes, and stores (x, y, z) whatever the order.
+    return EulerChannels(mode[::-1], slots=["XYZ".index(letter) for letter in mode[::-1]])
 
 
 def _dot(a: Floats, b: Floats) -> Floats:
     return np.asarray(np.einsum("...i,...i->...", a, b))[..., None]
 
 
-def _angle_channels(mode: str) -> slice:
-    return slice(0, 1 if mode == "AXIS_ANGLE" else 3)
+class Channels(ABC):
+    count: int
+    largest_step = 0.7
+    """Between two samples, a channel that changes by more may have changed in some other way."""
+
+    @abstractmethod
+    def to_poses(self, values: ArrayLike) -> Floats:
+        """What Blender makes of values (..., count): for rotations, unit quaternions (..., 4)."""
+
+    @abstractmethod
+    def nearest(self, poses: ArrayLike, reference: ArrayLike) -> Floats:
+        """For each pose, the values that lie nearest to `reference`."""
+
+    @abstractmethod
+    def continuous(self, poses: ArrayLike, reference: ArrayLike) -> Floats:
+        """Values (n, count) for a series, each nearest to the one before and the first to `reference`."""
+
+    def error(self, values: Floats, poses: Floats) -> Floats:
+        return quaternion.angle_between(self.to_poses(values), poses)
 
 
-def _principal(turns: Floats, mode: str) -> tuple[Floats, Mask]:
-    """Values in the usual ranges, and where they are singular: at gimbal lock, or with no axis."""
-    if mode == "AXIS_ANGLE":
-        axis, angle = quaternion.to_axis_angle(turns)
+class LocationChannels(Channels):
+    count, largest_step = 3, np.inf
+
+    def to_poses(self, values: ArrayLike) -> Floats:
+        return np.array(values, dtype=np.float64)
+
+    def nearest(self, poses: ArrayLike, reference: ArrayLike) -> Floats:
+        return self.to_poses(poses)
+
+    continuous = nearest
+
+    def error(self, values: Floats, poses: Floats) -> Floats:
+        return np.asarray(np.linalg.norm(values - poses, axis=-1))
+
+
+class QuaternionChannels(Channels):
+    count = 4
+
+    def to_poses(self, values: ArrayLike) -> Floats:
+        q = np.asarray(values, dtype=np.float64)
+        return quaternion.normalize(np.where(_dot(q, q) > 0, q, (0, 1, 0, 0)))
+
+    def nearest(self, poses: ArrayLike, reference: ArrayLike) -> Floats:
+        turns = quaternion.normalize(poses)
+        return np.where(_dot(turns, np.asarray(reference, dtype=np.float64)) < 0, -turns, turns)
+
+    def continuous(self, poses: ArrayLike, reference: ArrayLike) -> Floats:
+        turns = quaternion.normalize(poses)
+        turns[0] = self.nearest(turns[0], reference)
+        return quaternion.make_continuous(turns)
+
+
+class AngleChannels(Channels):
+    """Channels of which some are angles, and in which each rotation has a twin."""
+
+    angles: slice
+    twin_signs: Floats
+    twin_offsets: Floats
+
+    @abstractmethod
+    def _principal(self, poses: ArrayLike) -> tuple[Floats, Mask]:
+        """Values in the usual ranges, and where they are singular."""
+
+    @abstractmethod
+    def _settle(self, values: Floats, neighbor: Floats) -> Floats:
+        """Singular values, with their free channels taken from `neighbor`, which has their shape."""
+
+    def _distance(self, a: Floats, b: Floats) -> Floats:
+        return _dot(a - b, a - b)
+
+    def twin(self, values: Floats) -> Floats:
+        """The other values that give the same rotation, whole turns aside."""
+        return values * self.twin_signs + self.twin_offsets
+
+    def unwind(self, values: Floats, reference: Floats) -> Floats:
+        """`values` with whole turns added to come nearest to `reference`."""
+        result, reference = (array.copy() for array in np.broadcast_arrays(values, reference))
+        result[..., self.angles] = (reference + wrap(result - reference))[..., self.angles]
+        return result
+
+    def twin_is_nearer(self, values: Floats, reference: Floats) -> Mask:
+        """Of shape (..., 1)."""
+        plain, other = (
+            self._distance(self.unwind(v, reference), reference) for v in (values, self.twin(values))
+        )
+        return other < plain - 1e-9
+
+    def nearest(self, poses: ArrayLike, reference: ArrayLike) -> Floats:
+        values, singular = self._principal(poses)
+        values, near = np.broadcast_arrays(values, np.asarray(reference, dtype=np.float64))
+        if singular.any():
+            values = np.where(singular[..., None], self._settle(values, near), values)
+        return self.unwind(np.where(self.twin_is_nearer(values, near), self.twin(values), values), near)
+
+    def continuous(self, poses: ArrayLike, reference: ArrayLike) -> Floats:
+        values, singular = self._principal(poses)
+        near = np.asarray(reference, dtype=np.float64)
+        if singular.all():
+            values = self._settle(values, np.broadcast_to(near, values.shape))
+        elif singular.any():
+            regular = np.flatnonzero(~singular)
+            neighbor = regular[np.maximum(np.searchsorted(regular, np.flatnonzero(singular)) - 1, 0)]
+            values[singular] = self._settle(values[singular], values[neighbor])
+        crossings = self.twin_is_nearer(values, np.vstack([near, values[:-1]]))
+        values = np.where(np.logical_xor.accumulate(crossings), self.twin(values), values)
+        values[:, self.angles] = np.unwrap(np.vstack([near, values])[:, self.angles], axis=0)[1:]
+        return values
+
+
+class AxisAngleChannels(AngleChannels):
+    """(angle, x, y, z). With no turn the axis is free."""
+
+    count, angles = 4, slice(0, 1)
+    twin_signs, twin_offsets = np.full(4, -1.0), np.zeros(4)
+
+    def to_poses(self, values: ArrayLike) -> Floats:
+        channels = np.asarray(values, dtype=np.float64)
+        channels = np.where(channels[..., 1:].any(axis=-1, keepdims=True), channels, (0, 0, 0, 1))
+        return quaternion.from_axis_angle(channels[..., 1:], channels[..., 0])
+
+    def _principal(self, poses: ArrayLike) -> tuple[Floats, Mask]:
+        axis, angle = quaternion.to_axis_angle(poses)
         return np.concatenate([angle[..., None], axis], axis=-1), angle < _SINGULAR
-    angles = euler.to_angles(turns, mode[::-1])
-    return angles[..., np.argsort(euler_slots(mode))], np.pi / 2 - np.abs(angles[..., 1]) < _SINGULAR
 
-
-def _settle(values: Floats, mode: str, neighbor: Floats) -> Floats:
-    """Singular values, with their free channels taken from `neighbor`."""
-    settled, neighbor = (array.copy() for array in np.broadcast_arrays(values, neighbor))
-    if mode == "AXIS_ANGLE":
+    def _settle(self, values: Floats, neighbor: Floats) -> Floats:
         axis = np.where(neighbor[..., 1:].any(axis=-1, keepdims=True), neighbor[..., 1:], (0.0, 0.0, 1.0))
-        settled[..., 1:] = axis / np.sqrt(_dot(axis, axis))
-        settled[..., :1] *= _dot(values[..., 1:], settled[..., 1:])
-        return settled
-    first, second, third = euler_slots(mode)
-    aligned = np.sign(settled[..., second]) * (1 if (second - first) % 3 == 1 else -1)
-    settled[..., first] += aligned * (settled[..., third] - neighbor[..., third])
-    settled[..., third] = neighbor[..., third]
-    return settled
+        axis /= np.sqrt(_dot(axis, axis))
+        return np.concatenate([values[..., :1] * _dot(values[..., 1:], axis), axis], axis=-1)
 
-
-def _twin(values: Floats, mode: str) -> Floats:
-    """The other values that give the same rotation, whole turns aside."""
-    if mode == "AXIS_ANGLE":
-        return -values
-    return np.where(np.arange(3) == euler_slots(mode)[1], np.pi - values, values + np.pi)
-
-
-def _unwind(values: Floats, mode: str, reference: Floats) -> Floats:
-    """`values` with whole turns added to come nearest to `reference`."""
-    result, reference = (array.copy() for array in np.broadcast_arrays(values, reference))
-    angles = _angle_channels(mode)
-    result[..., angles] = reference[..., angles] + wrap(result[..., angles] - reference[..., angles])
-    return result
-
-
-def _distance(a: Floats, b: Floats, mode: str) -> Floats:
-    difference = a - b
-    if mode == "AXIS_ANGLE":
+    def _distance(self, a: Floats, b: Floats) -> Floats:
         # An axis that reverses passes through zero, which is worse than any change of the angle.
-        difference[..., 0] *= 0.1
-    return _dot(difference, difference)
+        difference = (a - b) * (0.1, 1, 1, 1)
+        return _dot(difference, difference)
+
+
+class EulerChannels(AngleChannels):
+    """The angles of any of the twelve orders. `slots` says which channel holds each turn."""
+
+    count, angles = 3, slice(0, 3)
+
+    def __init__(self, order: str, slots: ArrayLike = (0, 1, 2)) -> None:
+        self.order, self.slots = order.upper(), np.asarray(slots)
+        self._repeated = self.order[0] == self.order[2]
+        middle = np.arange(3) == self.slots[1]
+        self.twin_signs = np.where(middle, -1.0, 1.0)
+        self.twin_offsets = np.where(middle & self._repeated, 0.0, np.pi)
+
+    def to_poses(self, values: ArrayLike) -> Floats:
+        return euler.from_angles(np.asarray(values)[..., self.slots], self.order)
+
+    def _principal(self, poses: ArrayLike) -> tuple[Floats, Mask]:
+        angles = euler.to_angles(poses, self.order)
+        clearance = np.sin(angles[..., 1]) if self._repeated else np.cos(angles[..., 1])
+        return angles[..., np.argsort(self.slots)], clearance < _SINGULAR
+
+    def _settle(self, values: Floats, neighbor: Floats) -> Floats:
+        first, second, third = self.slots
+        i, j = ("XYZ".index(letter) for letter in self.order[:2])
+        # At a lock the third axis lies along the first, or against it.
+        middle = values[..., second]
+        aligned = np.cos(middle) if self._repeated else np.sin(middle) * (1 if (j - i) % 3 == 1 else -1)
+        settled = values.copy()
+        settled[..., first] += np.sign(aligned) * (values[..., third] - neighbor[..., third])
+        settled[..., third] = neighbor[..., third]
+        return settled

@@ -1,4 +1,4 @@
-"""Few Bezier keys that play a given rotation, between frames too.
+"""Few Bezier keys that play a given motion, between frames too.
 
 Blender interpolates each channel alone. With handles a third of the way along the true derivative, a
 segment is the cubic Hermite curve, which follows a turn of 90 degrees to 0.01 degree. Segments that miss
@@ -7,27 +7,60 @@ the tolerance are halved, on whole frames as long as that is possible.
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _channels, quaternion
 from ._arrays import Floats, Indices, Mask
+from ._channels import Channels
 
 TOLERANCE = math.radians(0.02)
 # Blender merges keys that are closer than 0.01 frame.
 FINEST_SPACING = 1 / 64
-# A motion must not turn more than this between the frames that the fit is told to look at.
 LARGEST_STRIDE = math.radians(60)
 
 # The error is only probed, and Blender plays the keys in float32.
 _SAFETY = 0.8
 _PROBES = np.array([0.25, 0.5, 0.75])
 _SLOPE_STEP = 2.0**-20
-_CHANNEL_JUMP = 0.7
 
-Motion = Callable[[Floats], Floats]
+
+@dataclass(frozen=True)
+class Motion:
+    """Poses as a function of the frame, with what a fit must know about it.
+
+    corners: sorted frames that get a key. They span the motion, and include each sudden change of speed.
+    subframes: more frames to look at, wherever it turns more than `LARGEST_STRIDE` in a whole frame.
+    holds: those corners from which it stands still and then leaps, at the next.
+    """
+
+    at: Callable[[Floats], Floats]
+    corners: Floats
+    subframes: Floats = field(default_factory=lambda: np.empty(0))
+    holds: Floats = field(default_factory=lambda: np.empty(0))
+
+    def then(self, change: Callable[[Floats], Floats]) -> "Motion":
+        """This motion with each pose changed."""
+        return Motion(lambda frames: change(self.at(frames)), self.corners, self.subframes, self.holds)
+
+    def samples(self) -> Floats:
+        """Frames that lie close enough to show all of the motion."""
+        return np.union1d(whole_frames_and(self.corners), self.subframes)
+
+
+def whole_frames_and(corners: Floats) -> Floats:
+    return np.union1d(corners, np.arange(math.ceil(corners[0]), corners[-1], dtype=np.float64))
+
+
+def subframes_for(frames: Floats, turns: Floats) -> Floats:
+    """The subframes of a motion that turns by up to `turns` (n - 1,) between successive `frames` (n,)."""
+    widths = np.diff(frames)
+    parts = 2 ** np.ceil(np.log2(np.maximum(turns / LARGEST_STRIDE, 1)))
+    counts = np.minimum(parts, np.maximum(widths // FINEST_SPACING, 1)).astype(np.intp)
+    span = np.repeat(np.arange(len(widths)), counts)
+    place = np.arange(len(span)) - np.repeat(np.cumsum(counts) - counts, counts)
+    return np.asarray((frames[span] + widths[span] * place / counts[span])[place > 0])
 
 
 @dataclass(frozen=True)
@@ -40,39 +73,38 @@ class BezierKeys:
     slopes_out: Floats
 
     def evaluate(self, frames: Floats) -> Floats:
-        left = _segment_of(self.frames, frames)
+        left = segment_of(self.frames, frames)
         width = (self.frames[left + 1] - self.frames[left])[:, None]
         u = (frames - self.frames[left])[:, None] / width
         start, change = self.values[left], self.values[left + 1] - self.values[left]
-        bend = (1 - u) * (self.slopes_out[left] * width - change) - u * (
-            self.slopes_in[left + 1] * width - change
-        )
-        result: Floats = start + u * (change + (1 - u) * bend)
+        leaving, arriving = self.slopes_out[left] * width - change, self.slopes_in[left + 1] * width - change
+        result: Floats = start + u * (change + (1 - u) * ((1 - u) * leaving - u * arriving))
+        if np.abs(self.frames[[0, -1]]).max() > 1000:
+            # This late, float32 moves the handles off their thirds by enough to bend the curve.
+            third = self.frames[left, None] + width / 3
+            slip = third.astype(np.float32) - third
+            result += 6 * (u * (1 - u)) ** 2 * slip * (leaving - arriving) / width
         return result
+
+    def extremes(self) -> Floats:
+        """Values that show how far the channels range: at the keys, and half way between them."""
+        middles = (self.frames[1:] + self.frames[:-1]) / 2
+        return np.vstack([self.values, self.evaluate(middles)]) if len(middles) else self.values
 
 
 def fit_keys(
-    motion: Motion,
-    corners: ArrayLike,
-    mode: str,
-    reference: ArrayLike,
-    *,
-    also_look_at: ArrayLike = (),
-    tolerance: float = TOLERANCE,
+    motion: Motion, channels: Channels, reference: ArrayLike, tolerance: float = TOLERANCE
 ) -> BezierKeys:
-    """Keys in rotation mode `mode` that play `motion`, a function from frames (n,) to quaternions (n, 4).
-
-    corners: frames that get a key. They span the motion, and include every sudden change of its velocity.
-    reference: channel values near which the keys start.
-    also_look_at: frames between whole ones, where the motion would else pass `LARGEST_STRIDE`.
-    """
-    frames = np.unique(np.asarray(corners, dtype=np.float64))
-    whole = np.arange(math.ceil(frames[0]), frames[-1], dtype=np.float64)
-    guide = _Guide(motion, np.union1d(np.union1d(frames, whole), also_look_at), mode, reference)
-    keys = guide.keys_at(_with_spaced(frames, guide.jumps()))
-    unchecked = np.ones(len(keys.frames) - 1, dtype=bool)
+    """Keys that play `motion` within `tolerance`, and start near the channel values `reference`."""
+    guide = _Guide(motion, channels, reference)
+    keys = guide.keys_at(np.union1d(motion.corners, guide.leaps()))
+    held = np.isin(keys.frames[:-1], motion.holds)
+    keys.slopes_out[:-1][held] = keys.slopes_in[1:][held] = 0
+    unchecked = ~held
     while unchecked.any():
         missed = _misses(keys, unchecked, guide, tolerance * _SAFETY)
+        if not len(missed):
+            break
         left, right = keys.frames[missed], keys.frames[missed + 1]
         middle, fits = _halve(left, right)
         _straighten(keys, missed[~fits])
@@ -84,46 +116,43 @@ def fit_keys(
 class _Guide:
     """The motion's channel values, sampled closely enough to say which form of a rotation is meant."""
 
-    def __init__(self, motion: Motion, frames: Floats, mode: str, reference: ArrayLike) -> None:
-        self.motion, self.mode = motion, mode
-        self.frames, self.turns = frames, motion(frames)
+    def __init__(self, motion: Motion, channels: Channels, reference: ArrayLike) -> None:
+        self.motion, self.channels = motion, channels
+        self.frames = motion.samples()
+        self.poses = motion.at(self.frames)
         while True:
-            self.values = _channels.continuous(self.turns, mode, reference)
-            steep = np.flatnonzero(self._steep())
+            self.values = channels.continuous(self.poses, reference)
+            steep = self._steep()
             middle, fits = _halve(self.frames[steep], self.frames[steep + 1])
             if not fits.any():
                 break
             self.frames = np.insert(self.frames, steep[fits] + 1, middle[fits])
-            self.turns = np.insert(self.turns, steep[fits] + 1, motion(middle[fits]), axis=0)
+            self.poses = np.insert(self.poses, steep[fits] + 1, motion.at(middle[fits]), axis=0)
 
-    def _steep(self) -> Mask:
-        return np.asarray(np.abs(np.diff(self.values, axis=0)).max(axis=1) > _CHANNEL_JUMP)
+    def _steep(self) -> Indices:
+        steep = np.flatnonzero(np.abs(np.diff(self.values, axis=0)).max(axis=1) > self.channels.largest_step)
+        corners = self.motion.corners
+        return steep[~np.isin(corners[segment_of(corners, self.frames[steep])], self.motion.holds)]
 
-    def jumps(self) -> Floats:
+    def leaps(self) -> Floats:
         """The frames around each place where channels must leap though the pose does not, as at a lock."""
-        steep = np.flatnonzero(self._steep())
-        return np.union1d(self.frames[steep], self.frames[steep + 1])
+        steep, corners = self._steep(), self.motion.corners
+        frames = np.union1d(self.frames[steep], self.frames[steep + 1])
+        left = segment_of(corners, frames)
+        return frames[np.minimum(frames - corners[left], corners[left + 1] - frames) >= FINEST_SPACING]
 
     def keys_at(self, frames: Floats) -> BezierKeys:
         rough = np.column_stack([np.interp(frames, self.frames, channel) for channel in self.values.T])
-        turns = self.motion(np.concatenate([frames, frames - _SLOPE_STEP, frames + _SLOPE_STEP]))
-        turns = turns.reshape(3, len(frames), 4)
-        values = _channels.nearest(turns[0], self.mode, rough)
-        before, after = _channels.nearest(turns[1:], self.mode, values)
+        poses = self.motion.at(np.concatenate([frames, frames - _SLOPE_STEP, frames + _SLOPE_STEP]))
+        poses = poses.reshape(3, len(frames), poses.shape[-1])
+        values = self.channels.nearest(poses[0], rough)
+        before, after = self.channels.nearest(poses[1:], values)
         return BezierKeys(frames, values, (values - before) / _SLOPE_STEP, (after - values) / _SLOPE_STEP)
 
 
-def _segment_of(key_frames: Floats, frames: Floats) -> Indices:
-    return np.clip(np.searchsorted(key_frames, frames, side="right") - 1, 0, len(key_frames) - 2)
-
-
-def _with_spaced(frames: Floats, extra: Floats) -> Floats:
-    """`frames`, and those of `extra` that keep their distance from them."""
-    if len(frames) < 2:
-        return frames
-    left = _segment_of(frames, extra)
-    room = np.minimum(extra - frames[left], frames[left + 1] - extra)
-    return np.union1d(frames, extra[room >= FINEST_SPACING])
+def segment_of(key_frames: Floats, frames: Floats) -> Indices:
+    """For each frame, the key on its left, or the first or last segment's if it lies outside."""
+    return np.clip(np.searchsorted(key_frames, frames, side="right") - 1, 0, max(len(key_frames) - 2, 0))
 
 
 def _halve(left: Floats, right: Floats) -> tuple[Floats, Mask]:
@@ -137,11 +166,12 @@ def _misses(keys: BezierKeys, unchecked: Mask, guide: _Guide, tolerance: float) 
     """Those of the unchecked segments that stray from the motion."""
     left, right = keys.frames[:-1][unchecked, None], keys.frames[1:][unchecked, None]
     probes = (left + (right - left) * _PROBES).ravel()
-    known = unchecked[_segment_of(keys.frames, guide.frames)]
+    segments = segment_of(keys.frames, guide.frames)
+    known = unchecked[segments] & (guide.frames != keys.frames[segments])
     frames = np.concatenate([probes, guide.frames[known]])
-    wanted = np.concatenate([guide.motion(probes), guide.turns[known]])
-    errors = quaternion.angle_between(_channels.to_quaternions(keys.evaluate(frames), guide.mode), wanted)
-    return np.unique(_segment_of(keys.frames, frames[errors > tolerance]))
+    wanted = np.concatenate([guide.motion.at(probes), guide.poses[known]])
+    errors = guide.channels.error(keys.evaluate(frames), wanted)
+    return np.unique(segment_of(keys.frames, frames[errors > tolerance]))
 
 
 def _straighten(keys: BezierKeys, segments: Indices) -> None:

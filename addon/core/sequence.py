@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import quaternion
+from . import euler, quaternion
 from ._arrays import Floats, as_finite
 from .errors import VersorError
 
@@ -82,6 +82,35 @@ class RotationSequence:
         """The one turn that equals the whole list."""
         result: Floats = self.partial_products()[-1]
         return result
+
+    def is_closed(self, tolerance: float = math.radians(1e-3)) -> bool:
+        """Whether the steps end where they began."""
+        return bool(quaternion.angle_between(self.product(), quaternion.IDENTITY) <= tolerance)
+
+    def inverted(self) -> "RotationSequence":
+        """The sequence that undoes this one: the steps backward, each with its angle and easing reversed."""
+        mirror = {"EASE_IN": "EASE_OUT", "EASE_OUT": "EASE_IN"}
+        steps = (replace(s, angle=-s.angle, easing=mirror.get(s.easing, s.easing)) for s in self.steps[::-1])
+        return replace(self, steps=tuple(steps))
+
+    def expressed_as(self, order: str | None = None) -> "RotationSequence":
+        """The same end, by three turns in an Euler order or else by one. They take the last step's timing."""
+        return replace(self, steps=self._steps_for(self.product(), order))
+
+    def closed(self, order: str | None = None) -> "RotationSequence":
+        """These steps and the way back to their start: three turns in an Euler order, or else one."""
+        return replace(self, steps=self.steps + self._steps_for(quaternion.conjugate(self.product()), order))
+
+    def _steps_for(self, turn: Floats, order: str | None) -> tuple[Step, ...]:
+        model = self.steps[-1] if self.steps else Step(AXES["Z"], 0)
+        if order is None:
+            axis, angle = quaternion.to_axis_angle(turn)
+            x, y, z = (axis.round(12) + 0.0).tolist()
+            return (replace(model, axis=(x, y, z), angle=float(angle)),)
+        angles = (euler.to_angles(turn, order, intrinsic=self.intrinsic).round(14) + 0.0).tolist()
+        return tuple(
+            replace(model, axis=AXES[a], angle=angle) for a, angle in zip(order.upper(), angles, strict=True)
+        )
 
     def compose(self, first: ArrayLike, then: ArrayLike) -> Floats:
         """One turn followed by another, about this sequence's kind of axes."""

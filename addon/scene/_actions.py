@@ -23,6 +23,11 @@ def _holder(user: Any) -> Any:
     return strips[0].channelbag(user.action_slot) if strips and user.action_slot else None
 
 
+def action_curves(owner: ID) -> list[FCurve]:
+    holder = _holder(animation_of(owner))
+    return list(holder.fcurves) if holder else []
+
+
 def played_curves(owner: ID) -> list[FCurve]:
     """The curves of the owner's action and of its NLA strips."""
     animation = animation_of(owner)

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from bpy.types import Context, Object, PoseBone
 
-from ..core import _channels, euler
 from ..core._arrays import Floats, wrap
+from ..core._channels import Channels, channels_for
 from ..core.errors import VersorError
+from ._actions import find_curve
 from ._keys import check_keyable
 
 _LOCK_SLACK = 1e-4
@@ -48,6 +49,11 @@ class Body:
         return self.item.rotation_mode
 
     @property
+    def kind(self) -> Channels:
+        """What the rotation channels mean."""
+        return channels_for(self.mode)
+
+    @property
     def rotation_property(self) -> str:
         return rotation_property(self.mode)
 
@@ -62,11 +68,19 @@ class Body:
     def channels(self) -> Floats:
         return np.array(getattr(self.item, self.rotation_property)[:], dtype=np.float64)
 
+    def keyed_channels(self, frame: float) -> Floats:
+        """The rotation channels as the active action has them on that frame."""
+        values, path = self.channels(), self.path(self.rotation_property)
+        for index in range(len(values)):
+            if (curve := find_curve(self.owner, path, index)) and not curve.is_empty:
+                values[index] = curve.evaluate(frame)
+        return values
+
     def set_channels(self, values: Floats) -> None:
         setattr(self.item, self.rotation_property, values.tolist())
 
     def local_rotation(self) -> Floats:
-        return _channels.to_quaternions(self.channels(), self.mode)
+        return self.kind.to_poses(self.channels())
 
     def ancestors(self) -> Iterator["Body"]:
         """What carries this body, nearest first."""
@@ -110,6 +124,11 @@ class Body:
     def check_keyable(self, *names: str) -> list[str]:
         """Refuse if keys on these properties would not play. Returns warnings about what changes them."""
         self.check_editable()
+        physics = None if self.is_bone else self.owner.rigid_body
+        if physics and physics.enabled and physics.type == "ACTIVE" and not physics.kinematic:
+            raise VersorError(
+                f"The rigid body simulation moves '{self.name}'; turn on its Animated option first"
+            )
         warnings = [
             f"The constraint '{c}' acts on '{self.name}' after its keys" for c in self.active_constraints()
         ]
@@ -128,8 +147,9 @@ class Body:
         change = values - start
         if len(start) != len(locks):
             # Three locks on four channels: Blender applies them to the XYZ Euler angles.
-            turns = _channels.to_quaternions(np.vstack([start, values]), self.mode)
-            angles = _channels.continuous(turns, "XYZ", euler.to_angles(turns[0], "ZYX")[::-1])
+            angles = channels_for("XYZ").continuous(
+                self.kind.to_poses(np.vstack([start, values])), np.zeros(3)
+            )
             change = wrap(angles - angles[0])
         self._refuse_locked("rotation", names, locks, change)
 

@@ -1,6 +1,8 @@
 """A curve's keys as one numpy record array, read and written in bulk."""
 
-from collections.abc import Callable, Sequence
+import hashlib
+import math
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,7 +10,7 @@ from bpy.types import ID, FCurve
 from numpy.typing import NDArray
 
 from ..core._arrays import Floats, Mask
-from ..core._key_fit import BezierKeys
+from ..core._key_fit import FINEST_SPACING, LARGEST_STRIDE, BezierKeys
 from ..core.errors import VersorError
 from . import _actions
 
@@ -16,11 +18,12 @@ Keys = NDArray[Any]
 
 LAST_FRAME = 1_048_574
 MERGE_DISTANCE = 0.01
+MOST_TURNS = 20_000
 
 # Blender's enums, as `foreach_set` wants them.
 CONSTANT, LINEAR, BEZIER = 0, 1, 2
 FREE, AUTO_CLAMPED = 0, 4
-KEYFRAME, GENERATED = 0, 5
+KEYFRAME, BREAKDOWN, GENERATED = 0, 2, 5
 
 _RECORD = np.dtype(
     [(name, "f4", (2,)) for name in ("co", "handle_left", "handle_right")]
@@ -58,7 +61,7 @@ def frames_of(keys: Keys) -> Floats:
 
 def within(keys: Keys, first: float, last: float) -> Mask:
     """The keys in that range of frames, or so near that Blender would merge them with a key in it."""
-    frames = frames_of(keys)
+    frames, first, last = frames_of(keys), float(np.float32(first)), float(np.float32(last))
     return (frames >= first - MERGE_DISTANCE) & (frames <= last + MERGE_DISTANCE)
 
 
@@ -106,7 +109,7 @@ def replace_keys(
         curve = _actions.find_curve(owner, path, index)
         old = read_keys(curve)
         keys = np.concatenate([old[~drop(old)], new])
-        if len(keys):
+        if len(keys) or (curve and curve.modifiers):
             write_keys(curve or _actions.ensure_curve(owner, path, index, group), keys)
         elif curve and len(old):
             _actions.remove_curve(owner, curve)
@@ -117,11 +120,42 @@ def remove_keys(owner: ID, path: str, count: int, drop: Callable[[Keys], Mask]) 
     replace_keys(owner, path, "", [read_keys(None)] * count, drop)
 
 
+def digest(channels: Iterable[Keys]) -> str:
+    """Shows whether keys were edited. Files store it, so what goes into it is part of their format."""
+    result = hashlib.sha256()
+    for keys in channels:
+        # Only handles that shape the curve between these keys count. Blender recomputes the others.
+        shaped = (keys["interpolation"][:-1] == BEZIER)[:, None]
+        handles = np.where(shaped, [keys["handle_right"][:-1], keys["handle_left"][1:]], 0)
+        for part in (keys["co"], handles, keys["interpolation"][:-1]):
+            result.update(np.ascontiguousarray(part, dtype="<f4").tobytes() + b"|")
+    return result.hexdigest()[:32]
+
+
+def check_unlocked(owner: ID, name: str, path: str, count: int) -> None:
+    for index in range(count):
+        curve = _actions.find_curve(owner, path, index)
+        if curve and (curve.lock or (curve.group and curve.group.lock)):
+            raise VersorError(f"A curve for {path} of '{name}' is locked; unlock it first")
+
+
 def check_frames(first: float, last: float, what: str) -> None:
     if first < -LAST_FRAME or last > LAST_FRAME:
         raise VersorError(
             f"{what} would run from frame {first:,.0f} to {last:,.0f}, but Blender stops at {LAST_FRAME:,}"
         )
+
+
+def check_turns(angle: float) -> None:
+    if not angle <= MOST_TURNS * math.tau:
+        raise VersorError(f"The motion adds up to more than the limit of {MOST_TURNS:,} turns")
+
+
+def check_speed(top_speed: float, farthest_frame: float, what: str) -> None:
+    """Refuse a speed, in radians a frame, that keys cannot follow. Late keys must lie wider apart."""
+    spacing = max(FINEST_SPACING, float(np.spacing(np.float32(abs(farthest_frame)))))
+    if top_speed * spacing > LARGEST_STRIDE:
+        raise VersorError(f"{what} turns faster than keys can follow; give it more frames")
 
 
 def check_keyable(owner: ID, name: str, path: str, count: int) -> list[str]:
@@ -142,12 +176,11 @@ def check_keyable(owner: ID, name: str, path: str, count: int) -> list[str]:
         raise VersorError(
             f"The action of '{owner.name}' is blended in the NLA; set it to Replace at influence 1"
         )
+    check_unlocked(owner, name, path, count)
     curves = [curve for index in range(count) if (curve := _actions.find_curve(owner, path, index))]
     for curve in curves:
-        if curve.lock or curve.mute or (curve.group and (curve.group.lock or curve.group.mute)):
-            raise VersorError(
-                f"A curve for {path} of '{name}' is locked or muted; unlock and unmute it first"
-            )
+        if curve.mute or (curve.group and curve.group.mute):
+            raise VersorError(f"A curve for {path} of '{name}' is muted; unmute it first")
         if len(curve.sampled_points):
             raise VersorError(f"A curve for {path} of '{name}' holds samples; use Samples to Keys first")
     warnings = []

@@ -10,9 +10,10 @@ from bpy.types import Context, Object, PoseBone, Scene
 from mathutils import Matrix
 from numpy.typing import ArrayLike
 
-from ..core import _channels, quaternion
+from ..core import quaternion
 from ..core._arrays import Floats
 from ..core.errors import VersorError
+from . import _unkeyed
 from ._actions import animation_of, played_curves
 from ._body import Body
 
@@ -61,6 +62,8 @@ def space_of(body: Body) -> Space:
 
 def space_over(context: Context, body: Body, frames: Floats) -> Space:
     """The body's space at those frames. Time only moves if something that carries the body does."""
+    if body.owner.parent:
+        check_evaluated(context, body.owner.parent)
     context.view_layer.update()
     if not is_carried_by_motion(body):
         return space_of(body)
@@ -68,16 +71,23 @@ def space_over(context: Context, body: Body, frames: Floats) -> Space:
     return _space(body, np.array(turning), np.array(placement))
 
 
+def check_evaluated(context: Context, item: Object) -> None:
+    """Refuse an object whose matrices Blender does not keep up to date."""
+    if not item.evaluated_get(context.evaluated_depsgraph_get()).is_evaluated:
+        raise VersorError(f"'{item.name}' is disabled in the viewport or excluded, so its pose is unknown")
+
+
 def at_frames(scene: Scene, frames: Iterable[float], sample: Callable[[], _Sample]) -> list[_Sample]:
     """What `sample` returns at each frame. The scene then goes back to its own."""
     present, subframe = scene.frame_current, scene.frame_subframe
     samples = []
-    try:
-        for frame in frames:
-            scene.frame_set(math.floor(frame), subframe=frame % 1)
-            samples.append(sample())
-    finally:
-        scene.frame_set(present, subframe=subframe)
+    with _unkeyed.across_frame_changes(scene.objects):
+        try:
+            for frame in frames:
+                scene.frame_set(math.floor(frame), subframe=frame % 1)
+                samples.append(sample())
+        finally:
+            scene.frame_set(present, subframe=subframe)
     return samples
 
 
@@ -133,7 +143,7 @@ def delta_rotation(item: Object) -> Floats:
     delta = (
         item.delta_rotation_quaternion if item.rotation_mode == "QUATERNION" else item.delta_rotation_euler
     )
-    return _channels.to_quaternions(delta[:], item.rotation_mode)
+    return Body(item).kind.to_poses(delta[:])
 
 
 def _object_matrices(item: Object) -> tuple[Floats, Floats]:

@@ -1,6 +1,7 @@
 """What a track import leaves in the .blend file, beside the keys."""
 
-from typing import cast
+from contextlib import suppress
+from typing import Any, cast
 
 import bpy
 from bpy.props import (
@@ -33,6 +34,8 @@ class VersorTrack(PropertyGroup):
     filepath: StringProperty(name="File", description="The tracker file that was imported")
     first_frame: FloatProperty()
     last_frame: FloatProperty()
+    keyed_paths: StringProperty()
+    digest: StringProperty()
     summary: CollectionProperty(type=VersorLine)
     remarks: CollectionProperty(type=VersorLine)
 
@@ -47,8 +50,18 @@ class VersorMapOrigin(PropertyGroup):
 _CLASSES = (VersorLine, VersorTrack, VersorMapOrigin)
 
 
+def settings_on(item: Any, name: str) -> Any:
+    """A group of our settings on an ID or a pose bone."""
+    if override := item.id_data.override_library:
+        # Blender 5 saves an override's changes to a group only if the linked original has the group too.
+        original = override.reference
+        with suppress(ValueError):
+            getattr(original if item == item.id_data else original.path_resolve(item.path_from_id()), name)
+    return getattr(item, name)
+
+
 def track_record(item: Object) -> VersorTrack:
-    return cast(VersorTrack, getattr(item, _TRACK))
+    return cast(VersorTrack, settings_on(item, _TRACK))
 
 
 def map_origin(scene: Scene) -> VersorMapOrigin:

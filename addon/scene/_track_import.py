@@ -42,10 +42,16 @@ def import_reading(
     item = target or _add_camera(context, Path(filepath).stem)
     record = _stored.track_record(item)
     planned = _track_keys.plan(context, item, track)
-    warnings += _track_keys.write(
-        planned, (record.first_frame, record.last_frame) if record.version else None
-    )
-    warnings = [*reading.warnings, *warnings]
+    earlier = None
+    # Another file at another time is a further take, and leaves the earlier one alone.
+    overlaps = track.times[0] <= record.last_frame and record.first_frame <= track.times[-1]
+    if record.version and (overlaps or record.filepath == filepath):
+        earlier = _track_keys.Written(
+            record.first_frame, record.last_frame, tuple(record.keyed_paths.split()), record.digest
+        )
+    written, more = _track_keys.write(planned, earlier)
+    record.keyed_paths, record.digest = " ".join(written.paths), written.digest
+    warnings = [*reading.warnings, *warnings, *more]
 
     if origin is not None:
         stored = _stored.map_origin(scene)

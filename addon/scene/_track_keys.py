@@ -1,15 +1,15 @@
 """The one writer that turns a track into keys."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
-from bpy.types import Camera, Context, Object
+from bpy.types import ID, Camera, Context, Object
 
-from ..core import _channels
-from ..core._arrays import Floats, Mask
+from ..core._arrays import Floats
 from ..core.track import Track
 from . import _actions, _keys
-from ._body import Body
+from ._body import Body, channel_count
 from ._space import space_over
 from ._timeline import units_per_metre
 
@@ -45,7 +45,7 @@ def plan(context: Context, item: Object, track: Track) -> Plan:
         transform["location"] = space.to_location(track.positions * scale)
         body.check_location_locks(transform["location"])
     if track.quaternions is not None:
-        values = _channels.continuous(space.to_local(track.quaternions), body.mode, body.channels())
+        values = body.kind.continuous(space.to_local(track.quaternions), body.channels())
         body.check_rotation_locks(values, body.channels())
         transform[body.rotation_property] = values
     lens = {}
@@ -58,33 +58,51 @@ def plan(context: Context, item: Object, track: Track) -> Plan:
     return Plan(item, track.times, transform, lens, warnings + space.warnings(body))
 
 
-def write(planned: Plan, earlier: tuple[float, float] | None) -> list[str]:
-    """Write the keys, in place of those in their range and in an `earlier` track's. Returns warnings."""
+@dataclass(frozen=True)
+class Written:
+    """Where a track's keys went, and a digest that shows whether they were edited since."""
+
+    first: float
+    last: float
+    paths: tuple[str, ...]
+    digest: str = ""
+
+
+def _channels(item: Object, path: str) -> tuple[ID, str, int]:
+    """The owner, path and number of channels of a property of the object or of its camera."""
+    return (item.data, path, 1) if path in _LENS_PATHS.values() else (item, path, channel_count(path))
+
+
+def _digest(item: Object, written: Written) -> str:
+    channels = (keys for path in written.paths for keys in _keys.read_channels(*_channels(item, path)))
+    return _keys.digest(keys[_keys.within(keys, written.first, written.last)] for keys in channels)
+
+
+def was_edited(item: Object, written: Written) -> bool:
+    return _digest(item, written) != written.digest
+
+
+def write(planned: Plan, earlier: Written | None) -> tuple[Written, list[str]]:
+    """Write the keys in place of those in their range, and of an `earlier` track's if they are unedited."""
     item, frames = planned.item, planned.frames
-    spans = [(frames[0], frames[-1]), *([earlier] if earlier else [])]
-
-    def replaced(keys: _keys.Keys) -> Mask:
-        mask: Mask = np.logical_or.reduce([_keys.within(keys, *span) for span in spans])
-        return mask
-
+    written = Written(frames[0], frames[-1], (*planned.transform, *planned.lens))
+    stale = earlier if earlier and not was_edited(item, earlier) else None
     warnings = planned.warnings + _actions.make_action_private(item)
-    if earlier is None and any(
-        replaced(keys).any()
-        for path, values in planned.transform.items()
-        for keys in _keys.read_channels(item, path, values.shape[1])
-    ):
-        warnings.append(
-            f"Replaced the keys that '{item.name}' had from frame {frames[0]:g} to {frames[-1]:g}"
-        )
-    for path, values in planned.transform.items():
-        _keys.replace_keys(item, path, Body(item).group, _keys.linear_keys(frames, values), replaced)
-    if planned.lens:
+    if set(_LENS_PATHS.values()) & {*written.paths, *(stale.paths if stale else ())}:
         if item.data.library or item.data.users - item.data.use_fake_user > 1:
             item.data = item.data.copy()
         warnings += _actions.make_action_private(item.data)
-    for path, values in planned.lens.items():
-        count = len(frames) if np.ptp(values) else 1
-        _keys.replace_keys(
-            item.data, path, "Lens", _keys.linear_keys(frames[:count], values[:count]), replaced
-        )
-    return list(dict.fromkeys(warnings))
+    for path in stale.paths if stale else ():
+        _keys.remove_keys(*_channels(item, path), partial(_keys.within, first=stale.first, last=stale.last))
+
+    span = partial(_keys.within, first=written.first, last=written.last)
+    for path, values in (planned.transform | planned.lens).items():
+        owner, _, count = _channels(item, path)
+        if any(span(keys).any() for keys in _keys.read_channels(owner, path, count)):
+            warnings.append(
+                f"Replaced other keys of '{item.name}' from frame {frames[0]:g} to {frames[-1]:g}"
+            )
+        rows = slice(1 if path in planned.lens and not np.ptp(values) else None)
+        group = "Lens" if path in planned.lens else Body(item).group
+        _keys.replace_keys(owner, path, group, _keys.linear_keys(frames[rows], values[rows]), span)
+    return replace(written, digest=_digest(item, written)), list(dict.fromkeys(warnings))

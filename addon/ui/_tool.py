@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from bpy.types import Context, Operator
 
 from ..core.errors import VersorError
-from ..scene._body import selected_bodies
+from ..scene._body import active_body, selected_bodies
+from ..scene._unkeyed import across_keying
 
 
 class Tool(Operator):
@@ -28,7 +29,10 @@ class Tool(Operator):
 
     def execute(self, context: Context) -> set[str]:
         try:
-            warnings = self.run(context)
+            with across_keying(
+                {body.owner for body in (*selected_bodies(context), active_body(context)) if body}
+            ):
+                warnings = self.run(context)
         except VersorError as error:
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}

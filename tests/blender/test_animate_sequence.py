@@ -104,6 +104,16 @@ def test_early_and_late_frames(frame_start):
     assert_plays(add(mode="QUATERNION"), STEPS, frame_start=frame_start, per_frame=4)
 
 
+def test_fast_eased_turns_on_late_frames():
+    options = {
+        "frame_start": 86_400,
+        "length": 9,
+        "easing": "EASE_IN_OUT",
+        "ease": lambda u: 3 * u**2 - 2 * u**3,
+    }
+    assert_plays(add(mode="QUATERNION"), [("z", 720)], per_frame=32, **options)
+
+
 def test_keys_are_sparse():
     item = add(mode="QUATERNION")
     animate(steps="z 90, y 45, x 720")
@@ -241,7 +251,7 @@ def _lock_curve(item):
         (lambda item: item.driver_add("rotation_euler", 0), "driver controls"),
         (lambda item: setattr(item, "lock_rotation", (False, False, True)), "Z rotation of 'Bad' is locked"),
         (_blend_in_nla, "blended in the NLA"),
-        (_lock_curve, "locked or muted"),
+        (_lock_curve, "curve .* is locked"),
     ],
 )
 def test_one_object_that_cannot_be_keyed_stops_all(spoil, message):

@@ -200,3 +200,47 @@ def test_a_bad_import_changes_nothing(tmp_path, text, arguments, message):
     add("Pinned", lock_location=(True, True, True))
     select()
     refuses(message, bpy.ops.versor.import_track, filepath=str(save(tmp_path, text)), **arguments)
+
+
+def test_keys_that_are_no_longer_the_tracks_stay(load):
+    camera = load()
+    camera.animation_data_clear()
+    camera.keyframe_insert("location", frame=20)
+    load(wander(2), frame_start=200)
+    assert key_frames(camera) == [20, 200, 201]
+
+
+def test_another_file_at_another_time_is_a_further_take(load, tmp_path):
+    camera = load(wander(2))
+    bpy.ops.versor.import_track(
+        filepath=str(save(tmp_path, text_of(wander(2), "csv"), "b.csv")), frame_start=9
+    )
+    assert key_frames(camera) == [1, 2, 9, 10]
+
+
+def test_replacing_the_users_keys_is_said(load):
+    camera = load(wander(2))
+    camera.keyframe_insert("location", frame=20)
+    load()
+    assert "Replaced other keys" in camera.versor_track.remarks[0].text
+
+
+def test_an_earlier_zoom_goes_with_its_track(load):
+    camera = load("time,x,y,z,focal_length_mm\n0,0,0,0,20\n1,0,0,0,40\n")
+    load()
+    assert not curves(camera.data, "lens")
+
+
+def test_a_parent_that_blender_does_not_evaluate_is_refused(tmp_path):
+    parent = add("Dolly")
+    child = add(parent=parent)
+    child.hide_viewport = parent.hide_viewport = True
+    path = str(save(tmp_path, text_of(POSES, "csv")))
+    refuses("'Dolly' is disabled", bpy.ops.versor.import_track, filepath=path, target="Thing")
+
+
+def test_a_simulated_rigid_body_is_refused(tmp_path):
+    add(data=bpy.data.meshes.new("Mesh"))
+    bpy.ops.rigidbody.object_add()
+    path = str(save(tmp_path, text_of(POSES, "csv")))
+    refuses("rigid body", bpy.ops.versor.import_track, filepath=path, target="Thing")

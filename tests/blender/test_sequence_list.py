@@ -237,3 +237,77 @@ def test_linked_objects_need_an_override_and_then_keep_their_list(tmp_path):
 def test_settings_from_a_newer_version_are_left_alone(item):
     item.versor_sequence.version = 99
     refuses("newer Versor", ops.sequence_rebuild)
+
+
+def test_removing_the_keys_spares_the_users_in_the_same_frames(item):
+    for curve in curves(item):
+        for key in reversed(curve.keyframe_points):
+            key.co_ui.x += 100
+        curve.update()
+    for frame in (10, 40):
+        item.keyframe_insert("rotation_quaternion", frame=frame)
+    ops.sequence_remove_keys()
+    assert key_frames(item) == [10, 40]
+
+
+def test_keys_of_another_action_are_not_the_sequences(item):
+    item.animation_data.action = None
+    for frame in (20, 40):
+        item.keyframe_insert("rotation_quaternion", frame=frame)
+    ops.animate_sequence(steps="x 10", frames_per_step=5)
+    assert key_frames(item) == [1, 6, 20, 40]
+
+
+def test_locked_curves_are_not_removed(item):
+    curves(item)[0].lock = True
+    refuses("is locked", ops.sequence_remove_keys)
+
+
+@pytest.mark.parametrize("interpolation", ["BEZIER", "CONSTANT"])
+def test_the_key_that_a_sequence_starts_from_is_given_back(scene, interpolation):
+    item = add()
+    for frame, degrees in ((1, 0), (25, 90), (100, 20)):
+        pose(item, about("z", degrees))
+        item.keyframe_insert("rotation_euler", frame=frame)
+    curves(item)[2].keyframe_points[1].interpolation = interpolation
+    frames = range(1, 100, 3)
+    before = orientations_at(item, frames)
+    scene.frame_set(25)
+    ops.animate_sequence(steps="z 90", frame_start=25)
+    item.versor_sequence.steps[0].duration = 10
+    assert_at(item, 30, about("z", 135))
+    ops.sequence_remove_keys()
+    assert degrees_apart(orientations_at(item, frames), before) < 1e-4
+
+
+def test_a_later_start_leaves_the_pose_still_until_then():
+    item = add()
+    item.keyframe_insert("rotation_euler", frame=1)
+    ops.animate_sequence(steps="z 90")
+    item.versor_sequence.frame_start = 49
+    assert degrees_apart(orientations_at(item, range(1, 50)), about("z", 0)) < 1e-4
+
+
+def test_touching_sequences_keep_each_others_turns():
+    item = add()
+    ops.animate_sequence(steps="z 90", frame_start=25)
+    ops.animate_sequence(steps="x 40 over 12, x -40 over 12", frame_start=1)
+    assert_at(item, 31, about("z", 22.5))
+    item = add()
+    ops.animate_sequence(steps="z 90")
+    ops.animate_sequence(steps="x 90", frame_start=25)
+    assert_at(item, 49, about("z", 90) * about("x", 90))
+
+
+def test_poses_that_are_not_keyed_yet_survive():
+    parent = add("Parent")
+    ops.animate_sequence(steps="z 90")
+    other, item = add("Other"), add(parent=parent)
+    for each in (other, item):
+        each.keyframe_insert("location")
+        bpy.context.view_layer.update()
+        each.location.x = 2
+    ops.animate_sequence(steps="z 90", axes="FIXED")
+    item.versor_sequence.steps[0].angle = 1
+    bpy.context.view_layer.update()
+    assert (other.matrix_world.translation.x, item.matrix_world.translation.x) == (2, 2)

@@ -80,7 +80,7 @@ class VERSOR_OT_animate_sequence(SelectionTool):
         # As with Blender's individual origins, each bone of a chain turns about its own axes.
         chosen = set() if bodies[0].is_bone and sequence.intrinsic else set(bodies)
         carried = [body for body in bodies if body.turns_with(chosen)]
-        starts = {body: self._start(body) for body in bodies if body not in carried}
+        starts = {body: self._start(body, frame_start) for body in bodies if body not in carried}
         plans = [
             _sequence_keys.plan(context, body, sequence, start, frame_start) for body, start in starts.items()
         ]
@@ -91,7 +91,7 @@ class VERSOR_OT_animate_sequence(SelectionTool):
         for planned in plans:
             settings = settings_of(planned.body)
             previous = built_of(settings)
-            if self.steps and previous and (planned.first >= previous.last or planned.last < previous.first):
+            if self.steps and previous and (planned.first >= previous.last or planned.last <= previous.first):
                 # New steps at another time follow the earlier ones, rather than replace them.
                 _sequence_keys.release(planned.body, previous)
                 previous = None
@@ -118,9 +118,13 @@ class VERSOR_OT_animate_sequence(SelectionTool):
         )
         return RotationSequence(steps, intrinsic=axes == "MOVING"), frame_start
 
-    def _start(self, body: Body) -> Floats:
+    def _start(self, body: Body, frame_start: int) -> Floats:
         _settings.check_changeable(body)
-        return _settings.start_of(body) if not self.steps and built_of(settings_of(body)) else body.channels()
+        built = built_of(settings_of(body))
+        if built and self.steps and frame_start == built.last:
+            # Both sequences share this frame's key, so any other pose would spoil the earlier one.
+            return body.keyed_channels(frame_start)
+        return _settings.start_of(body) if built and not self.steps else body.channels()
 
 
 class ListTool(Tool):

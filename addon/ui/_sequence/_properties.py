@@ -17,6 +17,7 @@ from ...core.errors import VersorError
 from ...core.step_text import format_steps, parse_steps
 from ...scene._body import Body
 from ...scene._keys import LAST_FRAME
+from ...scene._unkeyed import across_keying
 from . import _settings
 
 AXES_ITEMS = [
@@ -45,7 +46,8 @@ def _body_holding(group: PropertyGroup) -> Body:
 
 def _edited(group: PropertyGroup, context: Context) -> None:
     if not _settings.in_batch():
-        _settings.refresh(context, _body_holding(group))
+        with across_keying([group.id_data]):
+            _settings.refresh(context, _body_holding(group))
 
 
 # Settings cannot be keyed themselves, and can be changed on a library override.
@@ -148,6 +150,7 @@ class VersorSequence(PropertyGroup):
     built_first: IntProperty(**_STORED)
     built_last: IntProperty(**_STORED)
     built_digest: StringProperty(**_STORED)
+    built_borrowed: StringProperty(**_STORED)
 
 
 CLASSES = (VersorStep, VersorSequence)

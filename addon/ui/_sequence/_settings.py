@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 from bpy.types import Context
 
-from ...core import _channels
 from ...core._arrays import Floats
+from ...core._channels import channels_for
 from ...core.errors import VersorError
 from ...core.sequence import AXES, RotationSequence, Step
 from ...scene import _sequence_keys
-from ...scene._body import Body, channel_count, rotation_property
+from ...scene._body import Body
 from ...scene._keys import LAST_FRAME
 from ...scene._sequence_keys import Built, Plan
-from ...scene._stored import check_version
+from ...scene._stored import check_version, settings_on
 
 PROPERTY = "versor_sequence"
 VERSION = 1
@@ -26,7 +26,7 @@ _batches: list[None] = []
 
 
 def settings_of(body: Body) -> Any:
-    return getattr(body.item, PROPERTY)
+    return settings_on(body.item, PROPERTY)
 
 
 @contextmanager
@@ -95,17 +95,32 @@ def store_steps(settings: Any, steps: Iterable[Step]) -> None:
 def built_of(settings: Any) -> Built | None:
     if not settings.built_property:
         return None
-    return Built(settings.built_property, settings.built_first, settings.built_last, settings.built_digest)
+    return Built(
+        settings.built_property,
+        settings.built_first,
+        settings.built_last,
+        settings.built_digest,
+        settings.built_borrowed,
+    )
+
+
+def store_built(settings: Any, built: Built) -> None:
+    settings.built_property, settings.built_first, settings.built_last = (
+        built.property_name,
+        built.first,
+        built.last,
+    )
+    settings.built_digest, settings.built_borrowed = built.digest, built.borrowed
 
 
 def start_of(body: Body) -> Floats:
     """The stored start pose, as values for the body's present rotation mode."""
     settings = settings_of(body)
-    values = np.array(settings.start_values[: channel_count(rotation_property(settings.start_mode))])
+    kind = channels_for(settings.start_mode)
+    values = np.array(settings.start_values[: kind.count])
     if settings.start_mode == body.mode:
         return values
-    pose = _channels.to_quaternions(values, settings.start_mode)
-    return _channels.nearest(pose, body.mode, np.zeros(channel_count(body.rotation_property)))
+    return body.kind.nearest(kind.to_poses(values), np.zeros(body.kind.count))
 
 
 def store_start(body: Body, values: Floats) -> None:
@@ -122,8 +137,7 @@ def write(planned: Plan, previous: Built | None) -> list[str]:
     """Write the keys, and store what a rebuild needs. Returns warnings."""
     built, warnings = _sequence_keys.write(planned, previous)
     settings = settings_of(planned.body)
-    settings.built_property, settings.built_digest = built.property_name, built.digest
-    settings.built_first, settings.built_last = built.first, built.last
+    store_built(settings, built)
     store_start(planned.body, planned.start)
     settings.version, settings.problem = VERSION, ""
     return warnings
@@ -153,7 +167,7 @@ def refresh(context: Context, body: Body) -> None:
             remove_keys(body)
             return
         planned = plan_from_list(context, body, start_of(body))
-        if frames := _sequence_keys.foreign_frames(planned, built):
+        if frames := _sequence_keys.foreign_frames(planned):
             raise VersorError(
                 f"Other keys lie on {_sequence_keys.describe_frames(frames)}. Rebuild replaces them"
             )
