@@ -46,7 +46,7 @@ class Alignment:
 def align_points(
     source: ArrayLike, target: ArrayLike, *, shift: bool = True, scale: bool = False
 ) -> Alignment:
-    """The least-squares fit of points (n, 3) to as many others. Without `shift` they turn about the origin."""
+    """The least-squares fit of points (n, 3) to others. Without `shift` they turn about the origin."""
     a, b = (as_finite(points, (3,), "A point").reshape(-1, 3) for points in (source, target))
     if len(a) != len(b) or len(a) < 1 + shift:
         raise VersorError(f"Aligning needs {1 + shift} or more pairs of points")
