@@ -1,5 +1,6 @@
 """Pieces that the panels share."""
 
+import math
 import textwrap
 from collections.abc import Iterable
 from typing import Any
@@ -39,6 +40,17 @@ def facts(layout: UILayout, lines: Iterable[tuple[str, str]]) -> None:
         left.alignment = "RIGHT"
         left.label(text=label)
         row.label(text=text, translate=False)
+
+
+def lock_gauge(layout: UILayout, distance: float) -> None:
+    """A bar that fills as an Euler order nears gimbal lock, which is `distance` radians away."""
+    degrees = math.degrees(distance)
+    row = layout.row(align=True)
+    text = "In gimbal lock" if degrees < 0.05 else f"{degrees:.1f}° from gimbal lock"
+    row.progress(text=text, factor=1 - degrees / 90)
+    if degrees < 10:
+        row.alert = True
+        row.label(text="", icon="ERROR")
 
 
 def numbers(values: Iterable[float], digits: int = 3) -> str:
