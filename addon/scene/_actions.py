@@ -1,9 +1,11 @@
 """Reaching F-curves. Blender 4.2 keeps them on the action, 4.4 and later in a slot's channel bag."""
 
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from typing import Any
 
 import bpy
-from bpy.types import ID, Action, AnimData, FCurve
+from bpy.types import ID, Action, AnimData, FCurve, NlaStrip
 
 _HAS_SLOTS = bpy.app.version >= (4, 4)
 
@@ -11,6 +13,62 @@ _HAS_SLOTS = bpy.app.version >= (4, 4)
 def animation_of(owner: ID) -> AnimData | None:
     animation: AnimData | None = getattr(owner, "animation_data", None)
     return animation
+
+
+@dataclass(frozen=True)
+class Clip:
+    """The curves that an action has for one object. Before 4.4 those are all of them, and it has no slot."""
+
+    action: Action
+    action_slot: Any
+
+    @staticmethod
+    def played_by(user: Any) -> "Clip | None":
+        """For an AnimData, an NLA strip or an Action constraint."""
+        return Clip(user.action, user.action_slot if _HAS_SLOTS else None) if _holder(user) else None
+
+    @staticmethod
+    def all_in(action: Action) -> "list[Clip]":
+        clips = [Clip(action, slot) for slot in (action.slots if _HAS_SLOTS else [None])]
+        return [clip for clip in clips if _holder(clip)]
+
+    @property
+    def is_linked(self) -> bool:
+        return bool(self.action.library or self.action.override_library)
+
+    def curves(self, path: str, count: int) -> list[FCurve | None]:
+        curves = _holder(self).fcurves
+        return [curves.find(path, index=index) for index in range(count)]
+
+    def ensure(self, path: str, index: int, group: str) -> FCurve:
+        holder = _holder(self)
+        return holder.fcurves.find(path, index=index) or _new_curve(holder, path, index, group)
+
+    def remove(self, curve: FCurve) -> None:
+        _holder(self).fcurves.remove(curve)
+
+    def copy_for(self, users: Iterable[Any]) -> "Clip":
+        """Let these users play a copy of the action instead."""
+        action = self.action.copy()
+        action.use_fake_user = False
+        slot = action.slots[self.action_slot.identifier] if self.action_slot else None
+        for user in users:
+            user.action = action
+            if slot:
+                user.action_slot = slot
+        return Clip(action, slot)
+
+
+def strips_of(owner: ID) -> list[NlaStrip]:
+    """The owner's NLA strips, with those inside meta strips."""
+
+    def unpacked(strips: Iterable[NlaStrip]) -> Iterator[NlaStrip]:
+        for strip in strips:
+            yield strip
+            yield from unpacked(strip.strips)
+
+    animation = animation_of(owner)
+    return [strip for track in animation.nla_tracks for strip in unpacked(track.strips)] if animation else []
 
 
 def _holder(user: Any) -> Any:
@@ -45,7 +103,10 @@ def ensure_curve(owner: ID, path: str, index: int, group: str) -> FCurve:
     """That curve of the owner's action. The action, its slot and the curve are made as needed."""
     if curve := find_curve(owner, path, index):
         return curve
-    holder = _ensure_holder(owner)
+    return _new_curve(_ensure_holder(owner), path, index, group)
+
+
+def _new_curve(holder: Any, path: str, index: int, group: str) -> FCurve:
     new: FCurve = holder.fcurves.new(path, index=index)
     new.group = holder.groups.get(group) or holder.groups.new(group)
     new.color_mode = "AUTO_YRGB" if path.endswith(("quaternion", "axis_angle")) else "AUTO_RGB"

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from bpy.types import ID, FCurve
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ..core._arrays import Floats, Mask
 from ..core._key_fit import FINEST_SPACING, LARGEST_STRIDE, BezierKeys
@@ -21,12 +21,14 @@ MERGE_DISTANCE = 0.01
 MOST_TURNS = 20_000
 
 # Blender's enums, as `foreach_set` wants them.
-CONSTANT, LINEAR, BEZIER = 0, 1, 2
-FREE, AUTO_CLAMPED = 0, 4
+CONSTANT, LINEAR, BEZIER, ELASTIC = 0, 1, 2, 7
+FREE, AUTO, ALIGNED, AUTO_CLAMPED = 0, 1, 3, 4
 KEYFRAME, BREAKDOWN, GENERATED = 0, 2, 5
 
+POINTS = ("co", "handle_left", "handle_right")
+
 _RECORD = np.dtype(
-    [(name, "f4", (2,)) for name in ("co", "handle_left", "handle_right")]
+    [(name, "f4", (2,)) for name in POINTS]
     + [(name, "u1") for name in ("interpolation", "handle_left_type", "handle_right_type", "type", "easing")]
     + [(name, "f4") for name in ("back", "amplitude", "period")]
     + [(name, "?") for name in ("select_control_point", "select_left_handle", "select_right_handle")]
@@ -57,6 +59,25 @@ def write_keys(curve: FCurve, keys: Keys) -> None:
 
 def frames_of(keys: Keys) -> Floats:
     return keys["co"][:, 0].astype(np.float64)
+
+
+def is_added(keys: Keys) -> Mask:
+    """The keys that were put between the user's to keep a motion, and whose values are still as written."""
+    return np.asarray((keys["type"] == BREAKDOWN) & (keys["back"] == keys["co"][:, 1]))
+
+
+def mark_added(keys: Keys, which: Mask) -> None:
+    """Files store this mark: a breakdown with its value repeated in `back`, which Bezier keys do not use."""
+    keys["type"][which], keys["back"][which] = BREAKDOWN, keys["co"][which, 1]
+
+
+def mapped(keys: Keys, factor: ArrayLike, offset: ArrayLike) -> Keys:
+    """A copy whose values and handles are `factor * value + offset`: numbers, or one for each key."""
+    result = keys.copy()
+    for name in POINTS:
+        result[name][:, 1] = keys[name][:, 1].astype(np.float64) * np.asarray(factor) + np.asarray(offset)
+    mark_added(result, is_added(keys))
+    return result
 
 
 def within(keys: Keys, first: float, last: float) -> Mask:
@@ -134,9 +155,24 @@ def digest(channels: Iterable[Keys]) -> str:
 
 def check_unlocked(owner: ID, name: str, path: str, count: int) -> None:
     for index in range(count):
-        curve = _actions.find_curve(owner, path, index)
-        if curve and (curve.lock or (curve.group and curve.group.lock)):
-            raise VersorError(f"A curve for {path} of '{name}' is locked; unlock it first")
+        if curve := _actions.find_curve(owner, path, index):
+            _check_unlocked(curve, name)
+
+
+def _check_unlocked(curve: FCurve, name: str) -> None:
+    if curve.lock or (curve.group and curve.group.lock):
+        raise VersorError(f"A curve for {curve.data_path} of '{name}' is locked; unlock it first")
+
+
+def check_curves(curves: Iterable[FCurve | None], name: str) -> None:
+    """Refuse curves whose keys may not be changed, or do not play."""
+    for curve in filter(None, curves):
+        _check_unlocked(curve, name)
+        subject = f"A curve for {curve.data_path} of '{name}'"
+        if curve.mute or (curve.group and curve.group.mute):
+            raise VersorError(f"{subject} is muted; unmute it first")
+        if len(curve.sampled_points):
+            raise VersorError(f"{subject} holds samples; use Samples to Keys first")
 
 
 def check_frames(first: float, last: float, what: str) -> None:
@@ -176,13 +212,8 @@ def check_keyable(owner: ID, name: str, path: str, count: int) -> list[str]:
         raise VersorError(
             f"The action of '{owner.name}' is blended in the NLA; set it to Replace at influence 1"
         )
-    check_unlocked(owner, name, path, count)
     curves = [curve for index in range(count) if (curve := _actions.find_curve(owner, path, index))]
-    for curve in curves:
-        if curve.mute or (curve.group and curve.group.mute):
-            raise VersorError(f"A curve for {path} of '{name}' is muted; unmute it first")
-        if len(curve.sampled_points):
-            raise VersorError(f"A curve for {path} of '{name}' holds samples; use Samples to Keys first")
+    check_curves(curves, name)
     warnings = []
     if tracks:
         warnings.append(f"The keys of '{name}' play over its NLA strips")
