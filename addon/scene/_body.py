@@ -9,7 +9,7 @@ from bpy.types import Context, Object, PoseBone
 from ..core._arrays import Floats, wrap
 from ..core._channels import Channels, channels_for
 from ..core.errors import VersorError
-from ._actions import find_curve
+from ._actions import animation_of, find_curve
 from ._keys import check_keyable
 
 _LOCK_SLACK = 1e-4
@@ -43,6 +43,11 @@ class Body:
     @property
     def is_bone(self) -> bool:
         return isinstance(self.item, PoseBone)
+
+    @property
+    def is_connected(self) -> bool:
+        """Whether it is a bone whose head cannot leave its parent's tail."""
+        return isinstance(self.item, PoseBone) and bool(self.item.parent) and self.item.bone.use_connect
 
     @property
     def mode(self) -> str:
@@ -121,17 +126,25 @@ class Body:
                 f"'{self.owner.name}' is linked from a library; make an editable override first"
             )
 
-    def check_keyable(self, *names: str) -> list[str]:
-        """Refuse if keys on these properties would not play. Returns warnings about what changes them."""
+    def check_settable(self, *names: str) -> list[str]:
+        """Refuse if something else decides these properties. Returns warnings about what changes them."""
         self.check_editable()
         physics = None if self.is_bone else self.owner.rigid_body
         if physics and physics.enabled and physics.type == "ACTIVE" and not physics.kinematic:
             raise VersorError(
                 f"The rigid body simulation moves '{self.name}'; turn on its Animated option first"
             )
-        warnings = [
+        animation, paths = animation_of(self.owner), {self.path(name) for name in names}
+        for driver in animation.drivers if animation else ():
+            if driver.data_path in paths and not driver.mute:
+                raise VersorError(f"A driver controls {driver.data_path} of '{self.name}'; remove it first")
+        return [
             f"The constraint '{c}' acts on '{self.name}' after its keys" for c in self.active_constraints()
         ]
+
+    def check_keyable(self, *names: str) -> list[str]:
+        """Refuse if keys on these properties would not play. Returns warnings about what changes them."""
+        warnings = self.check_settable(*names)
         for name in names:
             warnings += check_keyable(self.owner, self.name, self.path(name), channel_count(name))
         return warnings

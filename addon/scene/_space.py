@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -45,6 +45,9 @@ class Space:
     def local_turn(self, turn: ArrayLike) -> Floats:
         """A turn about the world's axes, as the turn to put before the channels."""
         return quaternion.left_quotient(quaternion.multiply(turn, self.before), self.before)
+
+    def turned_to(self, before: Floats) -> "Space":
+        return replace(self, before=before)
 
     def to_location(self, positions: Floats) -> Floats:
         offsets = positions - self.placement[..., :3, 3]

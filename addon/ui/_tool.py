@@ -1,12 +1,29 @@
 """What every operator shares: undo, a reason when greyed out, and errors as messages."""
 
 from collections.abc import Iterable
+from typing import Any
 
+import numpy as np
 from bpy.types import Context, Operator
+from numpy.typing import ArrayLike
 
 from ..core.errors import VersorError
 from ..scene._body import active_body, selected_bodies
 from ..scene._unkeyed import across_keying
+
+
+def check_finite(numbers: ArrayLike, what: str) -> None:
+    # Blender stores an infinite value as the largest float32.
+    if not (np.abs(numbers) < 3e38).all():
+        raise VersorError(f"{what} must be finite")
+
+
+def _check_arguments(values: Any) -> None:
+    for each in values.bl_rna.properties:
+        if each.type == "FLOAT":
+            check_finite(getattr(values, each.identifier), each.name)
+        for item in getattr(values, each.identifier) if each.type == "COLLECTION" else ():
+            _check_arguments(item)
 
 
 class Tool(Operator):
@@ -29,6 +46,7 @@ class Tool(Operator):
 
     def execute(self, context: Context) -> set[str]:
         try:
+            _check_arguments(self.properties)
             with across_keying(
                 {body.owner for body in (*selected_bodies(context), active_body(context)) if body}
             ):

@@ -5,6 +5,7 @@ import textwrap
 from collections.abc import Iterable
 from typing import Any
 
+import bpy
 from bpy.types import Context, Panel, UILayout
 
 from ..core import euler
@@ -31,11 +32,11 @@ def paragraph(layout: UILayout, context: Context, text: str, icon: Any = "NONE",
         column.label(text=line, icon="BLANK1" if number and icon != "NONE" else icon, translate=False)
 
 
-def facts(layout: UILayout, lines: Iterable[tuple[str, str]]) -> None:
+def facts(layout: UILayout, lines: Iterable[tuple[str, str]], split: float = 0.3) -> None:
     """Read-only values, each beside its label."""
     column = layout.column(align=True)
     for label, text in lines:
-        row = column.split(factor=0.3)
+        row = column.split(factor=split)
         left = row.row()
         left.alignment = "RIGHT"
         left.label(text=label)
@@ -55,6 +56,21 @@ def lock_gauge(layout: UILayout, distance: float) -> None:
 
 def numbers(values: Iterable[float], digits: int = 3) -> str:
     return ", ".join(f"{round(value, digits) + 0.0:.{digits}f}".rstrip("0").rstrip(".") for value in values)
+
+
+def length(context: Context, value: float) -> str:
+    """A length in the scene's units, to three digits."""
+    units = context.scene.unit_settings
+    if units.system == "NONE":
+        return numbers([value], 5)
+    metres = round(value * units.scale_length, 6)
+    return str(bpy.utils.units.to_string(units.system, "LENGTH", metres, precision=3))
+
+
+def redraw_viewports(context: Context) -> None:
+    for area in context.screen.areas if context.screen else ():
+        if area.type == "VIEW_3D":
+            area.tag_redraw()
 
 
 def order_label(order: str) -> str:

@@ -2,6 +2,7 @@ import bpy
 import pytest
 
 import versor
+from support.hard_cases import awkward  # noqa: F401
 
 
 @pytest.fixture(scope="session", autouse=True)

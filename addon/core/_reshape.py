@@ -1,0 +1,47 @@
+"""Changes of a whole motion that must count its turns, since one pose alone would wrap at a half turn."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from . import factor, quaternion
+from ._arrays import Floats, wrap
+from ._channels import AxisAngleChannels
+from ._key_fit import Motion
+
+
+def _twist_of(motion: Motion, axis: Floats) -> Callable[[Floats, Floats], Floats]:
+    samples = motion.samples()
+    counted = np.unwrap(factor.twist_angle(motion.at(samples), axis))
+
+    def twist(frames: Floats, poses: Floats) -> Floats:
+        rough = np.interp(frames, samples, counted)
+        return np.asarray(rough + wrap(factor.twist_angle(poses, axis) - rough))
+
+    return twist
+
+
+def limited(motion: Motion, axis: Floats, max_swing: float, min_twist: float, max_twist: float) -> Motion:
+    """A twist that passes a half turn stays at the limit that it met."""
+    twist = _twist_of(motion, axis)
+
+    def at(frames: Floats) -> Floats:
+        poses = motion.at(frames)
+        swing = factor.limit_swing_twist(poses, axis, max_swing, 0, 0)
+        held = np.clip(twist(frames, poses), min_twist, max_twist)
+        return quaternion.multiply(swing, quaternion.from_axis_angle(axis, held))
+
+    return replace(motion, at=at)
+
+
+def raised(motion: Motion, exponent: float) -> Motion:
+    """Half of a whole spin is half a spin."""
+    channels, samples = AxisAngleChannels(), motion.samples()
+    counted = channels.continuous(motion.at(samples), np.zeros(4))
+
+    def at(frames: Floats) -> Floats:
+        rough = np.column_stack([np.interp(frames, samples, channel) for channel in counted.T])
+        return channels.to_poses(channels.nearest(motion.at(frames), rough) * (exponent, 1, 1, 1))
+
+    return replace(motion, at=at)

@@ -1,0 +1,174 @@
+"""Aiming at a target, and following one by the attitude-control law."""
+
+import math
+from typing import Any
+
+from bpy.props import BoolProperty, EnumProperty, FloatProperty, StringProperty
+from bpy.types import Context, Event, UILayout
+
+from ...core.aim import TRACKING_ORDERS
+from ...core.errors import VersorError
+from ...scene import _pointing
+from ...scene._body import Body, active_body, selected_bodies
+from ...scene._pointing import Sight
+from ...scene._poses import find_body
+from ...scene._turning import parents_first
+from .._form import FormTool, FrameRange
+from .._tool import SelectionTool
+from .._widgets import split_layout
+from ._shared import OneShot, RotateSubpanel, draw_body_choice, topmost
+
+_SIGHT = ("order", "pointer", "space")
+
+
+class Targeting(FrameRange):
+    target: StringProperty(
+        name="Target",
+        description="The object to turn toward. Empty for the active one of several, or else the 3D cursor",
+    )
+    target_bone: StringProperty(name="Bone", description="A bone of the target instead")
+    order: EnumProperty(
+        name="Sequence",
+        description="The tracking sequence: a heading about the first axis, an elevation about the second",
+        items=[
+            ("AUTO", "Automatic", "Heading about Z, with cameras, lights and bones kept upright"),
+            *(
+                (
+                    order,
+                    order,
+                    f"Heading about {order[0]}, then elevation about {order[1]}, which stays level",
+                )
+                for order in TRACKING_ORDERS
+            ),
+        ],
+    )
+    pointer: EnumProperty(
+        name="Pointer",
+        description="The axis that points at the target",
+        items=[
+            (
+                "AUTO",
+                "Automatic",
+                "-Z for a camera or light, Y for a bone, else the axis not in the sequence",
+            ),
+            *((name, name, f"The {name} axis") for name in ("X", "Y", "Z", "-X", "-Y", "-Z")),
+        ],
+    )
+    space: EnumProperty(
+        name="Level With",
+        description="Whose axes the heading and elevation are about",
+        items=[("WORLD", "World", "The world's"), ("LOCAL", "Parent", "The parent's, as a turret on a ship")],
+    )
+
+    def sight(self) -> Sight:
+        return Sight(self.order, self.pointer, self.space == "WORLD")
+
+    def parties(self, context: Context) -> tuple[list[Body], Body | None]:
+        """The bodies to turn, and their target."""
+        selected = selected_bodies(context)
+        target = active_body(context) if len(selected) > 1 else None
+        if self.target:
+            target = find_body(context.scene, self.target, self.target_bone)
+        if not (bodies := [body for body in selected if body != target]):
+            raise VersorError("Only the target is selected; select what should turn toward it")
+        _pointing.check_independent(target, bodies)
+        return bodies, target
+
+
+class VERSOR_OT_aim(Targeting, OneShot):
+    bl_idname = "versor.aim"
+    bl_label = "Aim at Target"
+    bl_description = "Point the selected objects or bones at a target, by a heading and an elevation"
+    fields = ("target", "target_bone", *_SIGHT)
+
+    bake: BoolProperty(name="Bake", description="Key it on every frame of the range", options={"SKIP_SAVE"})
+
+    @classmethod
+    def description(cls, context: Context, properties: Any) -> str:
+        return cls.bl_description + (", on every frame" if properties.bake else "")
+
+    @classmethod
+    def draw_fields(cls, layout: UILayout, context: Context, values: Any) -> None:
+        draw_body_choice(layout, context, values, "target")
+        for name in _SIGHT:
+            layout.prop(values, name)
+
+    def draw(self, context: Context) -> None:
+        FormTool.draw(self, context)
+        self.layout.prop(self, "bake")
+        if self.bake:
+            self.draw_range()
+        else:
+            self.layout.prop(self, "scope")
+
+    def run(self, context: Context) -> list[str]:
+        bodies, target = self.parties(context)
+        if self.bake:
+            bodies, warnings = topmost(bodies)
+            plans = _pointing.plan_aim(context, bodies, target, self.sight(), self.frames(context))
+            return warnings + [warning for planned in plans for warning in planned.write()]
+        with self.editing(context) as edit:
+            for body in parents_first(bodies):
+                _pointing.aim_now(context, edit, body, target, self.sight())
+        return edit.warnings
+
+
+class VERSOR_OT_follow_target(Targeting, FormTool, SelectionTool):
+    bl_idname = "versor.follow_target"
+    bl_label = "Follow Target"
+    bl_description = "Key the selection as it is steered toward a target from rest, like a damped spring"
+    fields = ("goal", "frequency", "damping")
+
+    goal: EnumProperty(
+        name="Follow",
+        description="What to steer toward",
+        items=[
+            ("ORIENTATION", "Orientation", "The target's own orientation"),
+            ("DIRECTION", "Direction", "Pointing at the target"),
+        ],
+    )
+    frequency: FloatProperty(
+        name="Frequency",
+        description="The natural frequency, in radians a second. Higher follows more tightly",
+        default=math.tau,
+        min=0.001,
+        max=60,
+    )
+    damping: FloatProperty(
+        name="Damping", description="1 is the quickest that does not overshoot", default=1, min=0, max=4
+    )
+
+    def draw(self, context: Context) -> None:
+        VERSOR_OT_aim.draw_fields(split_layout(self.layout), context, self.properties)
+        super().draw(context)
+        self.draw_range()
+
+    def invoke(self, context: Context, event: Event) -> set[str]:
+        self.fill(VERSOR_OT_aim.inputs(context), VERSOR_OT_aim.fields)
+        return super().invoke(context, event)
+
+    def run(self, context: Context) -> list[str]:
+        bodies, target = self.parties(context)
+        bodies, warnings = topmost(bodies)
+        sight = self.sight() if self.goal == "DIRECTION" else None
+        frames = self.frames(context)
+        plans = _pointing.plan_follow(context, bodies, target, sight, frames, self.frequency, self.damping)
+        return warnings + [warning for planned in plans for warning in planned.write()]
+
+
+class VERSOR_PT_aim(RotateSubpanel):
+    bl_label = "Aim and Follow"
+    bl_order = 2
+
+    def draw(self, context: Context) -> None:
+        layout = self.layout
+        VERSOR_OT_aim.draw_inputs(layout.column(), context)
+        row = layout.row(align=True)
+        row.operator("versor.aim", text="Aim")
+        row.operator("versor.aim", text="Bake", icon="KEYFRAME").bake = True
+        layout.separator()
+        VERSOR_OT_follow_target.draw_inputs(layout.column(), context)
+        layout.operator("versor.follow_target", text="Follow", icon="KEYFRAME")
+
+
+CLASSES = (VERSOR_OT_aim, VERSOR_OT_follow_target, VERSOR_PT_aim)

@@ -1,0 +1,111 @@
+"""Spinning from body rates, and showing the rates of any motion."""
+
+import math
+from typing import Any
+
+import numpy as np
+from bpy.props import BoolProperty, EnumProperty, FloatVectorProperty
+from bpy.types import Context, UILayout
+
+from ...scene import _rate_curves
+from ...scene._body import active_body, selected_bodies
+from ...scene._turning import uncarried
+from .._form import FormTool, FrameRange
+from .._tool import SelectionTool
+from .._widgets import ORDER_ITEMS, facts, numbers
+from ._shared import RotateSubpanel
+
+
+class RangeTool(FrameRange, FormTool, SelectionTool):
+    def draw(self, context: Context) -> None:
+        super().draw(context)
+        self.draw_range()
+
+
+class VERSOR_OT_spin(RangeTool):
+    bl_idname = "versor.spin"
+    bl_label = "Spin from Body Rates"
+    bl_description = "Key the selection turning about its own axes, at steady rates or by its rate curves"
+    fields = ("rate", "use_curves")
+
+    rate: FloatVectorProperty(
+        name="Per Second",
+        description="The turn each second about its own X, Y and Z, all at once",
+        subtype="EULER",
+        default=(0, 0, math.tau),
+        step=100,
+    )
+    use_curves: BoolProperty(
+        name="From Curves",
+        description="Use the body_rate curves that Show Rates made, as you have edited them",
+    )
+
+    @classmethod
+    def draw_fields(cls, layout: UILayout, context: Context, values: Any) -> None:
+        column = layout.column()
+        column.active = not values.use_curves
+        column.prop(values, "rate")
+        layout.prop(values, "use_curves")
+
+    def run(self, context: Context) -> list[str]:
+        bodies, frames, steady = selected_bodies(context), self.frames(context), np.array(self.rate[:])
+        plans = []
+        for body in bodies if bodies[0].is_bone else uncarried(bodies):
+            rate = (
+                _rate_curves.keyed_rate(body) if self.use_curves else lambda at: np.tile(steady, (len(at), 1))
+            )
+            plans.append(_rate_curves.plan_spin(context, body, rate, frames))
+        return [warning for planned in plans for warning in planned.write()]
+
+
+class VERSOR_OT_show_rates(RangeTool):
+    bl_idname = "versor.show_rates"
+    bl_label = "Show Rates"
+    bl_description = (
+        "Measure the selection's angular velocity and Euler rates, as curves for the Graph Editor"
+    )
+    fields = ("order",)
+
+    order: EnumProperty(
+        name="Order", description="The order of the Euler rates", items=ORDER_ITEMS, default="ZYX"
+    )
+
+    def run(self, context: Context) -> list[str]:
+        measured = _rate_curves.measure(context, selected_bodies(context), self.frames(context), self.order)
+        return [warning for curves in measured for warning in curves.write()]
+
+
+class VERSOR_OT_remove_rates(SelectionTool):
+    bl_idname = "versor.remove_rates"
+    bl_label = "Remove Rates"
+    bl_description = "Remove the curves that Show Rates made"
+
+    @classmethod
+    def obstacle(cls, context: Context) -> str | None:
+        shown = any(map(_rate_curves.has_curves, selected_bodies(context)))
+        return super().obstacle(context) or (None if shown else "The selection has no rate curves")
+
+    def run(self, context: Context) -> None:
+        _rate_curves.remove(selected_bodies(context))
+
+
+class VERSOR_PT_rates(RotateSubpanel):
+    bl_label = "Spin and Rates"
+    bl_order = 8
+
+    def draw(self, context: Context) -> None:
+        layout, body = self.layout, active_body(context)
+        VERSOR_OT_spin.draw_inputs(layout.column(), context)
+        layout.operator("versor.spin", text="Spin", icon="KEYFRAME")
+        layout.separator()
+        VERSOR_OT_show_rates.draw_inputs(layout.column(), context)
+        row = layout.row(align=True)
+        row.operator("versor.show_rates", icon="GRAPH")
+        row.operator("versor.remove_rates", text="", icon="X")
+        if body and _rate_curves.has_curves(body):
+            labels = zip(("Body", "World", "Speed", "Euler"), _rate_curves.PROPERTIES, strict=True)
+            shown = [(label, np.ravel(body.item.get(name, 0))) for label, name in labels]
+            facts(layout.box(), [(label, f"{numbers(values, 1)} °/s") for label, values in shown], 0.22)
+
+
+CLASSES = (VERSOR_OT_spin, VERSOR_OT_show_rates, VERSOR_OT_remove_rates, VERSOR_PT_rates)
