@@ -1,4 +1,4 @@
-"""An animation curve in float64, evaluated for many frames at once as Blender would one at a time."""
+"""Animation curves in float64, evaluated for many frames at once as Blender would for each."""
 
 import numpy as np
 
@@ -6,14 +6,14 @@ from ._arrays import Floats, Mask
 from ._key_fit import segment_of
 
 
-class BezierCurve:
-    """Through `points` (n, 2) of frame and value, and level beyond them.
+class BezierCurves:
+    """Through `points` (n, 1 + channels) of a frame and values, and level beyond them.
 
-    The handles are (n, 2) too. `straight` and `held` (n,) mark keys whose next segment is linear or constant.
+    The handles have that shape too. `straight` and `held` (n,) mark where linear or constant steps start.
     """
 
     def __init__(self, points: Floats, left: Floats, right: Floats, straight: Mask, held: Mask) -> None:
-        self.frames, self._last = points[:, 0], points[-1, 1]
+        self._frames, self._last = points[:, 0].copy(), points[-1, 1:]
         change = np.diff(points, axis=0)
         leaving, arriving = right[:-1] - points[:-1], points[1:] - left[1:]
         for handle in (leaving, arriving):
@@ -23,20 +23,22 @@ class BezierCurve:
         cubic = np.array(
             [3 * leaving, 3 * (change - 2 * leaving - arriving), 3 * (leaving + arriving) - 2 * change]
         )
-        self._time = cubic[:, :, 0] / change[:, 0]
-        self._value = np.vstack([points[:-1, 1], cubic[:, :, 1] * ~held[:-1]])
-        self._uneven = np.abs(self._time[1:]).max(axis=0, initial=0) > 1e-9
+        self._widths = change[:, 0]
+        self._time = cubic[:, :, 0] / self._widths
+        value = np.concatenate([points[None, :-1, 1:], cubic[:, :, 1:] * ~held[:-1, None]])
+        self._value = np.ascontiguousarray(value.transpose(0, 2, 1))
 
     def __call__(self, frames: Floats) -> Floats:
-        if len(self.frames) == 1:
-            return np.full(len(frames), self._last)
-        segment = segment_of(self.frames, frames)
-        start = self.frames[segment]
-        u = np.clip((frames - start) / (self.frames[segment + 1] - start), 0, 1)
-        if (uneven := self._uneven[segment]).any():
-            u[uneven] = _solve(self._time[:, segment[uneven]], u[uneven])
-        d, c, b, a = self._value[:, segment]
-        return np.where(frames >= self.frames[-1], self._last, d + u * (c + u * (b + u * a)))
+        """Values (len(frames), channels)."""
+        if len(self._frames) == 1:
+            return np.tile(self._last, (len(frames), 1))
+        segment = segment_of(self._frames, frames)
+        share = np.clip((frames - self._frames[segment]) / self._widths[segment], 0, 1)
+        u = _solve(self._time.take(segment, axis=-1), share)
+        d, c, b, a = self._value.take(segment, axis=-1)
+        values: Floats = (d + u * (c + u * (b + u * a))).T
+        values[frames >= self._frames[-1]] = self._last
+        return values
 
 
 def _solve(cubic: Floats, share: Floats) -> Floats:

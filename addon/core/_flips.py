@@ -44,6 +44,15 @@ def find_flips(frames: Floats, values: Floats, channels: Channels, shaped: Mask,
     return Flips(suspect & ~spins, spins, signs, offsets)
 
 
+def find_wraps(frames: Floats, angles: Floats, judged: Mask, shaped: Mask, keep_spins: bool) -> Flips:
+    """As `find_flips`, for those steps of one angle (n,) that are `judged`."""
+    steps = np.diff(angles.astype(np.float64))
+    suspect = judged & (np.abs(steps) > math.pi + 1e-5)
+    spins = suspect & (shaped | _looks_meant(steps[:, None], np.diff(frames))) & keep_spins
+    offsets = np.cumsum(np.append(0, (wrap(steps) - steps) * (suspect & ~spins)))
+    return Flips(suspect & ~spins, spins, np.ones_like(offsets), offsets)
+
+
 def _looks_meant(steps: Floats, widths: Floats) -> Mask:
     """Steps of one angle by exactly a turn, or by well over one, that are slow and not at once taken back."""
     size = np.abs(steps)

@@ -152,7 +152,7 @@ class _Guide:
 
 def segment_of(key_frames: Floats, frames: Floats) -> Indices:
     """For each frame, the key on its left, or the first or last segment's if it lies outside."""
-    return np.clip(np.searchsorted(key_frames, frames, side="right") - 1, 0, max(len(key_frames) - 2, 0))
+    return np.searchsorted(key_frames[1:-1], frames, side="right")
 
 
 def _halve(left: Floats, right: Floats) -> tuple[Floats, Mask]:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import quaternion
-from ._arrays import Floats, as_finite, unit_vectors
+from ._arrays import Floats, Mask, as_finite, unit_vectors
 from .errors import VersorError
 from .sequence import EASINGS
 
@@ -21,6 +21,7 @@ class RotationPath:
     easing: a key of `EASINGS`. It shapes every span of a slerp, and the two ends of a spline.
     loop: the spline leaves the first key as it arrives at the last, which must be the same orientation.
     extra_turns: whole turns to add to every span, or a number (n - 1,) for each. Negative ones go back.
+        A spline with extra turns keeps its velocity continuous, but not its acceleration.
     turn_axis: the body's axis for extra turns between equal orientations. Others use their own.
     """
 
@@ -44,36 +45,57 @@ class RotationPath:
         if loop and quaternion.angle_between(self._keys[0], self._keys[-1]) > 1e-4:
             raise VersorError("A loop must end on the orientation that it starts from")
         axes, angles = quaternion.to_axis_angle(quaternion.left_quotient(self._keys[1:], self._keys[:-1]))
-        self._steps = axes * angles[:, None]
+        steps = axes * angles[:, None]
         self._extra_axes = np.where(angles[:, None] < 1e-5, unit_vectors(turn_axis, "The axis"), axes)
-        self._extra_angles = math.tau * np.rint(as_finite(extra_turns, (), "A number of turns")) + 0 * angles
-        # A spline's extra turns start and end at rest, which keeps its velocity continuous.
-        self._ease = EASINGS[easing if method == "SLERP" else "EASE_IN_OUT"]
-        self._rates = _key_rates(self._steps, self._widths, easing, loop) if method == "SPLINE" else None
+        turns = np.rint(as_finite(extra_turns, (), "A number of turns"))
+        if turns.shape not in ((), angles.shape):
+            raise VersorError("Extra turns must be one number, or one for each span")
+        # Each span's rotation vector (3) and extra angle (1), and for a spline their slopes at its two ends.
+        self._changes = np.column_stack([steps, math.tau * turns + 0 * angles])
+        self._ease = EASINGS[easing]
+        self._slopes = self._spline_slopes(easing, loop) if method == "SPLINE" else None
+
+    def _spline_slopes(self, easing: str, loop: bool) -> Floats:
+        steps, widths, axes = self._changes[:, :3], self._widths[:, None], self._extra_axes
+        moving_ends = np.array([[easing in ("LINEAR", "EASE_OUT")], [easing in ("LINEAR", "EASE_IN")]])
+        spins = _key_spins(axes * self._changes[:, 3:] / widths, moving_ends, loop)
+        rates = _key_rates(steps, self._widths, moving_ends, loop) + spins
+        # The extra angle carries what it can of a key's spin, and the rotation vector the rest.
+        along = np.sum(np.array([spins[:-1], spins[1:]]) * axes, axis=-1, keepdims=True)
+        vectors = [rates[:-1] - along[0] * axes, _vector_rate(steps, rates[1:] - along[1] * axes)]
+        return np.asarray(np.concatenate([vectors, along], axis=-1) * widths)
 
     def __call__(self, times: ArrayLike) -> Floats:
         wanted = as_finite(times, (), "A time")
         span = np.clip(np.searchsorted(self._times, wanted, side="right") - 1, 0, len(self._widths) - 1)
-        share = np.clip((wanted - self._times[span]) / self._widths[span], 0, 1)
-        step, u, width = self._steps[span], share[..., None], self._widths[span][..., None]
-        if self._rates is None:
-            vector = step * self._ease(u)
+        u = np.clip((wanted - self._times[span]) / self._widths[span], 0, 1)[..., None]
+        change = self._changes[span]
+        if self._slopes is None:
+            done = change * self._ease(u)
         else:
-            leaving, arriving = self._rates[span] * width, _vector_rate(step, self._rates[span + 1]) * width
-            vector = u * (step + (1 - u) * ((1 - u) * (leaving - step) - u * (arriving - step)))
-        extra = quaternion.from_axis_angle(
-            self._extra_axes[span], self._extra_angles[span] * self._ease(share)
-        )
-        turn = quaternion.multiply(extra, quaternion.from_rotation_vector(vector))
+            leaving, arriving = self._slopes[:, span] - change
+            done = u * (change + (1 - u) * ((1 - u) * leaving - u * arriving))
+        extra = quaternion.from_axis_angle(self._extra_axes[span], done[..., 3])
+        turn = quaternion.multiply(extra, quaternion.from_rotation_vector(done[..., :3]))
         return quaternion.multiply(self._keys[span], turn)
 
     def turn_bounds(self) -> Floats:
         """For each span (n - 1,), an angle that it would not pass even at its top speed throughout."""
-        lengths = np.linalg.norm(self._steps, axis=1) + np.abs(self._extra_angles)
-        if self._rates is not None:
-            speeds = np.linalg.norm(self._rates, axis=1)
-            lengths += (speeds[:-1] + speeds[1:]) * self._widths
-        return np.asarray(2 * lengths)
+        bounds = 2 * (np.linalg.norm(self._changes[:, :3], axis=1) + np.abs(self._changes[:, 3]))
+        if self._slopes is not None:
+            bounds += np.linalg.norm(self._slopes[..., :3], axis=-1).sum(axis=0)
+        return np.asarray(bounds)
+
+
+def _key_spins(spins: Floats, moving_ends: Mask, loop: bool) -> Floats:
+    """What each key (n, 3) passes on of its two spans' spins: all if they agree, none at a right angle."""
+    before, after = np.vstack([spins[-1:], spins]), np.vstack([spins, spins[:1]])
+    a, b = (np.linalg.norm(side, axis=1, keepdims=True) + 1e-30 for side in (before, after))
+    agreement = np.maximum(np.sum(before / a * after / b, axis=1, keepdims=True), 0)
+    shared: Floats = agreement * (before * b + after * a) / (a + b)
+    if not loop:
+        shared[[0, -1]] = spins[[0, -1]] * moving_ends
+    return shared
 
 
 def _angles(vectors: Floats) -> Floats:
@@ -96,11 +118,10 @@ def _vector_rate(vector: Floats, rate: Floats) -> Floats:
     )
 
 
-def _key_rates(steps: Floats, widths: Floats, easing: str, loop: bool) -> Floats:
+def _key_rates(steps: Floats, widths: Floats, moving_ends: Mask, loop: bool) -> Floats:
     """The angular velocity (n, 3) at each key that gives both its spans the same acceleration there."""
     h = widths[:, None]
-    ends = steps[[0, -1]] / h[[0, -1]]
-    ends *= [[easing in ("LINEAR", "EASE_OUT")], [easing in ("LINEAR", "EASE_IN")]]
+    ends = steps[[0, -1]] / h[[0, -1]] * moving_ends
     stiffness = 4 / h + np.roll(4 / h, 1, axis=0)
 
     def solve(with_drift: bool) -> tuple[Floats, bool]:

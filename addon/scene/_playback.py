@@ -10,7 +10,7 @@ import numpy as np
 from bpy.types import FCurve, FModifier
 
 from ..core._arrays import Floats, Mask, wrap
-from ..core._bezier import BezierCurve
+from ..core._bezier import BezierCurves
 from ..core._channels import AngleChannels, Channels
 from ..core._key_fit import FINEST_SPACING, Motion, segment_of, subframes_for, whole_frames_and
 from ..core.errors import VersorError
@@ -39,12 +39,12 @@ class Channel:
         self.altered = any(m["type"] != "CYCLES" for m in self.modifiers) or bool(
             curve and len(curve.sampled_points)
         )
-        self._points = [self.keys[name].astype(np.float64) for name in _keys.POINTS]
-        if not np.isfinite(self._points).all() or (np.diff(self.frames) <= 0).any():
+        self.points = np.array([self.keys[name] for name in _keys.POINTS], dtype=np.float64)
+        if not np.isfinite(self.points).all() or (np.diff(self.frames) <= 0).any():
             raise VersorError(f"A curve for {curve.data_path} has keys that are not finite or not in order")
-        values, left, right = (points[:, 1] for points in self._points)
+        values, left, right = self.points[..., 1]
         kinds = self.keys["interpolation"]
-        self._eased = kinds > _keys.BEZIER
+        self.eased = kinds > _keys.BEZIER
         self._leaps = np.append((kinds[:-1] == _keys.CONSTANT) & (np.diff(values) != 0), False)
         bent = (kinds[:-1] == _keys.BEZIER) & ((right[:-1] != values[:-1]) | (left[1:] != values[1:]))
         self._glides = bent | ((kinds[:-1] != _keys.CONSTANT) & (np.diff(values) != 0))
@@ -62,18 +62,16 @@ class Channel:
         )
 
     @cached_property
-    def _bezier(self) -> BezierCurve:
-        points, left, right = self._points
-        kinds = self.keys["interpolation"]
-        return BezierCurve(points, left, right, kinds != _keys.BEZIER, kinds == _keys.CONSTANT)
+    def _bezier(self) -> BezierCurves:
+        return _joined([self])
 
     def keyed(self, frames: Floats) -> Floats:
         """The values that the keys give between them, without modifiers."""
         if not self.moves or not len(self.keys):
             return np.full(len(frames), self.first_value)
-        values = self._bezier(frames)
-        if self._eased.any():
-            eased = self._eased[segment_of(self.frames, frames)] & ~np.isin(frames, self.frames)
+        values = self._bezier(frames)[:, 0]
+        if self.eased.any():
+            eased = self.eased[segment_of(self.frames, frames)] & ~np.isin(frames, self.frames)
             values[eased] = self._ask_blender(frames[eased])
         return values
 
@@ -88,10 +86,10 @@ class Channel:
 
     def _ask_blender(self, frames: Floats) -> Floats:
         """Blender answers in float32, too coarse for slopes, so join its answers on a fine grid."""
-        low = np.floor(frames / FINEST_SPACING) * FINEST_SPACING
-        grid = np.unique(np.concatenate([low, low + FINEST_SPACING, self.frames]).astype(np.float32))
         if not len(frames):
             return frames
+        low = np.floor(frames / FINEST_SPACING) * FINEST_SPACING
+        grid = np.unique(np.concatenate([low, low + FINEST_SPACING, self.frames]).astype(np.float32))
         return np.asarray(np.interp(frames, grid, [self.curve.evaluate(frame) for frame in grid.tolist()]))
 
     def leaps(self) -> Floats:
@@ -105,6 +103,13 @@ class Channel:
         inside = (frames >= self.frames[0]) & (frames < self.frames[-1])
         beyond = self.moves and (self.runs_on or bool(self.modifiers))
         return np.where(inside, self._glides[segment_of(self.frames, frames)], beyond)
+
+
+def _joined(channels: Sequence[Channel]) -> BezierCurves:
+    """For channels whose keys and handles lie on the same frames."""
+    points, left, right = np.dstack([channels[0].points[..., 0], *(c.points[..., 1] for c in channels)])
+    kinds = channels[0].keys["interpolation"]
+    return BezierCurves(points, left, right, kinds != _keys.BEZIER, kinds == _keys.CONSTANT)
 
 
 @dataclass(frozen=True)
@@ -123,10 +128,25 @@ class Playback:
         channels = [Channel(curve, value) for curve, value in zip(curves, rest.tolist(), strict=True)]
         return Playback(channels, kind, span) if any(len(c.keys) or c.moves for c in channels) else None
 
+    @cached_property
+    def _together(self) -> BezierCurves | None:
+        """Channels that were keyed together, as most are, can share the search for each frame's place."""
+        first = self.channels[0]
+        alike = all(
+            np.array_equal(c.points[..., 0], first.points[..., 0])
+            and np.array_equal(c.keys["interpolation"], first.keys["interpolation"])
+            for c in self.channels
+        )
+        return _joined(self.channels) if alike and len(first.keys) and not first.eased.any() else None
+
     def values(self, frames: Floats) -> Floats:
-        return np.column_stack([channel.played(frames) for channel in self.channels])
+        if any(channel.altered or channel.modifiers or channel.runs_on for channel in self.channels):
+            return np.column_stack([channel.played(frames) for channel in self.channels])
+        return self.keyed_values(frames)
 
     def keyed_values(self, frames: Floats) -> Floats:
+        if self._together:
+            return self._together(frames)
         return np.column_stack([channel.keyed(frames) for channel in self.channels])
 
     def poses(self, frames: Floats) -> Floats:

@@ -114,6 +114,19 @@ def _remapped(
         return None
     samples = np.union1d(motion.samples(), old.motion.samples())
     frames = np.union1d(samples, samples[:-1, None] + np.diff(samples)[:, None] * (0.29, 0.62))
+    # A look at the start rules out most motions cheaply.
+    if not _linear_map(old, motion, kind, reference, tolerance, frames[:30]):
+        return None
+    if not (found := _linear_map(old, motion, kind, reference, tolerance, frames)):
+        return None
+    curves = [_combined(old, index, *row) for index, row in enumerate(zip(*found, strict=True))]
+    return [curve for curve in curves if curve] if all(curves) else None
+
+
+def _linear_map(
+    old: Playback, motion: Motion, kind: Channels, reference: Floats, tolerance: float, frames: Floats
+) -> tuple[Floats, Floats] | None:
+    """Weights and offsets that turn the old values into ones that play `motion` on those frames."""
     values, poses = old.values(frames), motion.at(frames)
     wanted = kind.continuous(poses, reference)
     if isinstance(kind, AngleChannels):
@@ -121,12 +134,10 @@ def _remapped(
     else:
         # Blender normalizes after it interpolates, so a product with a fixed quaternion is linear.
         units = kind.continuous(old.kind.to_poses(values), values[0])
-        weights, offsets = np.linalg.lstsq(units, wanted, rcond=1e-6)[0].T, np.zeros(4)
+        weights, offsets = np.linalg.lstsq(units, wanted, rcond=1e-6)[0].T.astype(np.float64), np.zeros(4)
         weights = np.where(np.abs(weights - np.rint(weights)) < 1e-7, np.rint(weights), weights)
-    if not kind.error(values @ weights.T + offsets, poses).max() < tolerance / 10:
-        return None
-    curves = [_combined(old, index, row, offsets[index]) for index, row in enumerate(weights)]
-    return [curve for curve in curves if curve] if all(curves) else None
+    fits = kind.error(values @ weights.T + offsets, poses).max() < tolerance / 10
+    return (weights, offsets) if fits else None
 
 
 def _matching_channels(values: Floats, wanted: Floats) -> tuple[Floats, Floats]:

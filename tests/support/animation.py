@@ -1,5 +1,6 @@
 """Keying objects and bones as an animator would."""
 
+import bpy
 import numpy as np
 
 from .rotations import random_rotations
@@ -27,6 +28,7 @@ def key_values(item, frames, values, name=None, index=-1, **key_settings):
                 for setting, value in key_settings.items():
                     setattr(key, setting, value)
             curve.update()
+    bpy.context.scene.frame_set(bpy.context.scene.frame_current)
     return item
 
 
@@ -64,3 +66,4 @@ def share_action(source, item):
     animation.action = source.animation_data.action
     if hasattr(animation, "action_slot"):
         animation.action_slot = source.animation_data.action_slot
+    bpy.context.view_layer.update()
