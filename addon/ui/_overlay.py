@@ -1,0 +1,189 @@
+"""Drawing over the 3D viewport.
+
+A panel adds a source: a function that yields drawings, each with the matrix that places it in the world.
+Sources run on every redraw. A drawing goes to the GPU once and stays there for as long as it lives, so a
+source should cache its drawings by their inputs, and move them with the matrix alone.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import blf
+import bpy
+import gpu as _gpu
+import numpy as np
+from bpy.types import Context, SpaceView3D
+from mathutils import Matrix, Vector
+from numpy.typing import ArrayLike
+
+from ..core._arrays import Floats
+
+gpu: Any = _gpu  # its stubs lack most signatures
+
+_FONT, _FONT_SIZE = 0, 13
+# Vulkan and Metal size points only in a shader made for them, which older versions lack.
+_HAS_POINT_SHADER = bpy.app.version >= (4, 5)
+
+
+@dataclass(frozen=True)
+class Lines:
+    """Polylines (n, 3), `width` pixels wide. `color` is RGB or RGBA: one, or one for each vertex in turn."""
+
+    polylines: Sequence[Floats]
+    color: ArrayLike
+    width: float = 1.5
+
+
+@dataclass(frozen=True)
+class Points:
+    """Dots (n, 3), `size` pixels across. `color` is as for lines."""
+
+    positions: Floats
+    color: ArrayLike
+    size: float = 8.0
+
+
+@dataclass(frozen=True)
+class Label:
+    position: Floats
+    text: str
+    color: tuple[float, float, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Drawing:
+    """Things that move together. Unless they are `in_front`, the scene's objects hide the lines and dots."""
+
+    lines: Sequence[Lines] = ()
+    points: Sequence[Points] = ()
+    labels: Sequence[Label] = ()
+    in_front: bool = True
+
+
+Source = Callable[[Context], Iterable[tuple[Drawing, Matrix]]]
+
+CLASSES = ()
+
+_sources: list[Source] = []
+_handlers: list[Any] = []
+# For each drawing: whether a batch is of lines, its size in pixels, and the batch.
+_batches: WeakKeyDictionary[Drawing, list[tuple[bool, float, Any]]] = WeakKeyDictionary()
+# Blender draws a region's lines and then its text, so the first pass leaves the labels here for the second.
+_labels: list[tuple[Sequence[Label], Matrix]] = []
+
+
+def add_source(source: Source) -> None:
+    _sources.append(source)
+
+
+def remove_source(source: Source) -> None:
+    _sources.remove(source)
+
+
+def attach() -> None:
+    for draw, stage in ((_draw_shapes, "POST_VIEW"), (_draw_labels, "POST_PIXEL")):
+        _handlers.append(SpaceView3D.draw_handler_add(draw, (), "WINDOW", stage))
+
+
+def detach() -> None:
+    while _handlers:
+        SpaceView3D.draw_handler_remove(_handlers.pop(), "WINDOW")
+    _batches.clear()
+    _labels.clear()
+
+
+def _colors(color: ArrayLike, count: int) -> Floats:
+    given, result = np.asarray(color), np.ones((count, 4))
+    result[:, : given.shape[-1]] = given
+    return result
+
+
+def _batch(kind: Any, positions: Floats, colors: Floats, pairs: Any = None) -> Any:
+    layout = gpu.types.GPUVertFormat()
+    for name, length in (("pos", 3), ("color", 4)):
+        layout.attr_add(id=name, comp_type="F32", len=length, fetch_mode="FLOAT")
+    vertices = gpu.types.GPUVertBuf(layout, len(positions))
+    for name, values in (("pos", positions), ("color", colors)):
+        vertices.attr_fill(name, np.ascontiguousarray(values, dtype=np.float32))
+    if pairs is None:
+        return gpu.types.GPUBatch(type=kind, buf=vertices)
+    return gpu.types.GPUBatch(type=kind, buf=vertices, elem=gpu.types.GPUIndexBuf(type=kind, seq=pairs))
+
+
+def _upload(drawing: Drawing) -> Iterator[tuple[bool, float, Any]]:
+    """One batch for all lines of a width, since each costs a draw call."""
+    for width in sorted({lines.width for lines in drawing.lines}):
+        alike = [lines for lines in drawing.lines if lines.width == width]
+        polylines = [polyline for lines in alike for polyline in lines.polylines if len(polyline)]
+        ends = np.cumsum([len(polyline) for polyline in polylines])
+        if len(ends) and len(starts := np.delete(np.arange(ends[-1], dtype=np.int32), ends - 1)):
+            colors = np.concatenate([_colors(each.color, sum(map(len, each.polylines))) for each in alike])
+            pairs = np.column_stack([starts, starts + 1])
+            yield True, width, _batch("LINES", np.concatenate(polylines), colors, pairs)
+    for points in drawing.points:
+        if count := len(points.positions):
+            yield False, points.size, _batch("POINTS", points.positions, _colors(points.color, count))
+
+
+def _line_shader(width: float) -> Any:
+    shader = gpu.shader.from_builtin("POLYLINE_SMOOTH_COLOR")
+    shader.uniform_float("viewportSize", gpu.state.viewport_get()[2:])
+    shader.uniform_float("lineWidth", width)
+    return shader
+
+
+def _point_shader(size: float) -> Any:
+    shader = gpu.shader.from_builtin("POINT_FLAT_COLOR" if _HAS_POINT_SHADER else "FLAT_COLOR")
+    gpu.state.point_size_set(size)
+    if _HAS_POINT_SHADER:
+        shader.uniform_float("size", size)
+    return shader
+
+
+def _draw_shapes() -> None:
+    context: Any = bpy.context
+    _labels.clear()
+    if not context.space_data.overlay.show_overlays:
+        return
+    for source in _sources:
+        for drawing, matrix in source(context):
+            _draw(drawing, matrix, context.preferences.system.ui_scale or 1)
+            _labels.append((drawing.labels, matrix))
+
+
+def _draw(drawing: Drawing, matrix: Matrix, scale: float) -> None:
+    if drawing not in _batches:
+        _batches[drawing] = list(_upload(drawing))
+    blend, depth_test = gpu.state.blend_get(), gpu.state.depth_test_get()
+    gpu.state.blend_set("ALPHA")
+    gpu.state.depth_test_set("NONE" if drawing.in_front else "LESS_EQUAL")
+    with gpu.matrix.push_pop():
+        gpu.matrix.multiply_matrix(matrix)
+        for is_lines, size, batch in _batches[drawing]:
+            batch.draw((_line_shader if is_lines else _point_shader)(size * scale))
+    gpu.state.blend_set(blend)
+    gpu.state.depth_test_set(depth_test)
+
+
+def _draw_labels() -> None:
+    if not _labels:
+        return
+    context = bpy.context
+    width, height, scale = context.region.width, context.region.height, context.preferences.system.ui_scale
+    blf.size(_FONT, _FONT_SIZE * scale)
+    blf.enable(_FONT, blf.SHADOW)
+    blf.shadow(_FONT, 6, 0, 0, 0, 0.8)  # level 6 is an outline
+    blf.shadow_offset(_FONT, 0, 0)
+    for labels, matrix in _labels:
+        to_screen = context.region_data.perspective_matrix @ matrix
+        for label in labels:
+            x, y, _, w = (to_screen @ Vector((*label.position, 1)))[:]
+            if abs(x) < w and abs(y) < w:
+                across, up = blf.dimensions(_FONT, label.text)
+                blf.position(_FONT, ((1 + x / w) * width - across) / 2, ((1 + y / w) * height - up) / 2, 0)
+                blf.color(_FONT, *label.color, 1)
+                blf.draw(_FONT, label.text)
+    blf.disable(_FONT, blf.SHADOW)
+    _labels.clear()
