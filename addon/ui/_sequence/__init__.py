@@ -3,20 +3,23 @@
 from bpy.types import Object, PoseBone
 
 from ...scene._stored import add_settings
-from . import _operators, _panel, _properties
+from .. import _overlay
+from . import _algebra, _drawing, _operators, _panel, _properties
 from ._panel import draw_menu
 from ._settings import PROPERTY
 
 __all__ = ["CLASSES", "attach", "detach", "draw_menu"]
 
-CLASSES = (*_properties.CLASSES, *_operators.CLASSES, *_panel.CLASSES)
+CLASSES = (*_properties.CLASSES, *_operators.CLASSES, *_algebra.CLASSES, *_drawing.CLASSES, *_panel.CLASSES)
 
 
 def attach() -> None:
     for holder in (Object, PoseBone):
         add_settings(holder, PROPERTY, _properties.VersorSequence)
+    _overlay.add_source(_drawing.in_viewport)
 
 
 def detach() -> None:
+    _overlay.remove_source(_drawing.in_viewport)
     for holder in (Object, PoseBone):
         delattr(holder, PROPERTY)

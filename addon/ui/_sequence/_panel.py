@@ -6,6 +6,7 @@ from typing import Any
 from bpy.types import Context, Menu, UILayout, UIList
 
 from ...core import quaternion
+from ...core._figures import MOST_STEPS
 from ...core.errors import VersorError
 from ...scene._body import active_body
 from .._widgets import SidebarPanel, facts, numbers, paragraph, split_layout
@@ -97,15 +98,19 @@ def _draw_result(layout: UILayout, context: Context, settings: Any) -> None:
             paragraph(layout.box(), context, str(error), "ERROR")
         return
     axis, angle = quaternion.to_axis_angle(sequence.product())
-    degrees = numbers([math.degrees(angle)])
+    closed, degrees = sequence.is_closed(), numbers([math.degrees(angle)])
     facts(
         layout.box(),
         [
-            ("Equals", "no turn" if degrees == "0" else f"one turn of {degrees}°"),
-            *([] if degrees == "0" else [("About", numbers(axis))]),
+            ("Closed", "ends where it starts") if closed else ("Open", f"one turn of {degrees}°"),
+            *([] if closed else [("About", numbers(axis))]),
             ("Frames", f"{settings.frame_start} to {settings.frame_start + sequence.length}"),
         ],
     )
+    row = layout.row(align=True)
+    row.operator_menu_enum("versor.sequence_close", "order", text="Close")
+    row.operator_menu_enum("versor.sequence_express", "order", text="Express")
+    row.operator("versor.sequence_invert", text="Invert")
 
 
 def _active_step(context: Context) -> Any:
@@ -140,12 +145,46 @@ class VERSOR_PT_sequence_timing(SidebarPanel):
         layout.operator("versor.sequence_set_start")
 
 
+class VERSOR_PT_sequence_drawing(SidebarPanel):
+    bl_label = "Drawing"
+    bl_parent_id = "VERSOR_PT_sequence"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return _active_step(context) is not None
+
+    def draw_header(self, context: Context) -> None:
+        if body := active_body(context):
+            self.layout.prop(settings_of(body), "show_drawing", text="")
+
+    def draw(self, context: Context) -> None:
+        layout, body = self.layout, active_body(context)
+        assert body
+        settings = settings_of(body)
+        layout.row().prop(settings, "drawing", expand=True)
+        split_layout(layout.column()).prop(settings, "drawing_scale")
+        if settings.drawing == "STEPS" and len(settings.steps) > MOST_STEPS:
+            paragraph(layout, context, f"Only the first {MOST_STEPS} steps are drawn", "INFO")
+        layout.operator("versor.sequence_to_curves", text="Make Curves", icon="OUTLINER_OB_CURVE")
+
+
 def draw_menu(layout: UILayout) -> None:
     layout.operator("versor.animate_sequence")
     layout.menu("VERSOR_MT_sequence_presets")
     for name in ("rebuild", "set_start", "remove_keys", "add_step", "remove_step"):
         layout.operator(f"versor.sequence_{name}")
     layout.operator_menu_enum("versor.sequence_move_step", "direction")
+    for name in ("close", "express"):
+        layout.operator_menu_enum(f"versor.sequence_{name}", "order")
+    layout.operator("versor.sequence_invert")
+    layout.operator("versor.sequence_to_curves")
 
 
-CLASSES = (VERSOR_UL_steps, VERSOR_MT_sequence_presets, VERSOR_PT_sequence, VERSOR_PT_sequence_timing)
+CLASSES = (
+    VERSOR_UL_steps,
+    VERSOR_MT_sequence_presets,
+    VERSOR_PT_sequence,
+    VERSOR_PT_sequence_timing,
+    VERSOR_PT_sequence_drawing,
+)

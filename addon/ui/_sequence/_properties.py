@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from bpy.props import (
+    BoolProperty,
     CollectionProperty,
     EnumProperty,
     FloatProperty,
@@ -23,6 +24,10 @@ from . import _settings
 AXES_ITEMS = [
     ("MOVING", "Moving", "Turn about the object's own axes, which move with every step", 0),
     ("FIXED", "Fixed", "Turn about the world's axes", 1),
+]
+DRAWING_ITEMS = [
+    ("STEPS", "Steps", "Each step's axis, the arc that it sweeps, and the frame that it leaves", 0),
+    ("CONSTRUCTION", "Composite", "Euler's construction of the one axis that does all the steps", 1),
 ]
 EASING_ITEMS = [
     ("LINEAR", "Linear", "Turn at constant speed", "IPO_LINEAR", 0),
@@ -140,6 +145,20 @@ class VersorSequence(PropertyGroup):
         update=_typed,
         options=set(),
     )
+    show_drawing: BoolProperty(
+        name="Show Drawing", description="Draw the sequence in the viewport", default=True, **_STORED
+    )
+    drawing: EnumProperty(name="Drawing", description="What to draw", items=DRAWING_ITEMS, **_STORED)
+    drawing_scale: FloatProperty(
+        name="Scale",
+        description="The drawing's size, relative to the object or bone",
+        default=1,
+        min=0.001,
+        max=1000,
+        soft_min=0.1,
+        soft_max=10,
+        **_STORED,
+    )
 
     version: IntProperty(**_STORED)
     draft: StringProperty(**_STORED)
@@ -151,6 +170,7 @@ class VersorSequence(PropertyGroup):
     built_last: IntProperty(**_STORED)
     built_digest: StringProperty(**_STORED)
     built_borrowed: StringProperty(**_STORED)
+    built_space: FloatVectorProperty(size=4, **_STORED)
 
 
 CLASSES = (VersorStep, VersorSequence)

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+import bpy
 import numpy as np
 from bpy.types import Context
 
@@ -16,6 +17,7 @@ from ...scene import _sequence_keys
 from ...scene._body import Body
 from ...scene._keys import LAST_FRAME
 from ...scene._sequence_keys import Built, Plan
+from ...scene._space import space_over
 from ...scene._stored import check_version, settings_on
 
 PROPERTY = "versor_sequence"
@@ -135,8 +137,12 @@ def plan_from_list(context: Context, body: Body, start: Floats) -> Plan:
 
 def write(planned: Plan, previous: Built | None) -> list[str]:
     """Write the keys, and store what a rebuild needs. Returns warnings."""
-    built, warnings = _sequence_keys.write(planned, previous)
     settings = settings_of(planned.body)
+    if settings.axes == "FIXED":
+        # The keys take the world's axes as they lie on the start frame, and so must the drawing.
+        space = space_over(bpy.context, planned.body, np.array([float(planned.first)]))
+        settings.built_space = space.before.reshape(4)
+    built, warnings = _sequence_keys.write(planned, previous)
     store_built(settings, built)
     store_start(planned.body, planned.start)
     settings.version, settings.problem = VERSION, ""

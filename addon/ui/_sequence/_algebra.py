@@ -1,0 +1,76 @@
+"""Operators that rewrite the list as a whole: close it, invert it, or express it by other turns."""
+
+from bpy.props import EnumProperty
+from bpy.types import Context
+
+from ...core.errors import VersorError
+from ...core.sequence import RotationSequence
+from ...scene._body import Body
+from .._widgets import ORDER_ITEMS
+from . import _settings
+from ._operators import ListTool
+
+_TURN_ITEMS = [
+    ("SINGLE", "One Turn", "A single turn about one axis, the short way", 100),
+    *(
+        (order, order, f"Three turns: about {order[0]}, then {order[1]}, then {order[2]}", number)
+        for order, _, _, number in ORDER_ITEMS
+    ),
+]
+
+
+def _euler_order(choice: str) -> str | None:
+    return None if choice == "SINGLE" else choice
+
+
+class RewritingTool(ListTool):
+    needs_steps = True
+
+    def rewrite(self, sequence: RotationSequence) -> RotationSequence:
+        raise NotImplementedError
+
+    def apply(self, context: Context, body: Body) -> list[str]:
+        settings = _settings.settings_of(body)
+        if settings.draft:
+            raise VersorError(settings.problem)
+        steps = self.rewrite(_settings.read_sequence(settings)).steps
+        _settings.check_storable(steps)
+        _settings.store_steps(settings, steps)
+        _settings.refresh(context, body)
+        return [f"The list changed, but not its keys. {settings.problem}"] if settings.problem else []
+
+
+class VERSOR_OT_sequence_close(RewritingTool):
+    bl_idname = "versor.sequence_close"
+    bl_label = "Close Sequence"
+    bl_description = "Add the one turn, or the three, that lead back to the start pose"
+
+    order: EnumProperty(name="Close With", description="The turns to add", items=_TURN_ITEMS)
+
+    def rewrite(self, sequence: RotationSequence) -> RotationSequence:
+        if sequence.is_closed():
+            raise VersorError("The sequence is closed already: it ends where it starts")
+        return sequence.closed(_euler_order(self.order))
+
+
+class VERSOR_OT_sequence_express(RewritingTool):
+    bl_idname = "versor.sequence_express"
+    bl_label = "Express Sequence As"
+    bl_description = "Replace the steps by one turn, or by three in any order, that end in the same pose"
+
+    order: EnumProperty(name="Express As", description="The turns that replace the steps", items=_TURN_ITEMS)
+
+    def rewrite(self, sequence: RotationSequence) -> RotationSequence:
+        return sequence.expressed_as(_euler_order(self.order))
+
+
+class VERSOR_OT_sequence_invert(RewritingTool):
+    bl_idname = "versor.sequence_invert"
+    bl_label = "Invert Sequence"
+    bl_description = "Replace the steps by those that undo them: in reverse order, with opposite angles"
+
+    def rewrite(self, sequence: RotationSequence) -> RotationSequence:
+        return sequence.inverted()
+
+
+CLASSES = (VERSOR_OT_sequence_close, VERSOR_OT_sequence_express, VERSOR_OT_sequence_invert)
