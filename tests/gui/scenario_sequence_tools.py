@@ -1,0 +1,87 @@
+"""Building a gimbal and turning it into its lock; closing, inverting and drawing a sequence."""
+
+import math
+
+import bpy
+import numpy as np
+from driver import (
+    FOLDER,
+    click,
+    find,
+    open_sidebar,
+    play,
+    press,
+    screenshot,
+    sidebar,
+    type_into,
+    viewport,
+)
+
+FIRST_STEP_COLOR = (1.0, 0.78, 0.15)
+
+
+def start_unfolded(*names):
+    """A sub-panel's header cannot be found under the mouse, as its buttons can."""
+    for name in names:
+        panel = getattr(bpy.types, name)
+        bpy.utils.unregister_class(panel)
+        panel.bl_options = set()
+        bpy.utils.register_class(panel)
+
+
+def drawn_pixels(name):
+    """How many pixels of a new screenshot have the color of the first step."""
+    yield from screenshot(name)
+    pixels = np.empty(len((image := bpy.data.images.load(str(FOLDER / f"{name}.png"))).pixels), np.float32)
+    image.pixels.foreach_get(pixels)
+    return (np.abs(pixels.reshape(-1, 4)[:, :3] - FIRST_STEP_COLOR).max(axis=1) < 0.04).sum()
+
+
+def gimbal():
+    # Searching the long panel is slow, so the other buttons are found from this one.
+    x, y = yield from find("add_gimbal", 0.55)
+    yield from click((x, y))
+    stand = bpy.context.view_layer.objects.active
+    assert stand.name == "Cube Gimbal"
+    yield from type_into((x, y - 46), "-75")
+    nose = bpy.data.objects["Cube"].matrix_world.col[0]
+    assert abs(nose.z - math.sin(math.radians(75))) < 1e-5
+    yield from screenshot("gimbal")
+    yield from click((sidebar().x + int(0.83 * sidebar().width), y))
+    assert bpy.data.objects["Cube"].parent is None
+    yield from press("Z", ctrl=True)
+    assert bpy.data.objects["Cube"].parent is not None
+    yield from press("Z", ctrl=True, shift=True)
+
+
+def sequence():
+    cube = bpy.data.objects["Cube"]
+    cube.rotation_euler, cube.versor_sequence.text = (0, 0, 0), "z 60, y -40, x 70"
+    settings, viewport().spaces.active.region_3d.view_distance = cube.versor_sequence, 10
+    assert (yield from drawn_pixels("sequence_steps")) > 200
+    settings.drawing = "CONSTRUCTION"
+    yield from screenshot("sequence_construction")
+    settings.drawing, viewport().spaces.active.overlay.show_overlays = "STEPS", False
+    assert (yield from drawn_pixels("sequence_hidden")) < 20
+
+    _, y = invert = yield from find("sequence_invert", 0.75)
+    yield from click(invert)
+    assert settings.text == "x -70, y 40, z -60"
+    close = (sidebar().x + sidebar().width // 5, y)
+    yield from click(close)
+    yield from press("O", close)  # One Turn
+    assert len(settings.steps) == 4
+    yield from click((close[0], y - 120))  # Make Curves; the box above has lost a line
+    assert "Step 4 Arc" in bpy.data.objects
+
+
+def scenario():
+    start_unfolded("VERSOR_PT_gimbal", "VERSOR_PT_sequence_drawing")
+    viewport().spaces.active.region_3d.view_distance = 14
+    yield from open_sidebar()
+    yield from gimbal()
+    yield from click((sidebar().x + 100, sidebar().y + sidebar().height - 20))  # folds the Rotate panel
+    yield from sequence()
+
+
+play(scenario())
