@@ -3,18 +3,22 @@
 import bpy
 from bpy.types import Context, Menu
 
-from . import _sequence
+from . import _animation, _gimbal, _rotate, _sequence
 
 
 class VERSOR_MT_tools(Menu):
     bl_label = "Versor"
 
     def draw(self, context: Context) -> None:
+        _rotate.draw_menu(self.layout)
+        self.layout.separator()
         _sequence.draw_menu(self.layout)
+        _gimbal.draw_menu(self.layout)
+        _animation.draw_menu(self.layout)
 
 
 CLASSES = (VERSOR_MT_tools,)
-_HOSTS = ("VIEW3D_MT_object", "VIEW3D_MT_pose")
+_HOSTS = ("VIEW3D_MT_object", "VIEW3D_MT_pose", "VIEW3D_MT_edit_mesh")
 
 
 def _draw_entry(menu: Menu, _context: Context) -> None:
