@@ -278,15 +278,16 @@ def test_doubts_are_reported(capfd):
 def test_the_safest_order():
     item = key_values(add(), (1, 3), np.radians([(5, -170, 10), (5, 170, 10)]), interpolation="LINEAR")
     bpy.ops.versor.suggest_euler_order()
-    tools, motion = bpy.context.window_manager.versor_animation, orientations_at(item, np.linspace(1, 3, 700))
+    found, motion = bpy.context.window_manager.versor_findings, orientations_at(item, np.linspace(1, 3, 700))
     expected = {m: 90 - np.abs(motion.as_euler(m.lower(), degrees=True)[:, 1]).max() for m in EULER_MODES}
-    assert {line.name: math.degrees(line.angle) for line in tools.clearances} == pytest.approx(
+    assert {line.name: math.degrees(line.angle) for line in found.clearances} == pytest.approx(
         expected, abs=1.5
     )
-    assert tools.mode == tools.clearances[0].name == max(expected, key=expected.get)
+    chosen = bpy.context.window_manager.versor_inputs_convert_rotation_mode.mode
+    assert chosen == found.clearances[0].name == max(expected, key=expected.get)
     with keeps_motion(item):
         convert("SAFEST_EULER")
-    assert item.rotation_mode == tools.mode
+    assert item.rotation_mode == chosen
 
 
 def test_the_same_mode_changes_nothing():

@@ -20,7 +20,7 @@ from support.scenes import (
 
 def listed(**arguments):
     bpy.ops.versor.find_flips(**arguments)
-    return [(flip.name, flip.frame) for flip in bpy.context.window_manager.versor_animation.flips]
+    return [(flip.name, flip.frame) for flip in bpy.context.window_manager.versor_findings.flips]
 
 
 def repair(**arguments):

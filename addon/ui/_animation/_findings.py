@@ -1,0 +1,35 @@
+"""What the tools last found, for the panels to list. The window manager holds it, so no file does."""
+
+from typing import Any
+
+from bpy.props import CollectionProperty, FloatProperty, IntProperty, StringProperty
+from bpy.types import Context, PropertyGroup
+
+PROPERTY = "versor_findings"
+
+
+class VersorFlip(PropertyGroup):
+    """Its `name` is that of the object or bone."""
+
+    frame: FloatProperty()
+
+
+class VersorClearance(PropertyGroup):
+    """Its `name` is an Euler mode."""
+
+    angle: FloatProperty()
+
+
+class VersorFindings(PropertyGroup):
+    flips: CollectionProperty(type=VersorFlip)
+    active_flip: IntProperty(name="Flip", description="The highlighted flip")
+    flips_summary: StringProperty()
+    clearances: CollectionProperty(type=VersorClearance)
+    clearances_subject: StringProperty()
+
+
+def findings_of(context: Context) -> Any:
+    return getattr(context.window_manager, PROPERTY)
+
+
+CLASSES = (VersorFlip, VersorClearance, VersorFindings)

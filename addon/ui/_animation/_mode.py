@@ -1,0 +1,103 @@
+"""The Rotation Mode sub-panel: converting between modes, and choosing an Euler order."""
+
+import math
+from typing import Any
+
+from bpy.props import BoolProperty, EnumProperty
+from bpy.types import Context, UILayout
+
+from ...scene import _convert
+from ...scene._body import Body, active_body, selected_bodies
+from .._form import FormTool
+from .._tool import SelectionTool
+from .._widgets import paragraph
+from ._findings import findings_of
+from ._shared import Tolerance, ToolPanel, subject
+
+_MODES = [
+    ("QUATERNION", "Quaternion", "Four channels, with no gimbal lock"),
+    *(
+        (mode, f"{mode} Euler", f"Three angles: the order {mode[::-1]} about moving axes")
+        for mode in _convert.EULER_MODES
+    ),
+    ("AXIS_ANGLE", "Axis Angle", "One angle about an axis"),
+    (
+        "SAFEST_EULER",
+        "Safest Euler",
+        "For each object or bone, the order that stays farthest from gimbal lock",
+    ),
+]
+
+
+class VERSOR_OT_convert_rotation_mode(Tolerance, FormTool, SelectionTool):
+    bl_idname = "versor.convert_rotation_mode"
+    bl_label = "Convert Rotation Mode"
+    bl_description = "Change the rotation mode of the selected objects or bones, and keep their motion"
+    fields = ("mode", "tolerance", "all_actions")
+
+    mode: EnumProperty(name="Mode", description="The new rotation mode", items=_MODES, options={"SKIP_SAVE"})
+    all_actions: BoolProperty(
+        name="All Actions",
+        description="Also convert the actions that key these bones but are not in use, such as poses",
+        options={"SKIP_SAVE"},
+    )
+
+    @classmethod
+    def draw_fields(cls, layout: UILayout, context: Context, values: Any) -> None:
+        layout.prop(values, "mode")
+        layout.prop(values, "tolerance")
+        if context.mode == "POSE":
+            layout.prop(values, "all_actions")
+
+    def run(self, context: Context) -> list[str]:
+        tolerance, bodies = self.checked_tolerance(), selected_bodies(context)
+        modes = {body: self._mode_for(body) for body in bodies}
+        changed = [body for body in bodies if body.mode != modes[body]]
+        warnings = _convert.convert(modes, tolerance, self.all_actions)
+        self.report({"INFO"}, f"Converted {subject(changed)}" if changed else "Already in that mode")
+        return warnings
+
+    def _mode_for(self, body: Body) -> str:
+        if self.mode == "SAFEST_EULER":
+            return _convert.safest_mode(_convert.lock_clearances([body]), body.mode)
+        return str(self.mode)
+
+
+class VERSOR_OT_suggest_euler_order(SelectionTool):
+    bl_idname = "versor.suggest_euler_order"
+    bl_label = "Suggest Euler Order"
+    bl_description = "Find the Euler order in which the selection's motion stays farthest from gimbal lock"
+
+    def run(self, context: Context) -> None:
+        bodies, findings = selected_bodies(context), findings_of(context)
+        clearances = _convert.lock_clearances(bodies)
+        best = _convert.safest_mode(clearances, (active_body(context) or bodies[0]).mode)
+        VERSOR_OT_convert_rotation_mode.inputs(context).mode = best
+        findings.clearances_subject = subject(bodies)
+        findings.clearances.clear()
+        for mode in sorted(clearances, key=lambda mode: (mode != best, -clearances[mode])):
+            line = findings.clearances.add()
+            line.name, line.angle = mode, clearances[mode]
+        self.report({"INFO"}, f"{best} Euler stays {math.degrees(clearances[best]):.0f}° from gimbal lock")
+
+
+class VERSOR_PT_rotation_mode(ToolPanel):
+    bl_label = "Rotation Mode"
+    bl_order = 6
+
+    def draw(self, context: Context) -> None:
+        layout, findings = self.layout, findings_of(context)
+        VERSOR_OT_convert_rotation_mode.draw_inputs(layout.column(), context)
+        layout.operator("versor.convert_rotation_mode", text="Convert", icon="FILE_REFRESH")
+        layout.operator("versor.suggest_euler_order", icon="ORIENTATION_GIMBAL")
+        if not findings.clearances:
+            return
+        box = layout.box()
+        paragraph(box, context, f"Distance from gimbal lock for {findings.clearances_subject}")
+        column = box.column(align=True)
+        for line in findings.clearances:
+            text = f"{line.name} Euler   {math.degrees(line.angle):.0f}°"
+            column.progress(text=text, factor=line.angle / (math.pi / 2))
+
+
+CLASSES = (VERSOR_OT_convert_rotation_mode, VERSOR_OT_suggest_euler_order, VERSOR_PT_rotation_mode)

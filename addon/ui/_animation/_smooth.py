@@ -1,0 +1,102 @@
+"""The Smooth sub-panel: an exact slerp or a spline through the keys."""
+
+from typing import Any
+
+from bpy.props import BoolProperty, EnumProperty, IntProperty
+from bpy.types import Context, UILayout
+
+from ...core.errors import VersorError
+from ...core.sequence import AXES
+from ...scene._body import selected_bodies
+from ...scene._curves import playback_of
+from ...scene._smooth import Smoothing, plan_smoothing
+from .._form import FormTool
+from .._tool import SelectionTool
+from ._shared import Tolerance, ToolPanel, subject
+
+_METHODS = [
+    ("SPLINE", "Spline", "Pass through the keys with no sudden change of speed or direction"),
+    ("SLERP", "Slerp", "Turn about one axis from each key to the next, the shortest way"),
+]
+_EASINGS = [
+    ("LINEAR", "None", "Start and stop at full speed"),
+    ("EASE_IN", "Start", "Start from rest"),
+    ("EASE_OUT", "End", "Come to rest"),
+    ("EASE_IN_OUT", "Both", "Start from rest and come to rest"),
+]
+
+
+class VERSOR_OT_smooth_rotation(Tolerance, FormTool, SelectionTool):
+    bl_idname = "versor.smooth_rotation"
+    bl_label = "Smooth Rotation"
+    bl_description = "Turn smoothly through the rotation keys of the selected objects or bones"
+    fields = ("method", "easing", "extra_turns", "turn_axis", "tolerance", "loop")
+
+    method: EnumProperty(
+        name="Method", description="The way from key to key", items=_METHODS, options={"SKIP_SAVE"}
+    )
+    easing: EnumProperty(
+        name="Ease",
+        description="Where to be at rest: at each key of a slerp, or at the two ends of a spline",
+        items=_EASINGS,
+        options={"SKIP_SAVE"},
+    )
+    loop: BoolProperty(
+        name="Loop",
+        description="Repeat without a seam. The last key must have the pose of the first",
+        options={"SKIP_SAVE"},
+    )
+    extra_turns: IntProperty(
+        name="Extra Turns",
+        description="Whole turns to add between each two keys. Negative ones go the other way round",
+        soft_min=-10,
+        soft_max=10,
+        options={"SKIP_SAVE"},
+    )
+    turn_axis: EnumProperty(
+        name="Turn Axis",
+        description="The object's or bone's own axis for extra turns between two keys of the same pose",
+        items=[(axis, axis, f"Turn about its own {axis} axis") for axis in "XYZ"],
+        default="Z",
+        options={"SKIP_SAVE"},
+    )
+
+    @classmethod
+    def draw_fields(cls, layout: UILayout, context: Context, values: Any) -> None:
+        layout.row().prop(values, "method", expand=True)
+        row = layout.row()
+        row.active = not (values.loop and values.method == "SPLINE")
+        row.prop(values, "easing")
+        layout.prop(values, "extra_turns", text="Turns")
+        if values.extra_turns:
+            layout.row().prop(values, "turn_axis", text="Axis", expand=True)
+        layout.prop(values, "tolerance")
+        layout.prop(values, "loop")
+
+    def run(self, context: Context) -> list[str]:
+        tolerance, bodies = self.checked_tolerance(), selected_bodies(context)
+        how = Smoothing(
+            self.method, self.easing, self.loop, self.extra_turns, AXES[self.turn_axis], tolerance
+        )
+        keyed = {body: old for body in bodies if (old := playback_of(body)) and len(old.user_frames) > 1}
+        if not keyed:
+            raise VersorError(
+                f"Smoothing needs rotation keys on two frames of the active action, for {subject(bodies)}"
+            )
+        plans = [plan_smoothing(body, old, how) for body, old in keyed.items()]
+        warnings = [warning for plan in plans for warning in plan.write()]
+        if skipped := [body for body in bodies if body not in keyed]:
+            warnings.append(f"Skipped {subject(skipped)} with fewer than two rotation keys")
+        return warnings
+
+
+class VERSOR_PT_smooth(ToolPanel):
+    bl_label = "Smooth"
+    bl_order = 5
+
+    def draw(self, context: Context) -> None:
+        VERSOR_OT_smooth_rotation.draw_inputs(self.layout.column(), context)
+        self.layout.operator("versor.smooth_rotation", icon="IPO_BEZIER")
+
+
+CLASSES = (VERSOR_OT_smooth_rotation, VERSOR_PT_smooth)
