@@ -1,5 +1,6 @@
 """Tracker files to tracks and back, one module a format. No bpy."""
 
 from ._files import Reading, read, write
+from ._format import Distortion
 
-__all__ = ["Reading", "read", "write"]
+__all__ = ["Distortion", "Reading", "read", "write"]

@@ -9,12 +9,62 @@ from ..core._arrays import Floats
 from ..core.conventions import Convention
 from ..core.errors import VersorError
 from ..core.track import Track
-from ._table import Table
+from ._source import Source
 
 
-@dataclass(frozen=True)
-class Parsed:
-    """A track in the file's own axes, what those are taken to be, and its clock at the first pose."""
+@dataclass(frozen=True, eq=False)
+class Distortion:
+    """A lens model by its COLMAP name, such as OPENCV. Each coefficient is a number, or (n,) if it varies."""
+
+    model: str
+    coefficients: Mapping[str, float | Floats]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Details:
+    """What a file says besides its poses.
+
+    bodies, body: the names of all that the file tracks, and the one that was read.
+    first_frame: the file's own number for the first pose's frame.
+    image_size: width and height in pixels.
+    sensor_fit: AUTO, HORIZONTAL or VERTICAL, as on Blender's camera. The channel `sensor_width_mm` is the
+        sensor's size along the fitted side, so with VERTICAL it is the height: a vertical field of view
+        is `2 atan(sensor_width_mm / (2 focal_length_mm))`.
+    points, point_colors: (m, 3) in the same axes and unit as the track, and (m, 3) sRGB from 0 to 1.
+    geo_origin: latitude, longitude (degrees) and height (metres) of the east-north-up origin.
+    scale_known: false if lengths are in arbitrary units.
+    segment_starts: the indices of poses that nothing joins to the pose before.
+    pose_names: a name a pose, such as its image's, or none at all.
+    columns, euler_order, angle_unit, time_unit: what was used, as `read` takes it; "" if it does not apply.
+    quaternion_order: the same, for a file that holds quaternions.
+    direction: INVERSE if the file holds world-to-camera transforms. The track always holds poses.
+    times_file: the second file that the times came from.
+    """
+
+    bodies: tuple[str, ...] = ()
+    body: str = ""
+    first_frame: int | None = None
+    image_size: tuple[int, int] | None = None
+    sensor_fit: str = "AUTO"
+    distortion: Distortion | None = None
+    points: Floats | None = None
+    point_colors: Floats | None = None
+    geo_origin: tuple[float, float, float] | None = None
+    scale_known: bool = True
+    segment_starts: tuple[int, ...] = ()
+    pose_names: tuple[str, ...] = ()
+    columns: str = ""
+    quaternion_order: str = ""
+    euler_order: str = ""
+    angle_unit: str = ""
+    time_unit: str = ""
+    direction: str = "POSE"
+    times_file: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Parsed(Details):
+    """A track and points in the file's own axes, what those are, and its clock at the first pose."""
 
     track: Track
     convention: Convention
@@ -24,14 +74,28 @@ class Parsed:
 
 
 @dataclass(frozen=True)
+class Output:
+    """What a writer may need besides the track. The fields mean the same as in `Details`."""
+
+    image_size: tuple[int, int] | None = None
+    sensor_fit: str = "AUTO"
+    first_frame: int | None = None
+    pose_names: tuple[str, ...] = ()
+    distortion: Distortion | None = None
+
+
+@dataclass(frozen=True)
 class Format:
     name: str
     label: str
-    recognizes: Callable[[Table], bool]
-    parse: Callable[[Table], Parsed]
-    write: Callable[[Track], Iterator[str]] | None = None
+    recognizes: Callable[[Source], bool]
+    """May use `source.table` freely: in a file that holds no table, that counts as a no."""
+    parse: Callable[[Source], Parsed]
+    write: Callable[[Track, Output], Iterator[str]] | None = None
     suffixes: tuple[str, ...] = ()
     """Endings of an output file's name that choose this format."""
+    folder_files: tuple[str, ...] = ()
+    """Where this format's file lies within a folder that is given in its place, such as "images.txt"."""
 
 
 def number_lines(table: Floats, separator: str) -> Iterator[str]:

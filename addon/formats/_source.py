@@ -2,13 +2,21 @@
 
 import codecs
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ..core.errors import VersorError
+from ._options import Options
+
+if TYPE_CHECKING:
+    from ._table import Table
 
 LONGEST_LINE = 1_000_000
 LARGEST_FILE = 4 * 1024**3
+
+Progress = Callable[[float], object]
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -31,8 +39,13 @@ def quote(text: str) -> str:
 class Source:
     """An input file. It gathers what its reader has to say: `warnings` of losses, `notes` of guesses."""
 
-    def __init__(self, path: str | os.PathLike[str]) -> None:
+    def __init__(
+        self, path: str | os.PathLike[str], options: Options | None = None, progress: Progress | None = None
+    ) -> None:
         self.path = Path(path)
+        self.options = options or Options()
+        self._progress = progress
+        self._table: Table | VersorError | None = None
         self.warnings: list[str] = []
         self.notes: list[str] = []
         self.unfinished_line: int | None = None
@@ -40,10 +53,12 @@ class Source:
         try:
             if not self.path.is_file():
                 raise self.error("this is not a file" if self.path.exists() else "there is no such file")
-            if self.path.stat().st_size > LARGEST_FILE:
+            self.size = self.path.stat().st_size
+            if self.size > LARGEST_FILE:
                 raise self.error(f"the file is over the limit of {LARGEST_FILE >> 30} GB")
             with self.path.open("rb") as file:
-                self._encoding = self._detect_encoding(file.read(1 << 16))
+                self._start = file.read(1 << 16)
+            self._encoding = self._detect_encoding(self._start)
         except OSError as error:
             raise self.error(f"cannot read it: {error.strerror}") from None
 
@@ -51,23 +66,61 @@ class Source:
         place = printable(self.path.name or str(self.path)) + (f", line {line}" if line else "")
         return VersorError(f"{place}: {cause}")
 
-    def blocks(self) -> Iterator[tuple[int, list[str]]]:
-        """The number of a line, and the lines from there on, until the file ends."""
-        number, rest = 1, ""
+    @cached_property
+    def head(self) -> str:
+        """The text of the first 64 kB, with "\\n" for every line end."""
+        return self._start.decode(self._encoding, "replace").replace("\r\n", "\n").replace("\r", "\n")
+
+    @property
+    def table(self) -> "Table":
+        """The file as a table. Raises VersorError if it is none."""
+        from ._table import Table
+
+        if self._table is None:
+            try:
+                self._table = Table(self)
+            except VersorError as error:
+                self._table = error
+        if isinstance(self._table, VersorError):
+            raise self._table
+        return self._table
+
+    def beside(self, path: str | os.PathLike[str]) -> "Source":
+        """Another file that belongs to this one, whose warnings and notes join ours."""
+        other = Source(self.path.parent / path, self.options)
+        other.warnings, other.notes = self.warnings, self.notes
+        return other
+
+    def chunks(self) -> Iterator[str]:
+        """The text in pieces of a million characters, however long its lines. Reports the progress."""
         try:
             with self.path.open(encoding=self._encoding, errors="replace") as file:
                 while text := file.read(LONGEST_LINE):
-                    *lines, rest = (rest + text).split("\n")
-                    if len(lines[0] if lines else rest) > LONGEST_LINE:
-                        raise self.error(f"the line is over {LONGEST_LINE:,} characters long", number)
-                    if len(text) < LONGEST_LINE and rest:
-                        self.unfinished_line = number + len(lines)
-                        lines, rest = [*lines, rest], ""
-                    if lines:
-                        yield number, lines
-                    number += len(lines)
+                    yield text
+                    if self._progress:
+                        self._progress(min(file.buffer.tell() / self.size, 1.0))
         except OSError as error:
             raise self.error(f"cannot read it: {error.strerror}") from None
+
+    def text(self, most_megabytes: int) -> str:
+        """The whole text, for a format that cannot be read in pieces."""
+        if self.size > most_megabytes << 20:
+            raise self.error(f"the file is over this format's limit of {most_megabytes} MB")
+        return "".join(self.chunks())
+
+    def blocks(self, longest_line: int = LONGEST_LINE) -> Iterator[tuple[int, list[str]]]:
+        """The number of a line, and the lines from there on, until the file ends."""
+        number, rest = 1, ""
+        for text in self.chunks():
+            *lines, rest = (rest + text).split("\n")
+            if len(lines[0] if lines else rest) > longest_line:
+                raise self.error(f"the line is over {longest_line:,} characters long", number)
+            if len(text) < LONGEST_LINE and rest:
+                self.unfinished_line = number + len(lines)
+                lines, rest = [*lines, rest], ""
+            if lines:
+                yield number, lines
+            number += len(lines)
         if rest:
             self.unfinished_line = number
             yield number, [rest]

@@ -9,16 +9,17 @@ from ..core import quaternion
 from ..core.conventions import Convention
 from ..core.track import Track
 from ._columns import POSITION, QUATERNION, Columns, named_columns
-from ._format import Format, Parsed, number_lines, seconds, whole_poses
+from ._format import Format, Output, Parsed, number_lines, seconds, whole_poses
 from ._poses import length_unit, read_named
-from ._table import Table
+from ._source import Source
 
 _USUAL = Convention(world="BLENDER", camera="OPENCV", quaternion_order="XYZW")
 # Our own files carry this line, so that nothing has to be inferred when they come back.
 _AXES_COMMENT = "# axes: world Z up; camera X right, Y down, Z forward"
 
 
-def _recognizes(table: Table) -> bool:
+def _recognizes(source: Source) -> bool:
+    table = source.table
     if table.width != 8:
         return False
     if (names := named_columns(table)) and names.has("time", *POSITION, *QUATERNION):
@@ -33,14 +34,15 @@ def _recognizes(table: Table) -> bool:
     return bool(last < 0.05 and (last < 1e-3 or last <= first))
 
 
-def _parse(table: Table) -> Parsed:
+def _parse(source: Source) -> Parsed:
+    table = source.table
     columns = named_columns(table)
     if columns is None or not columns.has("time", *POSITION, *QUATERNION):
         columns = Columns.in_order("time", *POSITION, "qx", "qy", "qz", "qw")
     track, start = read_named(table, columns, "TUM")
     stated = any(heading.text.strip() == _AXES_COMMENT for heading in table.headings)
     convention, reasons = (_USUAL, {}) if stated else _infer_axes(track)
-    return Parsed(track, replace(convention, unit=length_unit(table.source, columns)), start, reasons)
+    return Parsed(track, replace(convention, unit=length_unit(source, columns)), start, reasons)
 
 
 def _infer_axes(track: Track) -> tuple[Convention, dict[str, str]]:
@@ -59,7 +61,7 @@ def _infer_axes(track: Track) -> tuple[Convention, dict[str, str]]:
     return _USUAL, {}
 
 
-def _write(track: Track) -> Iterator[str]:
+def _write(track: Track, _output: Output) -> Iterator[str]:
     positions, turns = whole_poses(_USUAL.from_blender(track), "TUM")
     yield _AXES_COMMENT
     yield "# timestamp tx ty tz qx qy qz qw"

@@ -1,0 +1,60 @@
+"""What the user says about a file, where its reader would otherwise decide."""
+
+import math
+import os
+from dataclasses import dataclass
+
+from ..core.conventions import CAMERA_AXES, QUATERNION_ORDERS, UNITS, WORLD_AXES
+from ..core.errors import VersorError
+from ..core.euler import ORDERS
+
+SECONDS_PER = {"S": 1.0, "MS": 1e-3, "US": 1e-6, "NS": 1e-9}
+RADIANS_PER = {"DEG": math.pi / 180, "RAD": 1.0}
+CHOICES = {
+    "world_axes": tuple(WORLD_AXES),
+    "camera_axes": tuple(CAMERA_AXES),
+    "unit": tuple(UNITS),
+    "quaternion_order": tuple(QUATERNION_ORDERS),
+    "euler_order": tuple(ORDERS),
+    "angle_unit": tuple(RADIANS_PER),
+    "time_unit": (*SECONDS_PER, "FRAMES"),
+    "direction": ("POSE", "INVERSE"),
+}
+"""The values that each option takes besides AUTO."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """The arguments of `read`, checked and in upper case.
+
+    `read` itself applies the axes, `unit`, `direction` and `rate`. The others are for the readers.
+    """
+
+    world_axes: str = "AUTO"
+    camera_axes: str = "AUTO"
+    unit: str = "AUTO"
+    quaternion_order: str = "AUTO"
+    euler_order: str = "AUTO"
+    """Turns about the moving axes, first turn first: Nuke's and Blender's "ZXY" is YXZ."""
+    angle_unit: str = "AUTO"
+    time_unit: str = "AUTO"
+    direction: str = "AUTO"
+    columns: str = ""
+    body: str = ""
+    rate: float | None = None
+    times_file: str | os.PathLike[str] = ""
+
+    def __post_init__(self) -> None:
+        for name, choices in CHOICES.items():
+            given = getattr(self, name)
+            if given.upper() not in ("AUTO", *choices):
+                what = name.replace("_", " ")
+                raise VersorError(f"Unknown {what} {given!r}; use one of {' '.join(choices)}")
+            object.__setattr__(self, name, given.upper())
+        if self.rate is not None and not 1e-6 <= self.rate <= 1e9:
+            raise VersorError(f"The rate must be a positive number of poses a second, not {self.rate}")
+
+    def chosen(self, name: str, detected: str) -> str:
+        """The option of that name, or `detected` if it is AUTO."""
+        given: str = getattr(self, name)
+        return detected if given == "AUTO" else given
