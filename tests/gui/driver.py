@@ -73,7 +73,7 @@ def find(name, across=0.4):
     region = sidebar()
     x = region.x + int(region.width * across)
     seen = []
-    for y in range(region.y + region.height - 30, region.y, -14):
+    for y in range(region.y + region.height - 30, region.y, -18):
         window.event_simulate("MOUSEMOVE", "NOTHING", x=x, y=y)
         yield 0.0
         yield 0.0
@@ -87,7 +87,43 @@ def click_on(name, across=0.4):
     yield from click((yield from find(name, across)))
 
 
-def open_sidebar():
+def _panels():
+    panels = [getattr(bpy.types, name) for name in dir(bpy.types) if name.startswith("VERSOR_PT_")]
+    return [panel for panel in panels if panel.bl_region_type == "UI"]
+
+
+_shown = set()
+
+
+def show_only(*names):
+    """Unfold these panels and hide the others. A header cannot be found under the mouse, as a button can."""
+    if not _shown:
+        panels = sorted(_panels(), key=lambda panel: len(list(_lineage(panel.__name__))))
+        for panel in reversed(panels):
+            bpy.utils.unregister_class(panel)
+        for panel in panels:
+            panel.poll, panel.bl_options = _poll_if_shown(getattr(panel, "poll", bool)), set()
+            bpy.utils.register_class(panel)
+    _shown.clear()
+    _shown.update(each for name in names for each in _lineage(f"VERSOR_PT_{name}"))
+    sidebar().tag_redraw()
+    yield from settle()
+
+
+def _poll_if_shown(own):
+    return classmethod(lambda cls, context: cls.__name__ in _shown and own(context))
+
+
+def _lineage(name):
+    while name:
+        yield name
+        name = getattr(getattr(bpy.types, name), "bl_parent_id", None)
+
+
+def open_sidebar(*only):
+    """Blender remembers a folded panel, so a scenario that uses `show_only` must begin with it."""
+    if only:
+        yield from show_only(*only)
     bpy.context.preferences.view.show_tooltips = False
     bpy.context.preferences.view.smooth_view = 0
     yield from press("ESC")  # closes the splash screen

@@ -7,26 +7,19 @@ import numpy as np
 from driver import (
     FOLDER,
     click,
+    click_on,
     find,
     open_sidebar,
     play,
     press,
     screenshot,
+    show_only,
     sidebar,
     type_into,
     viewport,
 )
 
 FIRST_STEP_COLOR = (1.0, 0.78, 0.15)
-
-
-def start_unfolded(*names):
-    """A sub-panel's header cannot be found under the mouse, as its buttons can."""
-    for name in names:
-        panel = getattr(bpy.types, name)
-        bpy.utils.unregister_class(panel)
-        panel.bl_options = set()
-        bpy.utils.register_class(panel)
 
 
 def drawn_pixels(name):
@@ -71,16 +64,15 @@ def sequence():
     yield from click(close)
     yield from press("O", close)  # One Turn
     assert len(settings.steps) == 4
-    yield from click((close[0], y - 120))  # Make Curves; the box above has lost a line
+    yield from click_on("sequence_to_curves")
     assert "Step 4 Arc" in bpy.data.objects
 
 
 def scenario():
-    start_unfolded("VERSOR_PT_gimbal", "VERSOR_PT_sequence_drawing")
     viewport().spaces.active.region_3d.view_distance = 14
-    yield from open_sidebar()
+    yield from open_sidebar("gimbal")
     yield from gimbal()
-    yield from click((sidebar().x + 100, sidebar().y + sidebar().height - 20))  # folds the Rotate panel
+    yield from show_only("sequence_drawing")
     yield from sequence()
 
 

@@ -134,7 +134,7 @@ class VERSOR_PT_rotate(SidebarPanel):
         row = layout.row(align=True)
         row.operator("versor.copy_rotation", text="Copy", icon="COPYDOWN")
         row.operator("versor.paste_rotation", text="Paste", icon="PASTEDOWN")
-        row.popover("VERSOR_PT_text_options", text="")
+        row.popover("VERSOR_PT_text_options", text="", icon="PREFERENCES")
         if any(animation_of(each.owner) for each in (body, *selected_bodies(context)[:100])):
             layout.row().prop(settings, "scope", expand=True)
 

@@ -90,7 +90,7 @@ class VERSOR_OT_copy_transition(Ends, FormTool):
 
 class VERSOR_PT_transition(RotateSubpanel):
     bl_label = "Transition"
-    bl_order = 1
+    bl_parent_id = "VERSOR_PT_apply"
 
     def draw(self, context: Context) -> None:
         layout = self.layout
