@@ -53,7 +53,7 @@ def compare(spacing: int, old: str, new: str) -> str:
 
     ours = seconds(lambda: bpy.ops.versor.convert_rotation_mode(mode=new), prepare=prepare)
     peer = seconds(lambda: key_every_frame(new), 1, prepare)
-    return ratio(f"{old} to {new}, {spacing} frames a key", ours, "keyframe_insert", peer)
+    return ratio(f"{old} to {new}, {FRAMES // spacing:,} keys a bone", ours, "keyframe_insert", peer)
 
 
 def measure() -> Iterator[str]:

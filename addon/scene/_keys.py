@@ -35,25 +35,44 @@ _RECORD = np.dtype(
 )
 
 
-def read_keys(curve: FCurve | None) -> Keys:
+def read_keys(curve: FCurve | None, fields: Iterable[str] = _RECORD.names or ()) -> Keys:
+    """The curve's keys. Fields that are not asked for stay zero."""
     keys = np.zeros(len(curve.keyframe_points) if curve else 0, _RECORD)
     if curve:
-        for name in _RECORD.names or ():
-            values = np.ascontiguousarray(keys[name])
+        for name in fields:
+            values = np.empty(keys[name].shape, keys[name].dtype)
             curve.keyframe_points.foreach_get(name, values.ravel())
             keys[name] = values
     return keys
 
 
+def read_shape(curve: FCurve | None, first: float, last: float) -> Keys:
+    """The keys in that range of frames, with only the fields that `digest` looks at."""
+    keys = read_keys(curve, ("co", "interpolation"))
+    if (keys["interpolation"] == BEZIER).any():
+        keys = read_keys(curve, (*POINTS, "interpolation"))
+    inside = within(keys, first, last)
+    return keys if inside.all() else keys[inside]
+
+
 def write_keys(curve: FCurve, keys: Keys) -> None:
     """Make these the curve's only keys."""
-    # Blender would sort them too, but with a bubble sort.
-    keys = keys[np.argsort(frames_of(keys), kind="stable")]
+    if (np.diff(keys["co"][:, 0]) < 0).any():
+        # Blender would sort them too, but with a bubble sort.
+        keys = keys[np.argsort(frames_of(keys), kind="stable")]
     points = curve.keyframe_points
     points.clear()
+    points.add(1)
+    blank = read_keys(curve)
+    points.clear()
     points.add(len(keys))
+    automatic = len(keys) > 1 and all((keys[f"{side}_type"] == AUTO_CLAMPED).all() for side in POINTS[1:])
     for name in _RECORD.names or ():
-        points.foreach_set(name, np.ascontiguousarray(keys[name]).ravel())
+        # Each field costs a pass over the curve, so skip those that are right or that `update` computes.
+        if not (automatic and name in POINTS[1:]):
+            values = np.ascontiguousarray(keys[name])
+            if (values != blank[name]).any():
+                points.foreach_set(name, values.ravel())
     curve.update()
 
 
@@ -86,15 +105,18 @@ def within(keys: Keys, first: float, last: float) -> Mask:
     return (frames >= first - MERGE_DISTANCE) & (frames <= last + MERGE_DISTANCE)
 
 
-def linear_keys(frames: Floats, values: Floats) -> list[Keys]:
-    """Keys for each channel of `values` (n, channels)."""
+def linear_keys(frames: Floats, values: Floats, selected: bool = False) -> list[Keys]:
+    """Keys for each channel of `values` (n, channels). Selected ones are quicker to write."""
+    model = np.zeros(1, _RECORD)
+    model["interpolation"] = LINEAR
+    model["handle_left_type"] = model["handle_right_type"] = AUTO_CLAMPED
+    model["back"], model["amplitude"], model["period"] = 1.70158, 0.8, 4.1  # as when Blender inserts a key
+    model["select_control_point"] = model["select_left_handle"] = model["select_right_handle"] = selected
     channels = []
     for channel in values.T:
-        keys = np.zeros(len(frames), _RECORD)
-        keys["co"] = keys["handle_left"] = keys["handle_right"] = np.column_stack([frames, channel])
-        keys["interpolation"] = LINEAR
-        keys["handle_left_type"] = keys["handle_right_type"] = AUTO_CLAMPED
-        keys["back"], keys["amplitude"], keys["period"] = 1.70158, 0.8, 4.1  # as when Blender inserts a key
+        keys = np.tile(model.view(np.uint8), len(frames)).view(_RECORD)
+        for name in POINTS:
+            keys[name][:, 0], keys[name][:, 1] = frames, channel
         channels.append(keys)
     return channels
 
@@ -129,7 +151,8 @@ def replace_keys(
     for index, new in enumerate(channels):
         curve = _actions.find_curve(owner, path, index)
         old = read_keys(curve)
-        keys = np.concatenate([old[~drop(old)], new])
+        kept = old[~drop(old)]
+        keys = np.concatenate([kept, new]) if len(kept) else new
         if len(keys) or (curve and curve.modifiers):
             write_keys(curve or _actions.ensure_curve(owner, path, index, group), keys)
         elif curve and len(old):
@@ -147,9 +170,12 @@ def digest(channels: Iterable[Keys]) -> str:
     for keys in channels:
         # Only handles that shape the curve between these keys count. Blender recomputes the others.
         shaped = (keys["interpolation"][:-1] == BEZIER)[:, None]
-        handles = np.where(shaped, [keys["handle_right"][:-1], keys["handle_left"][1:]], 0)
+        handles = np.zeros((2, len(shaped), 2), np.float32)
+        if shaped.any():
+            handles = np.where(shaped, [keys["handle_right"][:-1], keys["handle_left"][1:]], handles)
         for part in (keys["co"], handles, keys["interpolation"][:-1]):
-            result.update(np.ascontiguousarray(part, dtype="<f4").tobytes() + b"|")
+            result.update(np.ascontiguousarray(part, dtype="<f4").data)
+            result.update(b"|")
     return result.hexdigest()[:32]
 
 

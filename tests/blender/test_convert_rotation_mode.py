@@ -267,6 +267,33 @@ def test_drivers_that_read_the_old_channels_are_listed(capfd):
     ]
 
 
+def test_a_linked_action_is_copied(tmp_path):
+    item, library = tumble(add()), str(tmp_path / "library.blend")
+    action = item.animation_data.action
+    bpy.data.libraries.write(library, {action}, fake_user=True)
+    bpy.data.actions.remove(action)
+    with bpy.data.libraries.load(library, link=True) as (source, target):
+        target.actions = source.actions
+    item.animation_data.action = linked = target.actions[0]
+    if hasattr(linked, "slots"):
+        item.animation_data.action_slot = linked.slots[0]
+    with keeps_motion(item):
+        convert("QUATERNION")
+    assert (len(curves(item)), len(action_curves(linked))) == (4, 3)
+    assert item.animation_data.action.library is None
+
+
+def test_a_sequence_can_be_rebuilt_and_removed_afterwards():
+    item = add(rotation=about("x", 30))
+    bpy.ops.versor.animate_sequence(steps="z 90, y 200")
+    with keeps_motion(item, degrees=0.04):
+        convert("QUATERNION")
+        bpy.ops.versor.sequence_rebuild()
+    bpy.ops.versor.sequence_remove_keys()
+    assert not curves(item)
+    assert degrees_apart(orientation(item), about("x", 30)) < 1e-4
+
+
 def test_doubts_are_reported(capfd):
     item = key_values(add(mode="QUATERNION"), (1, 9), [(0.1, 0, 0, 1), (0.1, 0, 0, -1)])
     item.constraints.new("LIMIT_ROTATION")
@@ -297,12 +324,20 @@ def test_the_same_mode_changes_nothing():
     assert snapshot() == before
 
 
+def enter_tweak_mode(item):
+    push_down(item).select = True
+    item.animation_data.nla_tracks.active = item.animation_data.nla_tracks[0]
+    item.animation_data.use_tweak_mode = True
+    bpy.context.view_layer.update()
+
+
 @pytest.mark.parametrize(
     ("spoil", "message"),
     [
         (lambda item: item.driver_add("rotation_euler", 0), "driver controls rotation_euler"),
         (lambda item: item.driver_add("rotation_quaternion", 0), "driver controls rotation_quaternion"),
         (lambda item: item.keyframe_insert("rotation_mode"), "mode of 'Thing' is animated"),
+        (enter_tweak_mode, "tweak mode"),
         (lambda item: setattr(curves(item)[0], "lock", True), "is locked"),
         (lambda item: setattr(curves(item)[0], "mute", True), "is muted"),
         (lambda item: curves(item)[0].convert_to_samples(1, 41), "holds samples"),

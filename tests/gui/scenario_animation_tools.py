@@ -3,21 +3,34 @@
 import math
 
 import bpy
-from driver import click, click_on, find, open_sidebar, play, press, screenshot, sidebar, viewport, window
+from driver import (
+    click,
+    click_on,
+    find,
+    open_sidebar,
+    play,
+    press,
+    screenshot,
+    settle,
+    sidebar,
+    viewport,
+    window,
+)
 from mathutils import Quaternion
 
 AXIS = (1, 0.2, 0.1)
-OURS = ("VERSOR_PT_smooth", "VERSOR_PT_rotation_mode", "VERSOR_PT_flips")
+PANELS = {name: getattr(bpy.types, name) for name in dir(bpy.types) if name.startswith("VERSOR_PT_")}
 
 
-def show_only(names):
-    """Unfold these sub-panels and remove the others, since searching a long sidebar is slow."""
-    for panel in [getattr(bpy.types, name) for name in dir(bpy.types) if name.startswith("VERSOR_PT_")]:
-        if getattr(panel, "bl_parent_id", "") == "VERSOR_PT_rotate":
+def show_only(name):
+    """Unfold this sub-panel and remove the others, since searching a long sidebar is slow."""
+    for panel in PANELS.values():
+        if getattr(panel, "bl_parent_id", "") and panel.is_registered:
             bpy.utils.unregister_class(panel)
-            if panel.__name__ in names:
-                panel.bl_options = set()
-                bpy.utils.register_class(panel)
+    PANELS[name].bl_options = set()
+    bpy.utils.register_class(PANELS[name])
+    sidebar().tag_redraw()
+    yield from settle()
 
 
 def add_wrist():
@@ -49,29 +62,31 @@ def degrees_off(frame):
 
 
 def scenario():
-    show_only(OURS)
     add_wrist()
+    yield from show_only("VERSOR_PT_flips")
     yield from open_sidebar()
-    smooth = yield from find("smooth_rotation", 0.3)
-    convert = yield from find("convert_rotation_mode(", 0.3)
     x, y = yield from find("find_flips", 0.3)
+    right = sidebar().x + int(0.65 * sidebar().width)
     yield from click((x, y))
     yield from screenshot("animation_flips")
-    yield from click_on("jump_to_flip", 0.65)
+    yield from click((right, y - 48))  # the first flip's frame
     assert bpy.context.scene.frame_current == 60
     assert degrees_off(50) > 170
-    yield from click((sidebar().x + int(0.65 * sidebar().width), y))  # Repair
+    yield from click((right, y))  # Repair
     assert degrees_off(50) < 5
     assert degrees_off(5) > 1
 
-    yield from click(smooth)
+    yield from show_only("VERSOR_PT_smooth")
+    yield from click_on("smooth_rotation(")
     assert max(map(degrees_off, (5, 50, 133))) < 0.02
+
+    yield from show_only("VERSOR_PT_rotation_mode")
+    convert = yield from find("convert_rotation_mode(", 0.3)
     yield from click((convert[0], convert[1] - 24))  # Suggest Euler Order
     yield from screenshot("animation_orders")
     yield from click(convert)
     assert wrist().rotation_mode == bpy.context.window_manager.versor_findings.clearances[0].name
     assert max(map(degrees_off, (5, 50, 133))) < 0.04
-    yield from screenshot("animation_converted")
     yield from press("Z", ctrl=True)
     assert wrist().rotation_mode == "QUATERNION"
 
