@@ -1,0 +1,42 @@
+"""How a track is sampled: its usual interval, its gaps, and the turns between its poses."""
+
+import numpy as np
+
+from . import quaternion
+from ._arrays import Floats, Indices, Mask
+
+# An interval this many times the usual one is a gap.
+GAP_FACTOR = 3.5
+
+
+def usual_interval(times: Floats) -> float:
+    """The median time between poses, or 0 if no time passes."""
+    steps = np.diff(times)
+    return float(np.median(steps[steps > 0])) if steps.any() else 0.0
+
+
+def gaps_in(times: Floats) -> Indices:
+    """The last pose before each gap."""
+    return np.flatnonzero(np.diff(times) > GAP_FACTOR * usual_interval(times))
+
+
+def coverage(times: Floats) -> tuple[Floats, Floats]:
+    """Where each unbroken run of poses starts and ends."""
+    gaps = gaps_in(times)
+    return times[np.append(0, gaps + 1)], times[np.append(gaps, -1)]
+
+
+def covers(runs: tuple[Floats, Floats], wanted: Floats) -> Mask:
+    """Which of the wanted times lie within a run of `coverage`."""
+    run = np.searchsorted(runs[0], wanted + 1e-9, side="right") - 1
+    return np.asarray((run >= 0) & (wanted <= runs[1][run] + 1e-9))
+
+
+def own_turns(start: Floats, end: Floats) -> Floats:
+    """The rotation vectors from unit quaternions to others, about the body's own axes."""
+    return quaternion.to_rotation_vector(quaternion.multiply(quaternion.conjugate(start), end))
+
+
+def running_sum(steps: Floats) -> Floats:
+    """Sums (n + 1, k) of steps (n, k), from zero."""
+    return np.concatenate([np.zeros((1, steps.shape[1])), np.cumsum(steps, axis=0)])
