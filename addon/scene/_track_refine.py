@@ -14,7 +14,7 @@ from ..core.calibrate import Mount
 from ..core.fit import Placement
 from ..core.track import Track
 from ._stored import check_version, settings_on
-from ._timeline import frame_rate, units_per_metre
+from ._timeline import units_per_metre
 
 PROPERTY = "versor_refine"
 VERSION = 1
@@ -42,8 +42,8 @@ def refine(context: Context, item: Object | None, track: Track) -> tuple[Track, 
     """The track as the object should play it, and warnings. Time 0 still belongs on the start frame."""
     if (settings := settings_of(item)) is None:
         return track, []
-    result, warnings = cleaned(context, settings, track)
-    result = mounted(settings, shifted(context, settings, result))
+    result, warnings = cleaned(settings, track)
+    result = mounted(settings, shifted(settings, result))
     if settings.use_placement:
         result = placement_of(context, settings, track).apply(result)
     if settings.horizon != "FREE":
@@ -51,41 +51,33 @@ def refine(context: Context, item: Object | None, track: Track) -> tuple[Track, 
     return result, warnings
 
 
-def _second(context: Context, track: Track) -> float:
-    """A second in the unit of the track's times."""
-    return 1.0 if track.timed else frame_rate(context.scene)
-
-
-def cleaned(
-    context: Context, settings: Any, track: Track, *, filters: bool = True
-) -> tuple[Track, list[str]]:
+def cleaned(settings: Any, track: Track, *, filters: bool = True) -> tuple[Track, list[str]]:
     """The steps that need no world. Without `filters`, none that invents or alters a pose."""
-    second, warnings = _second(context, track), []
+    warnings = []
     if settings.use_drop_spikes:
         count, track = len(track), clean.drop_spikes(track, settings.spike_threshold)
         if dropped := count - len(track):
             warnings.append(f"Dropped {dropped:,} pose{'s' * (dropped > 1)} as spikes")
     if filters and settings.use_bridge_gaps:
-        track = clean.bridge_gaps(track, settings.longest_gap * second)
+        track = clean.bridge_gaps(track, settings.longest_gap)
         if left := len(gaps_in(track.times)):
             warnings.append(
                 f"Left {left:,} gap{'s' * (left > 1)} longer than {settings.longest_gap:g} s open"
             )
     if settings.trim_start or settings.trim_end:
         first, last = track.times[[0, -1]]
-        track = clean.trim(track, first + settings.trim_start * second, last - settings.trim_end * second)
+        track = clean.trim(track, first + settings.trim_start, last - settings.trim_end)
     if filters and settings.use_smooth:
-        track = clean.smooth(track, settings.smooth_location * second, settings.smooth_rotation * second)
+        track = clean.smooth(track, settings.smooth_location, settings.smooth_rotation)
     if filters and settings.shake != 1:
-        track = clean.scale_shake(track, settings.shake, settings.shake_period * second)
+        track = clean.scale_shake(track, settings.shake, settings.shake_period)
     if settings.speed != 1:
         track = clean.retime(track, settings.speed)
     return track, warnings
 
 
-def shifted(context: Context, settings: Any, track: Track) -> Track:
-    offset = settings.time_offset * _second(context, track)
-    return clean.retime(track, offset=offset) if offset else track
+def shifted(settings: Any, track: Track) -> Track:
+    return clean.retime(track, offset=settings.time_offset) if settings.time_offset else track
 
 
 def mounted(settings: Any, track: Track) -> Track:
@@ -93,10 +85,6 @@ def mounted(settings: Any, track: Track) -> Track:
         return track
     arm = np.array(settings.mount_offset_mm) / 1000
     return Mount(STORED_ANGLES.to_poses(settings.mount_rotation[:]), arm).apply(track)
-
-
-def in_seconds(context: Context, track: Track) -> Track:
-    return track if track.timed else replace(track, times=track.times / _second(context, track), timed=True)
 
 
 def pivot_of(source: Track) -> Floats:

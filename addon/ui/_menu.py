@@ -3,7 +3,7 @@
 import bpy
 from bpy.types import Context, Menu
 
-from . import _animation, _gimbal, _rotate, _sequence
+from . import _animation, _gimbal, _refine, _rotate, _sequence
 
 
 class VERSOR_MT_tools(Menu):
@@ -15,6 +15,7 @@ class VERSOR_MT_tools(Menu):
         _sequence.draw_menu(self.layout)
         _gimbal.draw_menu(self.layout)
         _animation.draw_menu(self.layout)
+        _refine.draw_menu(self.layout)
 
 
 CLASSES = (VERSOR_MT_tools,)

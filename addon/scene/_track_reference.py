@@ -1,0 +1,66 @@
+"""The track that another is fitted to: an animated object or a file, on the other's clock and in metres."""
+
+import math
+from dataclasses import replace
+
+import bpy
+import numpy as np
+from bpy.types import Context, Object
+
+from .. import formats
+from ..core.errors import VersorError
+from ..core.track import Track
+from ._actions import played_curves
+from ._body import Body
+from ._poses import matrices_over, orientations_in
+from ._stored import map_origin
+from ._timeline import frame_rate, units_per_metre
+from ._track_source import times_at
+
+
+def check_independent(item: Object, other: Object) -> None:
+    if other == item or any(parent.owner == item for parent in Body(other).ancestors()):
+        raise VersorError(f"'{other.name}' moves with the track itself; choose another object")
+
+
+def from_object(context: Context, item: Object, reference: Object) -> Track:
+    """The reference's world motion as Blender evaluates it, without the stillness before and after."""
+    check_independent(item, reference)
+    body, frames = Body(reference), np.array(_frames_of(context, reference), dtype=np.float64)
+    matrices = matrices_over(context, [body], frames)[0]
+    moves = np.flatnonzero((matrices[1:] != matrices[:-1]).any(axis=(1, 2)))
+    if not len(moves):
+        raise VersorError(f"'{reference.name}' does not move, so it cannot be a reference")
+    rows = slice(moves[0], moves[-1] + 2)
+    return Track(
+        times_at(context, item, frames[rows]),
+        matrices[rows, :3, 3] / units_per_metre(context.scene),
+        orientations_in(matrices[rows], body),
+    )
+
+
+def _frames_of(context: Context, reference: Object) -> range:
+    """The scene's frames, widened to the reference's keys and solve, since an import narrows the scene's."""
+    scene = context.scene
+    ends: list[float] = [scene.frame_start, scene.frame_end]
+    for body in (Body(reference), *Body(reference).ancestors()):
+        ends += [end for curve in played_curves(body.owner) if not curve.is_empty for end in curve.range()]
+        for constraint in body.item.constraints:
+            if constraint.type in ("CAMERA_SOLVER", "OBJECT_SOLVER") and (
+                clip := scene.active_clip if constraint.use_active_clip else constraint.clip
+            ):
+                ends += [clip.frame_start, clip.frame_start + clip.frame_duration - 1]
+    return range(math.ceil(min(ends)), math.floor(max(ends)) + 1)
+
+
+def from_file(context: Context, filepath: str) -> Track:
+    """The file's track as an import would play it: from the start frame, and about the scene's map origin."""
+    track = formats.read(bpy.path.abspath(filepath)).track
+    if not track.timed:
+        track = replace(track, times=(track.times - track.times[0]) / frame_rate(context.scene), timed=True)
+    origin = np.array(map_origin(context.scene).metres[:], dtype=np.float64)
+    if track.positions is not None:
+        start = track.positions[0]
+        if np.linalg.norm(start - origin) < np.linalg.norm(start):
+            track = replace(track, positions=track.positions - origin)
+    return track

@@ -1,0 +1,55 @@
+"""Finding a tracker's delay and mount from a reference."""
+
+import math
+from typing import Any
+
+import numpy as np
+from bpy.types import Context, Object
+
+from ...core import calibrate
+from ...scene._timeline import frame_rate
+from ...scene._track_refine import STORED_ANGLES, cleaned, shifted
+from ...scene._track_source import source_track
+from . import _updates
+from ._cleanup import Compared, TrackTool
+
+
+class VERSOR_OT_find_time_offset(Compared, TrackTool):
+    bl_idname = "versor.find_time_offset"
+    bl_label = "Find Time Offset"
+    bl_description = "Shift the track in time until it turns when the reference does"
+
+    def work(self, context: Context, item: Object, settings: Any) -> list[str]:
+        track, _ = cleaned(settings, source_track(context, item), filters=False)
+        found = calibrate.find_time_offset(track, self.reference_track(context, item, settings))
+        report = (
+            f"Found {found.seconds * frame_rate(context.scene):+.2f} frames, a {found.correlation:.1%} match"
+        )
+        warnings = _updates.apply(context, item, {"time_offset": found.seconds, "offset_report": report})
+        self.report({"INFO"}, report)
+        return warnings
+
+
+class VERSOR_OT_find_mount(Compared, TrackTool):
+    bl_idname = "versor.find_mount"
+    bl_label = "Find Mount"
+    bl_description = "Find how the tracker sits on the reference camera, and key the camera's own pose"
+
+    def work(self, context: Context, item: Object, settings: Any) -> list[str]:
+        track, _ = cleaned(settings, source_track(context, item), filters=False)
+        mount = calibrate.find_mount(shifted(settings, track), self.reference_track(context, item, settings))
+        report = f"Found the rotation to about {math.degrees(mount.uncertainty):.2f}°"
+        changes = {
+            "use_mount": True,
+            "mount_rotation": STORED_ANGLES.nearest(mount.rotation, np.zeros(3)).tolist(),
+        }
+        if mount.lever_arm is None:
+            report += ". The motion does not show the offset, so measure it"
+        else:
+            changes["mount_offset_mm"] = (1000 * mount.lever_arm).tolist()
+        warnings = _updates.apply(context, item, {**changes, "mount_report": report})
+        self.report({"INFO"}, report)
+        return warnings
+
+
+CLASSES = (VERSOR_OT_find_time_offset, VERSOR_OT_find_mount)

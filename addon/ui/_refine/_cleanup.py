@@ -1,0 +1,87 @@
+"""What the tools for a tracked object share, and the two that apply and reset its settings."""
+
+from typing import Any
+
+from bpy.props import StringProperty
+from bpy.types import Context, Object
+
+from ...core.errors import VersorError
+from ...core.track import Track
+from ...scene import _track_reference
+from ...scene._poses import find_body
+from ...scene._track_refine import settings_of
+from ...scene._track_source import has_source
+from .._tool import Tool
+from . import _updates
+
+_RESET = (
+    *("trim_start", "trim_end", "speed", "time_offset", "shake", "horizon"),
+    *("use_drop_spikes", "use_bridge_gaps", "use_smooth", "use_reduce", "use_placement", "use_mount"),
+    *("fit_report", "offset_report", "mount_report"),
+)
+
+
+class TrackTool(Tool):
+    """A tool for the active object's imported track."""
+
+    @classmethod
+    def obstacle(cls, context: Context) -> str | None:
+        item = context.active_object
+        if item is None or not has_source(item):
+            return "Select an object with an imported track"
+        return None if item.is_editable else "The object is linked from a library"
+
+    def run(self, context: Context) -> list[str]:
+        item = context.active_object
+        return self.work(context, item, settings_of(item))
+
+    def work(self, context: Context, item: Object, settings: Any) -> list[str]:
+        raise NotImplementedError
+
+
+class Compared:
+    """The arguments of a tool that needs a reference. With neither, it takes the panel's."""
+
+    reference: StringProperty(
+        name="Object", description="The animated object to compare with", options={"SKIP_SAVE"}
+    )
+    filepath: StringProperty(
+        name="File",
+        description="The tracker file to compare with instead",
+        subtype="FILE_PATH",
+        options={"SKIP_SAVE"},
+    )
+
+    def reference_track(self, context: Context, item: Object, settings: Any) -> Track:
+        if self.reference and self.filepath:
+            raise VersorError("Give a reference object or a file, not both")
+        if self.reference:
+            return _track_reference.from_object(context, item, find_body(context.scene, self.reference).owner)
+        if path := self.filepath or (settings.reference_kind == "FILE" and settings.reference_filepath):
+            return _track_reference.from_file(context, path)
+        if settings.reference_kind == "FILE" or settings.reference is None:
+            raise VersorError("Choose a reference: an animated object or a tracker file")
+        return _track_reference.from_object(context, item, settings.reference)
+
+
+class VERSOR_OT_refine_track(TrackTool):
+    bl_idname = "versor.refine_track"
+    bl_label = "Update Track Keys"
+    bl_description = "Key the track again with its clean-up and placement, in place of its present keys"
+
+    def work(self, context: Context, item: Object, settings: Any) -> list[str]:
+        return _updates.apply(context, item, {})
+
+
+class VERSOR_OT_reset_track(TrackTool):
+    bl_idname = "versor.reset_track"
+    bl_label = "Reset Track"
+    bl_description = "Turn off all clean-up, placement and calibration, and key the track as it was recorded"
+
+    def work(self, context: Context, item: Object, settings: Any) -> list[str]:
+        return _updates.apply(
+            context, item, {name: settings.bl_rna.properties[name].default for name in _RESET}
+        )
+
+
+CLASSES = (VERSOR_OT_refine_track, VERSOR_OT_reset_track)

@@ -1,0 +1,83 @@
+"""A track's path over the viewport, colored by speed, with its gaps and marks."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from bpy.types import Context, Object
+from mathutils import Matrix
+
+from ...core._path import thin_path
+from ...core._sampling import gaps_in
+from ...core.errors import VersorError
+from ...scene._stored import track_record
+from ...scene._timeline import units_per_metre
+from ...scene._track_refine import PROPERTY, cleaned, refine, shifted
+from ...scene._track_source import has_source, source_track
+from .._overlay import Drawing, Label, Lines, Points
+
+# From still to fast. It brightens all the way and holds no red, which is for gaps.
+_RAMP = np.array([(0.25, 0.35, 1.0), (0.1, 0.7, 0.9), (0.3, 0.9, 0.4), (1.0, 0.95, 0.2)])
+_GAP_COLOR, _MARK_COLOR = (1.0, 0.2, 0.25), (1.0, 1.0, 1.0)
+
+# For each object's path, and for its marks: what the drawing was made from, and the drawing.
+_cache: dict[tuple[int, str], tuple[Any, Drawing]] = {}
+
+
+def forget() -> None:
+    _cache.clear()
+
+
+def drawings(context: Context) -> Iterator[tuple[Drawing, Matrix]]:
+    shown = {}
+    for item in {context.active_object, context.scene.camera, *context.selected_objects}:
+        if item is None or not has_source(item):
+            continue
+        settings = getattr(item, PROPERTY)
+        inputs = {
+            "path": settings.show_path and (track_record(item).digest, units_per_metre(context.scene)),
+            "marks": item == context.active_object
+            and [(each.frame, each.location[:]) for each in settings.marks],
+        }
+        for part, made_from in inputs.items():
+            if made_from:
+                key = item.session_uid, part
+                known = _cache.get(key)
+                if known is None or known[0] != made_from:
+                    known = made_from, _path(context, item) if part == "path" else _marks(made_from)
+                shown[key] = known
+    _cache.clear()
+    _cache.update(shown)
+    for _, drawing in shown.values():
+        yield drawing, Matrix.Identity(4)
+
+
+def _marks(marks: list[tuple[float, Any]]) -> Drawing:
+    labels = [Label(np.array(place), f"{'':12}{frame:g}", _MARK_COLOR) for frame, place in marks]
+    return Drawing(points=[Points(np.array([place for _, place in marks]), _MARK_COLOR)], labels=labels)
+
+
+def _path(context: Context, item: Object) -> Drawing:
+    settings = getattr(item, PROPERTY)
+    try:
+        source = source_track(context, item)
+        track, _ = refine(context, item, source)
+        recorded = shifted(settings, cleaned(settings, source, filters=False)[0]).times
+    except VersorError:
+        # The panel names the cause on the next update. The keys play without their file.
+        return Drawing()
+    if track.positions is None:
+        return Drawing()
+    gaps, size = gaps_in(recorded), units_per_metre(context.scene)
+    path = thin_path(track, np.column_stack([recorded[gaps], recorded[gaps + 1]]))
+    stops = np.linspace(0, max(float(np.percentile(path.speeds, 95)), 1e-9), len(_RAMP))
+    colors = np.column_stack([np.interp(path.speeds, stops, channel) for channel in _RAMP.T])
+    gap_ends = np.array([gap[[0, -1]] for gap in path.gaps]).reshape(-1, 3)
+    return Drawing(
+        lines=[
+            Lines([run * size for run in path.runs], colors, 2.5),
+            Lines([gap * size for gap in path.gaps], _GAP_COLOR),
+        ],
+        points=[Points(gap_ends * size, _GAP_COLOR, 6)],
+        in_front=False,
+    )

@@ -1,0 +1,84 @@
+"""Bringing the keys in line with the settings: at once where that is quick and safe, else on a click."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from bpy.types import Context, Object
+
+from ...core.errors import VersorError
+from ...scene import _track_keys
+from ...scene._stored import track_record
+from ...scene._track_refine import VERSION, settings_of
+from ...scene._track_source import has_source, reapply, source_track
+
+# More poses or frames than this would make a slider stutter.
+_LIVE_POSES = 30_000
+_LIVE_FRAMES = 5_000
+
+_quiet = False
+
+
+@contextmanager
+def _quietly() -> Iterator[None]:
+    global _quiet
+    before, _quiet = _quiet, True
+    try:
+        yield
+    finally:
+        _quiet = before
+
+
+def _has_hand_edits(item: Object) -> bool:
+    record = track_record(item)
+    paths = tuple(record.keyed_paths.split())
+    return _track_keys.was_edited(
+        item, _track_keys.Written(record.first_frame, record.last_frame, paths, record.digest)
+    )
+
+
+def changed(settings: Any, context: Context) -> None:
+    item = settings.id_data
+    settings.version = settings.version or VERSION
+    if _quiet or not has_source(item):
+        return
+    record, reason = track_record(item), ""
+    try:
+        if (
+            record.last_frame - record.first_frame > _LIVE_FRAMES
+            or len(source_track(context, item)) > _LIVE_POSES
+        ):
+            reason = "A track this long is updated on a click"
+        elif _has_hand_edits(item):
+            reason = "Updating replaces the keys that were edited by hand"
+        else:
+            reapply(context, item)
+    except VersorError as error:
+        reason = str(error)
+    settings.waiting_reason, settings.waiting_digest = reason, record.digest
+
+
+def why_waiting(item: Object, settings: Any) -> str:
+    """Why the keys lag behind the settings, unless something has written them since."""
+    return str(settings.waiting_reason) if settings.waiting_digest == track_record(item).digest else ""
+
+
+def apply(context: Context, item: Object, changes: Mapping[str, Any]) -> list[str]:
+    """Change settings and key the track again, or leave both as they were."""
+    settings = settings_of(item)
+    before = {name: _copy(getattr(settings, name)) for name in changes}
+    with _quietly():
+        try:
+            for name, value in changes.items():
+                setattr(settings, name, value)
+            warnings = reapply(context, item)
+        except VersorError:
+            for name, value in before.items():
+                setattr(settings, name, value)
+            raise
+    settings.version, settings.waiting_reason = VERSION, ""
+    return warnings
+
+
+def _copy(value: Any) -> Any:
+    return value[:] if hasattr(value, "__len__") else value
