@@ -3,6 +3,9 @@
 Importing this package does not import bpy, so `core`, `formats` and `cli` work without it.
 """
 
+import atexit
+import sys
+
 from .core.errors import VersorError
 
 __all__ = ["VersorError", "register", "unregister"]
@@ -21,6 +24,9 @@ def register() -> None:
         ui._register()
         handle = bpy.utils.register_cli_command("versor", cli.main)  # type: ignore[func-returns-value]
         _command_handles.append(handle)
+        if not bpy.app.binary_path:
+            atexit.unregister(_release_bpy)
+            atexit.register(_release_bpy)
 
 
 def unregister() -> None:
@@ -32,3 +38,11 @@ def unregister() -> None:
     if _command_handles:
         bpy.utils.unregister_cli_command(_command_handles.pop())
         ui._unregister()
+
+
+def _release_bpy() -> None:
+    """Before 5.0 the bpy wheel crashes at exit unless its module is freed, and Blender keeps our globals."""
+    unregister()
+    for name, module in list(sys.modules.items()):
+        if name.startswith(f"{__name__}."):
+            vars(module).pop("bpy", None)

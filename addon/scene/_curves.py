@@ -42,9 +42,10 @@ def keyed_motion(body: Body) -> Motion | None:
 
 @dataclass(frozen=True)
 class Rekey:
-    """Rotation curves that are checked and ready to be written. None leaves a channel without keys."""
+    """A property's curves, checked and ready to be written. None leaves a channel without keys."""
 
     body: Body
+    name: str
     curves: Sequence[NewCurve | None]
     warnings: list[str]
 
@@ -52,7 +53,7 @@ class Rekey:
         body = self.body
         warnings = self.warnings + _actions.make_action_private(body.owner)
         clip = Clip.played_by(_actions.animation_of(body.owner))
-        write_curves(clip, body.path(body.rotation_property), body.group, self.curves)
+        write_curves(clip, body.path(self.name), body.group, self.curves)
         body.owner.update_tag(refresh={"TIME"})
         return warnings
 
@@ -65,7 +66,7 @@ def plan_rekey(body: Body, motion: Motion, tolerance: float = TOLERANCE) -> Reke
     warnings = [w for w in body.check_keyable(body.rotation_property) if not w.startswith("Curve modifiers")]
     check_locks(body, old, motion)
     curves, remarks = rewrite(old, motion, body.kind, old.values(motion.corners[:1])[0], tolerance, body.name)
-    return Rekey(body, without_idle(old, curves), warnings + remarks)
+    return Rekey(body, body.rotation_property, without_idle(old, curves), warnings + remarks)
 
 
 def without_idle(old: Playback, curves: Sequence[NewCurve]) -> list[NewCurve | None]:

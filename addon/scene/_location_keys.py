@@ -1,8 +1,5 @@
 """Moving the whole path that a body's location keys play."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-
 import numpy as np
 
 from ..core._arrays import Floats
@@ -11,9 +8,9 @@ from ..core.errors import VersorError
 from . import _actions
 from ._actions import Clip
 from ._body import Body
-from ._curves import scene_span, without_idle
+from ._curves import Rekey, scene_span, without_idle
 from ._playback import Playback
-from ._rewrite import NewCurve, _combined, fitted, write_curves
+from ._rewrite import NewCurve, combined, fitted
 
 _TOLERANCE = 1e-4
 
@@ -25,28 +22,13 @@ def keyed_location(body: Body) -> Playback | None:
     return Playback.of(clip.curves(body.path("location"), 3), LocationChannels(), rest, scene_span())
 
 
-@dataclass(frozen=True)
-class Relocation:
-    body: Body
-    curves: Sequence[NewCurve | None]
-    warnings: list[str]
-
-    def write(self) -> list[str]:
-        body = self.body
-        warnings = self.warnings + _actions.make_action_private(body.owner)
-        clip = Clip.played_by(_actions.animation_of(body.owner))
-        write_curves(clip, body.path("location"), body.group, self.curves)
-        body.owner.update_tag(refresh={"TIME"})
-        return warnings
-
-
-def plan(body: Body, old: Playback, linear: Floats, offset: Floats) -> Relocation:
+def plan(body: Body, old: Playback, linear: Floats, offset: Floats) -> Rekey:
     """Keys that play `linear @ location + offset`: the old ones with other values, where that is exact."""
     warnings, motion = body.check_keyable("location"), old.motion.then(lambda at: at @ linear.T + offset)
     before, after = old.values(motion.corners), motion.at(motion.corners)
     body.check_location_locks(after - before + body.item.location[:])
     weights = np.where(np.abs(linear) < 1e-7, 0.0, linear)
-    curves = [curve for n in range(3) if (curve := _combined(old, n, weights[n], offset[n]))]
+    curves = [curve for n in range(3) if (curve := combined(old, n, weights[n], offset[n]))]
     if len(curves) < 3:
         if old.goes_on:
             raise VersorError(f"Modifiers or extrapolation move '{body.name}', so its path cannot be turned")
@@ -54,4 +36,4 @@ def plan(body: Body, old: Playback, linear: Floats, offset: Floats) -> Relocatio
         curves = [
             NewCurve(k, modifiers=modifiers) for k in fitted(old, motion, old.kind, after[0], _TOLERANCE)
         ]
-    return Relocation(body, without_idle(old, curves), warnings)
+    return Rekey(body, "location", without_idle(old, curves), warnings)

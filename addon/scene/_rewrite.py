@@ -119,7 +119,7 @@ def _remapped(
         return None
     if not (found := _linear_map(old, motion, kind, reference, tolerance, frames)):
         return None
-    curves = [_combined(old, index, *row) for index, row in enumerate(zip(*found, strict=True))]
+    curves = [combined(old, index, *row) for index, row in enumerate(zip(*found, strict=True))]
     return [curve for curve in curves if curve] if all(curves) else None
 
 
@@ -153,7 +153,7 @@ def _matching_channels(values: Floats, wanted: Floats) -> tuple[Floats, Floats]:
     return weights, wanted[0] - weights @ values[0]
 
 
-def _combined(old: Playback, index: int, weights: Floats, offset: float) -> NewCurve | None:
+def combined(old: Playback, index: int, weights: Floats, offset: float) -> NewCurve | None:
     """The curve `weights @ old + offset`, if the curves in it have the same timing."""
     terms = [(weight, c) for weight, c in zip(weights, old.channels, strict=True) if weight and c.moves]
     offset += sum(w * c.first_value for w, c in zip(weights, old.channels, strict=True) if not c.moves)

@@ -51,7 +51,7 @@ class Turning:
         self._context, self._all_keys = context, all_keys
         self._now = np.array([context.scene.frame_current_final])
         self._earlier: dict[tuple[Body, str], Any] = {}
-        self._rekeys: dict[tuple[Body, str], _curves.Rekey | _location_keys.Relocation] = {}
+        self._rekeys: dict[tuple[Body, str], _curves.Rekey] = {}
 
     def change(self, body: Body, change: Change, *, world: bool) -> Floats:
         """Change the world orientation or the channels' own. Returns the world turn that makes right now."""

@@ -18,6 +18,12 @@ def _keyed_values(owners: Iterable[ID]) -> dict[_Channel, float]:
     return {(owner, curve.data_path, curve.array_index): curve.evaluate(frame) for owner, curve in curves}
 
 
+def _exists(owner: ID) -> bool:
+    with suppress(ReferenceError):
+        return bool(owner.name)
+    return False
+
+
 def _unkeyed(keyed: dict[_Channel, float]) -> dict[_Channel, float]:
     """The present values of those array channels, such as transforms, that differ from their curves."""
     found = {}
@@ -54,9 +60,8 @@ def across_keying(owners: Iterable[ID]) -> Iterator[None]:
     """For a block that writes keys. A channel whose curve now says something new follows the curve."""
     before = _keyed_values(owners := list(owners))
     yield
-    unchanged = {
-        channel: value for channel, value in _keyed_values(owners).items() if before.get(channel) == value
-    }
+    after = _keyed_values(filter(_exists, owners))
+    unchanged = {channel: value for channel, value in after.items() if before.get(channel) == value}
     if values := _unkeyed(unchanged):
         bpy.context.view_layer.update()
         _restore(values)

@@ -90,7 +90,7 @@ def add_forms(classes: Iterable[type]) -> None:
             body = {"__annotations__": {name: declared[name] for name in tool.fields} | tool.panel_only}
             group = _groups[_holder_name(tool)] = type(f"{tool.__name__}_inputs", (PropertyGroup,), body)
             bpy.utils.register_class(group)
-            setattr(WindowManager, _holder_name(tool), PointerProperty(type=group))  # type: ignore[func-returns-value]
+            setattr(WindowManager, _holder_name(tool), PointerProperty(type=group))
 
 
 def remove_forms(classes: Iterable[type]) -> None:

@@ -11,7 +11,7 @@ from driver import (
     play,
     press,
     screenshot,
-    settle,
+    show_only,
     sidebar,
     viewport,
     window,
@@ -19,18 +19,6 @@ from driver import (
 from mathutils import Quaternion
 
 AXIS = (1, 0.2, 0.1)
-PANELS = {name: getattr(bpy.types, name) for name in dir(bpy.types) if name.startswith("VERSOR_PT_")}
-
-
-def show_only(name):
-    """Unfold this sub-panel and remove the others, since searching a long sidebar is slow."""
-    for panel in PANELS.values():
-        if getattr(panel, "bl_parent_id", "") and panel.is_registered:
-            bpy.utils.unregister_class(panel)
-    PANELS[name].bl_options = set()
-    bpy.utils.register_class(PANELS[name])
-    sidebar().tag_redraw()
-    yield from settle()
 
 
 def add_wrist():
@@ -63,8 +51,7 @@ def degrees_off(frame):
 
 def scenario():
     add_wrist()
-    yield from show_only("VERSOR_PT_flips")
-    yield from open_sidebar()
+    yield from open_sidebar("flips")
     x, y = yield from find("find_flips", 0.3)
     right = sidebar().x + int(0.65 * sidebar().width)
     yield from click((x, y))
@@ -76,11 +63,11 @@ def scenario():
     assert degrees_off(50) < 5
     assert degrees_off(5) > 1
 
-    yield from show_only("VERSOR_PT_smooth")
+    yield from show_only("smooth")
     yield from click_on("smooth_rotation(")
     assert max(map(degrees_off, (5, 50, 133))) < 0.02
 
-    yield from show_only("VERSOR_PT_rotation_mode")
+    yield from show_only("rotation_mode")
     convert = yield from find("convert_rotation_mode(", 0.3)
     yield from click((convert[0], convert[1] - 24))  # Suggest Euler Order
     yield from screenshot("animation_orders")

@@ -4,6 +4,7 @@ import zipfile
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 import versor
 from support.processes import ROOT, run, run_python
@@ -64,3 +65,10 @@ def test_a_saved_file_plays_the_same_without_the_extension(tmp_path):
     made, played = (np.load(tmp_path / f"{step}.npy") for step in ("make", "play"))
     assert (made == played).all()
     assert (np.ptp(played, axis=0).max(axis=(1, 2)) > 1).all()
+
+
+@pytest.mark.parametrize("ending", ["", "versor.unregister()"])
+def test_a_script_ends_without_a_crash(ending):
+    assert "Traceback" not in run_python(
+        f"import bpy, versor; versor.register(); bpy.ops.versor.rotate(); {ending}"
+    )

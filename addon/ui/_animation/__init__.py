@@ -1,14 +1,14 @@
-"""The animation tools of the Rotate panel: smoothing, changing the rotation mode, and flips."""
+"""The animation tools of the Rotate panel: smoothing, the rotation mode, flips and rates."""
 
 from bpy.props import PointerProperty
 from bpy.types import UILayout, WindowManager
 
 from .._form import add_forms, remove_forms
-from . import _findings, _flips, _mode, _smooth
+from . import _findings, _flips, _mode, _rates, _shared, _smooth
 
 __all__ = ["CLASSES", "attach", "detach", "draw_menu"]
 
-CLASSES = (*_findings.CLASSES, *_smooth.CLASSES, *_mode.CLASSES, *_flips.CLASSES)
+CLASSES = tuple(cls for part in (_findings, _shared, _smooth, _mode, _flips, _rates) for cls in part.CLASSES)
 
 
 def draw_menu(layout: UILayout) -> None:
@@ -18,11 +18,12 @@ def draw_menu(layout: UILayout) -> None:
     layout.operator("versor.suggest_euler_order")
     layout.operator("versor.find_flips")
     layout.operator("versor.jump_to_flip", text="Jump to Next Flip")
-    layout.operator("versor.repair_flips")
+    for name in ("repair_flips", "spin", "show_rates", "remove_rates"):
+        layout.operator(f"versor.{name}")
 
 
 def attach() -> None:
-    setattr(WindowManager, _findings.PROPERTY, PointerProperty(type=_findings.VersorFindings))  # type: ignore[func-returns-value]
+    setattr(WindowManager, _findings.PROPERTY, PointerProperty(type=_findings.VersorFindings))
     add_forms(CLASSES)
 
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from bpy.props import FloatProperty
+from bpy.types import Context
 
 from ...core._key_fit import TOLERANCE
 from ...core.errors import VersorError
@@ -14,8 +15,21 @@ from .._widgets import SidebarPanel
 _FINEST_TOLERANCE = math.radians(0.001)
 
 
-class ToolPanel(SidebarPanel):
+class VERSOR_PT_animation(SidebarPanel):
+    bl_label = "Animation"
     bl_parent_id = "VERSOR_PT_rotate"
+    bl_options = {"DEFAULT_CLOSED"}
+    bl_order = 5
+
+    def draw(self, context: Context) -> None:
+        """It only groups its sub-panels."""
+
+
+CLASSES = (VERSOR_PT_animation,)
+
+
+class ToolPanel(SidebarPanel):
+    bl_parent_id = "VERSOR_PT_animation"
     bl_options = {"DEFAULT_CLOSED"}
 
 

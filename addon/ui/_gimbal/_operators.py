@@ -114,21 +114,14 @@ class VERSOR_OT_gimbal_remove(GimbalTool):
     bl_label = "Remove Gimbal"
     bl_description = "Delete the gimbal and its keys. What it carries stays in the present pose"
 
-    def execute(self, context: Context) -> set[str]:
-        # The tool's usual care for unkeyed poses would reach for objects that are gone by then.
+    def run(self, context: Context) -> list[str]:
         rig = active_gimbal(context)
         assert rig
         cargo = rig.cargo()
-        try:
-            warnings = _gimbal.remove(context, rig)
-        except VersorError as error:
-            self.report({"ERROR"}, str(error))
-            return {"CANCELLED"}
+        warnings = _gimbal.remove(context, rig)
         context.view_layer.update()
         _select(context, cargo)
-        for warning in warnings:
-            self.report({"WARNING"}, warning)
-        return {"FINISHED"}
+        return warnings
 
 
 CLASSES = (VERSOR_OT_add_gimbal, VERSOR_OT_gimbal_rebuild, VERSOR_OT_gimbal_remove)

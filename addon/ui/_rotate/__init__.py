@@ -5,12 +5,12 @@ from bpy.types import Scene, UILayout
 from ...scene._stored import add_settings
 from .. import _overlay
 from .._form import add_forms, remove_forms
-from . import _aim, _align, _apply, _factor, _rates, _readout, _readout_panel, _transition
+from . import _aim, _align, _apply, _factor, _readout, _readout_panel, _transition
 from ._shared import PROPERTY
 
 __all__ = ["CLASSES", "attach", "detach", "draw_menu"]
 
-_TOOLS = (_readout_panel, _apply, _transition, _aim, _align, _factor, _rates)
+_TOOLS = (_readout_panel, _apply, _transition, _aim, _align, _factor)
 CLASSES = (*_readout.CLASSES, *(cls for part in _TOOLS for cls in part.CLASSES))
 
 

@@ -13,7 +13,7 @@ from ...scene._turning import uncarried
 from .._form import FormTool, FrameRange
 from .._tool import SelectionTool
 from .._widgets import ORDER_ITEMS, facts, numbers
-from ._shared import RotateSubpanel
+from ._shared import ToolPanel
 
 
 class RangeTool(FrameRange, FormTool, SelectionTool):
@@ -89,7 +89,7 @@ class VERSOR_OT_remove_rates(SelectionTool):
         _rate_curves.remove(selected_bodies(context))
 
 
-class VERSOR_PT_rates(RotateSubpanel):
+class VERSOR_PT_rates(ToolPanel):
     bl_label = "Spin and Rates"
     bl_order = 8
 
