@@ -66,7 +66,7 @@ def plan_smoothing(body: Body, old: Playback, how: Smoothing) -> Rekey:
         NewCurve(keys, channel.extrapolation, _modifiers(channel, old, how.loop))
         for keys, channel in zip(channels, old.channels, strict=True)
     ]
-    return Rekey(body, without_idle(old, curves), warnings)
+    return Rekey(body, body.rotation_property, without_idle(old, curves), warnings)
 
 
 def _modifiers(channel: Channel, old: Playback, loop: bool) -> list[Modifier]:
