@@ -11,6 +11,7 @@ from ..formats import Reading
 from . import _preview, _stored
 from ._stage import add_stage, extent_of
 from ._track_import import import_reading
+from ._track_settings import Values
 
 
 def bake(
@@ -29,9 +30,8 @@ def bake(
     scene.render.fps = max(round(fps), 1)
     scene.render.fps_base = float(scene.render.fps / fps)
     _stored.register()
-    camera, warnings = import_reading(
-        bpy.context, reading, str(source), None, frame_start=frame_start, every_sample=every_sample
-    )
+    timing = {"frame_start": frame_start, "keys": "SAMPLES" if every_sample else "FRAMES"}
+    camera, warnings = import_reading(bpy.context, reading, None, _settings(reading, source) | timing)
     scene.frame_set(scene.frame_start)
     try:
         bpy.ops.wm.save_as_mainfile(filepath=str(output), check_existing=False)
@@ -43,3 +43,15 @@ def bake(
     except (OSError, RuntimeError) as error:
         raise VersorError("Cannot write the result: " + " ".join(str(error).split())) from None
     return warnings
+
+
+def _settings(reading: Reading, source: Path) -> Values:
+    """Those with which the saved camera reads its file the same way again."""
+    convention = reading.convention
+    used = {name: getattr(reading, name) for name in ("body", "direction", "euler_order", "quaternion_order")}
+    used |= {
+        "world_axes": convention.world,
+        "camera_axes": convention.camera,
+        "format": reading.format.upper(),
+    }
+    return {"filepath": str(source), **{name: value for name, value in used.items() if value}}

@@ -12,13 +12,15 @@ from bpy.props import (
     PointerProperty,
     StringProperty,
 )
-from bpy.types import Object, PropertyGroup, Scene
+from bpy.types import Camera, MovieClip, Object, PropertyGroup, Scene
 
 from ..core.errors import VersorError
+from ._track_settings import TrackSettings
 
 VERSION = 1
 
-_TRACK, _MAP_ORIGIN = "versor_track", "versor_map_origin"
+_TRACK, _LENS = "versor_track", "versor_lens"
+_MAP_ORIGIN, _GEO_ORIGIN = "versor_map_origin", "versor_geo_origin"
 
 
 class VersorLine(PropertyGroup):
@@ -27,11 +29,17 @@ class VersorLine(PropertyGroup):
     text: StringProperty()
 
 
-class VersorTrack(PropertyGroup):
+class VersorTrack(TrackSettings, PropertyGroup):
     """The file that drives an object. Version 0 means that none does."""
 
     version: IntProperty()
-    filepath: StringProperty(name="File", description="The tracker file that was imported")
+    delay: FloatProperty(description="Seconds from the start frame to the first pose, for a body seen late")
+    applied: StringProperty(description="The settings that the keys were made with, as JSON")
+    stamp: StringProperty(description="The file's size and time when the keys were made")
+    other_path: StringProperty(description="The file's path in its other form, relative or absolute")
+    clip: PointerProperty(type=MovieClip)
+    points: PointerProperty(type=Object)
+    bodies: CollectionProperty(type=VersorLine)
     first_frame: FloatProperty()
     last_frame: FloatProperty()
     keyed_paths: StringProperty()
@@ -47,7 +55,22 @@ class VersorMapOrigin(PropertyGroup):
     metres: IntVectorProperty(size=3)
 
 
-_CLASSES = (VersorLine, VersorTrack, VersorMapOrigin)
+class VersorGeoOrigin(PropertyGroup):
+    """Where on Earth the scene's origin lies: latitude, longitude and height, as text to keep every digit."""
+
+    version: IntProperty()
+    place: StringProperty()
+
+
+class VersorLens(PropertyGroup):
+    """What Blender's camera has no place for. The model's coefficients are custom properties beside it."""
+
+    version: IntProperty()
+    image_size: IntVectorProperty(size=2)
+    distortion_model: StringProperty()
+
+
+_CLASSES = (VersorLine, VersorTrack, VersorMapOrigin, VersorGeoOrigin, VersorLens)
 
 
 def settings_on(item: Any, name: str) -> Any:
@@ -68,6 +91,14 @@ def map_origin(scene: Scene) -> VersorMapOrigin:
     return cast(VersorMapOrigin, getattr(scene, _MAP_ORIGIN))
 
 
+def geo_origin(scene: Scene) -> VersorGeoOrigin:
+    return cast(VersorGeoOrigin, getattr(scene, _GEO_ORIGIN))
+
+
+def lens_record(camera: Camera) -> VersorLens:
+    return cast(VersorLens, settings_on(camera, _LENS))
+
+
 def check_version(found: int, known: int, what: str) -> None:
     if found > known:
         raise VersorError(f"{what} was saved by a newer Versor; update the extension to change it")
@@ -75,7 +106,7 @@ def check_version(found: int, known: int, what: str) -> None:
 
 def add_settings(holder: type, name: str, group: type[PropertyGroup]) -> None:
     """Give one of Blender's types a group of our settings."""
-    pointer = PointerProperty(type=group, override={"LIBRARY_OVERRIDABLE"})  # type: ignore[func-returns-value]
+    pointer = PointerProperty(type=group, override={"LIBRARY_OVERRIDABLE"})
     setattr(holder, name, pointer)
 
 
@@ -86,10 +117,14 @@ def register() -> None:
         bpy.utils.register_class(cls)
     add_settings(Object, _TRACK, VersorTrack)
     add_settings(Scene, _MAP_ORIGIN, VersorMapOrigin)
+    add_settings(Scene, _GEO_ORIGIN, VersorGeoOrigin)
+    add_settings(Camera, _LENS, VersorLens)
 
 
 def unregister() -> None:
     delattr(Object, _TRACK)
     delattr(Scene, _MAP_ORIGIN)
+    delattr(Scene, _GEO_ORIGIN)
+    delattr(Camera, _LENS)
     for cls in reversed(_CLASSES):
         bpy.utils.unregister_class(cls)

@@ -1,12 +1,14 @@
 """Where a track's poses fall among a scene's frames, and its metres among the scene's units."""
 
 import math
+import re
 from dataclasses import replace
 
 import numpy as np
 from bpy.types import Scene
 
 from ..core._arrays import Floats, Mask
+from ..core.errors import VersorError
 from ..core.track import Track
 from ._keys import MERGE_DISTANCE, check_frames
 
@@ -21,18 +23,39 @@ def units_per_metre(scene: Scene) -> float:
     return 1.0 if settings.system == "NONE" else 1 / float(str(np.float32(settings.scale_length)))
 
 
-def on_frames(scene: Scene, track: Track, frame_start: int, every_sample: bool) -> tuple[Track, list[str]]:
-    """The poses to key, with frames for times: one a frame, or the samples themselves. And warnings."""
-    frames = frame_start + (track.times - track.times[0]) * (frame_rate(scene) if track.timed else 1)
-    check_frames(frame_start, frames[-1], "The track")
+def on_frames(track: Track, frames: Floats, every_sample: bool, numbered: bool) -> tuple[Track, list[str]]:
+    """The poses to key, with frames for times: one a frame, or the samples themselves. And warnings.
+
+    `frames` says where each pose falls. Poses that are `numbered` by whole frames keep the gaps between them.
+    """
+    check_frames(frames[0], frames[-1], "The track")
+    whole = np.rint(frames)
+    frames = np.where(np.abs(frames - whole) < 1e-7, whole, frames)
     placed = replace(track, times=frames, timed=False)
     if every_sample:
-        kept = _far_enough_apart(frames)
-        warnings = [f"Left out {(~kept).sum():,} samples, since Blender merges keys under 0.01 frame apart"]
-        return placed.resample(frames[kept]), [] if kept.all() else warnings
-    if not track.timed and (frames % 1 == 0).all():
+        if (kept := _far_enough_apart(frames)).all():
+            return placed, []
+        warning = f"Left out {(~kept).sum():,} samples, since Blender merges keys under 0.01 frame apart"
+        return placed.resample(frames[kept]), [warning]
+    if numbered and (frames == whole).all():
         return placed.resample(np.unique(frames)), []
-    return placed.resample(np.arange(frame_start, last_whole_frame(frames[-1]) + 1)), []
+    return placed.resample(np.arange(first_whole_frame(frames[0]), last_whole_frame(frames[-1]) + 1)), []
+
+
+def timecode_seconds(text: str, rate: float) -> float:
+    """The seconds since midnight of 14:03:10, 14:03:10.5, or 14:03:10:12 at that many frames a second."""
+    match = re.fullmatch(r"(\d{1,2}):([0-5]\d):([0-5]\d(?:\.\d+)?)(?:[:;](\d{1,3}))?", text.strip())
+    if not match:
+        raise VersorError(f"The timecode must look like 14:03:10:12, not '{text}'")
+    hours, minutes, seconds, frames = (float(part or 0) for part in match.groups())
+    if frames >= rate:
+        raise VersorError(f"The timecode {text} names a frame that {rate:g} frames a second do not have")
+    return 3600 * hours + 60 * minutes + seconds + frames / rate
+
+
+def first_whole_frame(frame: float) -> int:
+    """The last whole frame that shows no more than the pose at `frame`."""
+    return math.floor(frame + 1e-3)
 
 
 def last_whole_frame(frame: float) -> int:

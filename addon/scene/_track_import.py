@@ -1,108 +1,99 @@
 """Driving an object, or a new camera, from a tracker file."""
 
-from dataclasses import replace
+from collections.abc import Sequence
+from contextlib import ExitStack
 from pathlib import Path
+from typing import Any
 
 import bpy
-import numpy as np
-from bpy.types import Context, Object, Scene
+from bpy.types import Context, Object
 
-from ..core._arrays import Floats
-from ..core.errors import VersorError
-from ..core.track import Track
 from ..formats import Reading
-from ..formats._summary import summarize
-from . import _stored, _track_keys
-from ._timeline import last_whole_frame, on_frames
+from . import _stored, _track_camera, _track_keys
+from ._body import Body
+from ._track_apply import Prepared, commit, frame_range, link_object, prepare, written_keys
+from ._track_files import absolute
+from ._track_settings import NAMES, Values, assign, values_of
 
-# Beyond this, float32 locations step by a millimetre or more.
-_FAR_METRES = 10_000
+# These belong to the camera, and not to the other bodies of its file.
+_CAMERA_ONLY = ("footage", "resolution", "use_points")
 
 
 def import_reading(
     context: Context,
     reading: Reading,
-    filepath: str,
     target: Object | None,
-    *,
-    frame_start: int = 1,
-    every_sample: bool = False,
+    settings: Values,
+    others: Sequence[Reading] = (),
 ) -> tuple[Object, list[str]]:
-    """Key `target`, or a new scene camera, and fit the scene's range. Returns the object and warnings."""
-    scene = context.scene
-    if target:
-        _stored.check_version(_stored.track_record(target).version, _stored.VERSION, f"'{target.name}'")
-    track, warnings = on_frames(scene, reading.track, frame_start, every_sample)
-    origin = _choose_origin(scene, track)
-    if origin is not None and track.positions is not None:
-        track = replace(track, positions=track.positions - origin)
-        warnings.append("Moved the map position ({:.0f}, {:.0f}, {:.0f}) m to the origin".format(*origin))
+    """Key `target`, or a new scene camera, and fit the scene's range. Returns the object and warnings.
 
-    # Nothing can refuse keys on a new camera, so making it first leaves nothing behind on failure.
-    item = target or _add_camera(context, Path(filepath).stem)
-    record = _stored.track_record(item)
-    planned = _track_keys.plan(context, item, track)
-    earlier = None
+    settings: those of `TrackSettings` that are not at their defaults.
+    others: more bodies of the file. Each gets a new empty, on the same clock.
+    """
+    scene, filepath = context.scene, settings["filepath"]
+    if not filepath.startswith("//"):
+        settings = settings | {"filepath": absolute(filepath)}
+    same_file = target is not None and _stored.track_record(target).filepath == settings["filepath"]
+    clock = min(each.start_time for each in (reading, *others))
+    with ExitStack() as undo:
+        plans = []
+        for other in others:
+            shared = {name: value for name, value in settings.items() if name not in _CAMERA_ONLY}
+            empty = _add(context, undo, other.body, None)
+            plans.append(_prepare(context, undo, empty, other, shared | {"body": other.body}, clock))
+        name = reading.body or Path(filepath).stem
+        item = target or _add(context, undo, name, bpy.data.cameras.new(_storable(name)))
+        main = _prepare(context, undo, item, reading, settings, clock)
+        undo.pop_all()
+
+    if target is None:
+        _make_scene_camera(context, main)
+    earlier, frames = written_keys(item), main.track.times
     # Another file at another time is a further take, and leaves the earlier one alone.
-    overlaps = track.times[0] <= record.last_frame and record.first_frame <= track.times[-1]
-    if record.version and (overlaps or record.filepath == filepath):
-        earlier = _track_keys.Written(
-            record.first_frame, record.last_frame, tuple(record.keyed_paths.split()), record.digest
-        )
-    written, more = _track_keys.write(planned, earlier)
-    record.keyed_paths, record.digest = " ".join(written.paths), written.digest
-    warnings = [*reading.warnings, *warnings, *more]
-
-    if origin is not None:
-        stored = _stored.map_origin(scene)
-        stored.version, stored.metres = _stored.VERSION, origin.astype(int).tolist()
-    _remember(record, reading, filepath, track.times, warnings)
-    scene.frame_start, scene.frame_end = max(frame_start, 0), max(last_whole_frame(track.times[-1]), 0)
+    overlaps = frames[0] <= earlier.last and earlier.first <= frames[-1]
+    is_stale = (overlaps or same_file) and not _track_keys.was_edited(item, earlier)
+    warnings = commit(context, main, earlier if is_stale else None, first=True)
+    for plan in plans:
+        plan.item.empty_display_type, plan.item.empty_display_size = "ARROWS", 0.2
+        warnings += [f"{plan.item.name}: {text}" for text in commit(context, plan, None, first=True)]
+    ends = [frame for plan in (main, *plans) for frame in plan.track.times[[0, -1]]]
+    scene.frame_start, scene.frame_end = frame_range(min(ends), max(ends))
     return item, warnings
 
 
-def _choose_origin(scene: Scene, track: Track) -> Floats | None:
-    """For map coordinates, the point to bring to the origin: the scene's, so that its tracks line up."""
-    if track.positions is None:
-        return None
-    if np.abs(track.positions).max() > 2e9:
-        raise VersorError("The track reaches beyond 2 million km; check its unit")
-    start: Floats = track.positions[0]
-    if np.abs(start).max() < _FAR_METRES:
-        return None
-    stored = _stored.map_origin(scene)
-    return np.array(stored.metres[:], dtype=np.float64) if stored.version else np.rint(start)
+def _storable(name: str) -> str:
+    return name.encode(errors="replace").decode()
 
 
-def _add_camera(context: Context, name: str) -> Object:
+def _add(context: Context, undo: ExitStack, name: str, data: Any) -> Object:
+    item = bpy.data.objects.new(_storable(name), data)
+    item.rotation_mode = "QUATERNION"
+    link_object(context, item)
+    undo.callback(bpy.data.batch_remove, [item, data] if data else [item])
+    return item
+
+
+def _prepare(
+    context: Context, undo: ExitStack, item: Object, reading: Reading, settings: Values, clock: float
+) -> Prepared:
+    """The plan reads its settings from the object, so they go there first, and `undo` takes them back."""
+    Body(item).check_editable()
+    record = _stored.track_record(item)
+    _stored.check_version(record.version, _stored.VERSION, f"'{item.name}'")
+    undo.callback(assign, record, values_of(record) | {"version": record.version, "delay": record.delay})
+    for name in NAMES:
+        record.property_unset(name)
+    assign(record, settings | {"version": _stored.VERSION, "delay": reading.start_time - clock})
+    return prepare(context, item, reading)
+
+
+def _make_scene_camera(context: Context, prepared: Prepared) -> None:
+    camera: Any = prepared.item
     if context.mode != "OBJECT":
         bpy.ops.object.mode_set(mode="OBJECT")
-    name = name.encode(errors="replace").decode()
-    camera = bpy.data.objects.new(name, bpy.data.cameras.new(name))
-    camera.rotation_mode = "QUATERNION"
-    link_object(context, camera)
     for other in context.selected_objects:
         other.select_set(False)
     camera.select_set(True)
     context.view_layer.objects.active = context.scene.camera = camera
-    return camera
-
-
-def link_object(context: Context, item: Object) -> None:
-    """Put a new object in the active collection, or in the scene's if that one cannot show it."""
-    layer = context.view_layer.active_layer_collection
-    usable = layer.is_visible and layer.collection.is_editable and not layer.collection.override_library
-    (layer.collection if usable else context.scene.collection).objects.link(item)
-
-
-def _remember(
-    record: _stored.VersorTrack, reading: Reading, filepath: str, frames: Floats, warnings: list[str]
-) -> None:
-    record.version, record.filepath = _stored.VERSION, filepath.encode(errors="replace").decode()
-    record.first_frame, record.last_frame = frames[0], frames[-1]
-    remarks = [("WARNING", text) for text in warnings] + [("NOTE", text) for text in reading.notes]
-    for lines, content in ((record.summary, summarize(reading)), (record.remarks, remarks)):
-        lines.clear()
-        for label, text in content:
-            line = lines.add()
-            line.name, line.text = label, text
+    _track_camera.fit_clip_range(context.scene, camera.data, prepared.track, is_new=True)

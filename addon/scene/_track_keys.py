@@ -1,15 +1,19 @@
 """The one writer that turns a track into keys."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 from bpy.types import ID, Camera, Context, Object
 
-from ..core._arrays import Floats
+from ..core._arrays import Floats, Mask
+from ..core._channels import Channels, LocationChannels
+from ..core._reduce import reduce_keys
 from ..core.track import Track
 from . import _actions, _keys
 from ._body import Body, channel_count
+from ._keys import Keys
 from ._space import space_over
 from ._timeline import units_per_metre
 
@@ -25,37 +29,72 @@ _LENS_PATHS = {
 
 @dataclass(frozen=True)
 class Plan:
-    """Checked values (n, channels) for an object's properties, and for its camera's."""
+    """Checked keys for each channel of an object's properties, and of its camera's."""
 
     item: Object
     frames: Floats
-    transform: dict[str, Floats]
-    lens: dict[str, Floats]
+    transform: dict[str, list[Keys]]
+    lens: dict[str, list[Keys]]
     warnings: list[str]
 
 
-def plan(context: Context, item: Object, track: Track) -> Plan:
-    """The keys that give `item` the world poses of a track whose times are frames. Changes nothing."""
-    body, scale = Body(item), units_per_metre(context.scene)
+def plan(
+    context: Context,
+    item: Object,
+    track: Track,
+    *,
+    tolerance: tuple[float, float] | None = None,
+    sensor_fit: str = "AUTO",
+    custom: Mapping[str, Floats] | None = None,
+) -> Plan:
+    """The keys that give `item` the world poses of a track whose times are frames. Changes nothing.
+
+    tolerance: in radians and metres, for few Bezier keys instead of one a pose.
+    custom: values (n,) for custom properties of the camera, by their data paths.
+    """
+    body, scale, frames = Body(item), units_per_metre(context.scene), track.times
     wanted = {"location": track.positions, body.rotation_property: track.quaternions}
     warnings = body.check_keyable(*(name for name, values in wanted.items() if values is not None))
-    space = space_over(context, body, track.times)
+    space = space_over(context, body, frames)
+    angle, distance = tolerance or (None, None)
     transform = {}
     if track.positions is not None:
-        transform["location"] = space.to_location(track.positions * scale)
-        body.check_location_locks(transform["location"])
+        values = space.to_location(track.positions * scale)
+        body.check_location_locks(values)
+        if distance is not None:
+            # A parent that enlarges the object enlarges its errors too.
+            distance *= scale / float(np.linalg.svd(space.placement[..., :3, :3], compute_uv=False).max())
+        transform["location"] = _keys_for(frames, values, LocationChannels(), distance)
     if track.quaternions is not None:
         values = body.kind.continuous(space.to_local(track.quaternions), body.channels())
         body.check_rotation_locks(values, body.channels())
-        transform[body.rotation_property] = values
+        transform[body.rotation_property] = _keys_for(frames, values, body.kind, angle)
     lens = {}
     if isinstance(item.data, Camera):
-        for name, column in track.lens.items():
-            warnings += _keys.check_keyable(item.data, item.data.name, _LENS_PATHS[name], 1)
-            lens[_LENS_PATHS[name]] = column[:, None] * (scale if name == "focus_distance_m" else 1)
+        paths = _LENS_PATHS | ({"sensor_width_mm": "sensor_height"} if sensor_fit == "VERTICAL" else {})
+        columns = {
+            paths[name]: column * (scale if name == "focus_distance_m" else 1)
+            for name, column in track.lens.items()
+        }
+        for path, column in {**columns, **(custom or {})}.items():
+            warnings += _keys.check_keyable(item.data, item.data.name, path, 1)
+            rows = _changes(column)
+            lens[path] = _keys.linear_keys(frames[rows], column[rows, None])
     elif track.lens:
         warnings.append(f"'{item.name}' is not a camera, so the lens values were left out")
-    return Plan(item, track.times, transform, lens, warnings + space.warnings(body))
+    return Plan(item, frames, transform, lens, warnings + space.warnings(body))
+
+
+def _keys_for(frames: Floats, values: Floats, channels: Channels, tolerance: float | None) -> list[Keys]:
+    if tolerance is None:
+        return _keys.linear_keys(frames, values, selected=True)
+    return _keys.bezier_keys(reduce_keys(frames, values, channels, tolerance))
+
+
+def _changes(column: Floats) -> Mask:
+    """The first row, and those that differ from a neighbor."""
+    steps = np.diff(column) != 0
+    return np.append(True, steps) | np.append(steps, False)
 
 
 @dataclass(frozen=True)
@@ -68,41 +107,48 @@ class Written:
     digest: str = ""
 
 
+def _is_lens(path: str) -> bool:
+    return path != "location" and not path.startswith("rotation_")
+
+
 def _channels(item: Object, path: str) -> tuple[ID, str, int]:
     """The owner, path and number of channels of a property of the object or of its camera."""
-    return (item.data, path, 1) if path in _LENS_PATHS.values() else (item, path, channel_count(path))
+    return (item.data, path, 1) if _is_lens(path) else (item, path, channel_count(path))
 
 
-def _digest(item: Object, written: Written) -> str:
-    channels = (keys for path in written.paths for keys in _keys.read_channels(*_channels(item, path)))
-    return _keys.digest(keys[_keys.within(keys, written.first, written.last)] for keys in channels)
+def _keys_in(item: Object, written: Written) -> Iterator[Keys]:
+    for owner, path, count in (_channels(item, path) for path in written.paths):
+        for index in range(count):
+            yield _keys.read_shape(_actions.find_curve(owner, path, index), written.first, written.last)
 
 
 def was_edited(item: Object, written: Written) -> bool:
-    return _digest(item, written) != written.digest
+    """Whether the range holds keys other than those written. With all of them deleted, it holds none."""
+    channels = list(_keys_in(item, written))
+    return any(map(len, channels)) and _keys.digest(channels) != written.digest
 
 
-def write(planned: Plan, earlier: Written | None) -> tuple[Written, list[str]]:
-    """Write the keys in place of those in their range, and of an `earlier` track's if they are unedited."""
+def own_camera(item: Object) -> None:
+    """Give the object a copy of a camera that is linked or shared."""
+    if item.data.library or item.data.users - item.data.use_fake_user > 1:
+        item.data = item.data.copy()
+
+
+def write(planned: Plan, stale: Written | None) -> tuple[Written, list[str]]:
+    """Write the keys in place of those in their range, and of a `stale` track's."""
     item, frames = planned.item, planned.frames
     written = Written(frames[0], frames[-1], (*planned.transform, *planned.lens))
-    stale = earlier if earlier and not was_edited(item, earlier) else None
     warnings = planned.warnings + _actions.make_action_private(item)
-    if set(_LENS_PATHS.values()) & {*written.paths, *(stale.paths if stale else ())}:
-        if item.data.library or item.data.users - item.data.use_fake_user > 1:
-            item.data = item.data.copy()
+    if any(map(_is_lens, (*written.paths, *(stale.paths if stale else ())))):
+        own_camera(item)
         warnings += _actions.make_action_private(item.data)
     for path in stale.paths if stale else ():
         _keys.remove_keys(*_channels(item, path), partial(_keys.within, first=stale.first, last=stale.last))
 
+    if any(map(len, _keys_in(item, written))):
+        warnings.append(f"Replaced other keys of '{item.name}' from frame {frames[0]:g} to {frames[-1]:g}")
     span = partial(_keys.within, first=written.first, last=written.last)
-    for path, values in (planned.transform | planned.lens).items():
-        owner, _, count = _channels(item, path)
-        if any(span(keys).any() for keys in _keys.read_channels(owner, path, count)):
-            warnings.append(
-                f"Replaced other keys of '{item.name}' from frame {frames[0]:g} to {frames[-1]:g}"
-            )
-        rows = slice(1 if path in planned.lens and not np.ptp(values) else None)
+    for path, channels in (planned.transform | planned.lens).items():
         group = "Lens" if path in planned.lens else Body(item).group
-        _keys.replace_keys(owner, path, group, _keys.linear_keys(frames[rows], values[rows]), span)
-    return replace(written, digest=_digest(item, written)), list(dict.fromkeys(warnings))
+        _keys.replace_keys(_channels(item, path)[0], path, group, channels, span)
+    return replace(written, digest=_keys.digest(_keys_in(item, written))), list(dict.fromkeys(warnings))

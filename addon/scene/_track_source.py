@@ -1,17 +1,24 @@
 """The file behind a tracked object, read again with the object's settings."""
 
 from dataclasses import replace
+from weakref import WeakKeyDictionary
 
-import bpy
+import numpy as np
 from bpy.types import Context, Object
 from numpy.typing import ArrayLike
 
-from .. import formats
 from ..core._arrays import Floats, as_floats
 from ..core.errors import VersorError
 from ..core.track import Track
+from ..formats import Reading
 from . import _stored
-from ._timeline import frame_rate
+from ._timeline import frame_rate, timecode_seconds
+from ._track_files import reading_of
+from ._track_origin import Origin, choose_origin
+
+_DAY = 86_400
+
+_tracks: WeakKeyDictionary[Reading, tuple[object, Track]] = WeakKeyDictionary()
 
 
 def has_source(item: Object | None) -> bool:
@@ -23,33 +30,74 @@ def source_track(context: Context, item: Object) -> Track:
 
     A file without times gets those of the scene's frames. The same Track comes back until something changes.
     """
-    track = _reading(item).track
-    return track if track.timed else replace(track, times=track.times / frame_rate(context.scene), timed=True)
+    reading, record, rate = reading_of(item), _stored.track_record(item), frame_rate(context.scene)
+    key = (rate, record.start_timecode, record.delay, record.use_source_frames, record.origin)
+    key = (*key, _stored.map_origin(context.scene).metres[:], _stored.geo_origin(context.scene).place)
+    if reading not in _tracks or _tracks[reading][0] != key:
+        _tracks[reading] = key, track_from(context, item, reading)[0]
+    return _tracks[reading][1]
+
+
+def track_from(context: Context, item: Object, reading: Reading) -> tuple[Track, Origin]:
+    """What `source_track` makes of a reading, and the origin that it used."""
+    record, rate = _stored.track_record(item), frame_rate(context.scene)
+    origin = choose_origin(context.scene, reading, record.origin == "START")
+    track = origin.move(reading.track)
+    if not track.timed:
+        track = replace(track, times=track.times / rate, timed=True)
+    if record.start_timecode:
+        track = _from_timecode(track, reading, record.start_timecode, record.rate or rate)
+    elif record.delay and not _keeps_numbers(item, reading):
+        track = replace(track, times=track.times + record.delay)
+    return track, origin
+
+
+def _from_timecode(track: Track, reading: Reading, timecode: str, rate: float) -> Track:
+    """The track from that moment on, which becomes time 0."""
+    if not reading.track.timed:
+        raise VersorError("The file has no times, so it cannot start at a timecode")
+    clock = (reading.start_time if track.timecode is None else float(track.timecode[0])) % _DAY
+    # The nearest such moment, since a take may run past midnight.
+    middle = track.times[-1] / 2
+    skipped = (timecode_seconds(timecode, rate) - clock - middle + _DAY / 2) % _DAY - _DAY / 2 + middle
+    if not -60 <= skipped <= track.times[-1]:
+        first, last = (_clock_text(clock + time) for time in (0, track.times[-1]))
+        raise VersorError(f"The timecode {timecode} is outside the track, which runs from {first} to {last}")
+    if skipped > 0:
+        track = track.resample(np.append(skipped, track.times[track.times > skipped + 1e-6]))
+    return replace(track, times=track.times - skipped)
+
+
+def _clock_text(seconds: float) -> str:
+    whole = int(seconds) % _DAY
+    return f"{whole // 3600:02}:{whole // 60 % 60:02}:{whole % 60:02}"
+
+
+def _keeps_numbers(item: Object, reading: Reading) -> bool:
+    record = _stored.track_record(item)
+    return record.use_source_frames and reading.first_frame is not None and not record.start_timecode
+
+
+def start_frame(item: Object, reading: Reading | None = None) -> int:
+    """The frame on which time 0 lands."""
+    record = _stored.track_record(item)
+    if record.use_source_frames and _keeps_numbers(item, reading := reading or reading_of(item)):
+        return reading.first_frame or 0
+    return int(record.frame_start)
 
 
 def frames_at(context: Context, item: Object, times: ArrayLike) -> Floats:
     """The scene's frames for times on the clock of the object's source."""
-    return as_floats(times, (), "A time") * frame_rate(context.scene) + int(
-        _stored.track_record(item).first_frame
-    )
+    return as_floats(times, (), "A time") * frame_rate(context.scene) + start_frame(item)
 
 
 def times_at(context: Context, item: Object, frames: ArrayLike) -> Floats:
     """The inverse of `frames_at`."""
-    return (as_floats(frames, (), "A frame") - frames_at(context, item, 0)) / frame_rate(context.scene)
+    return (as_floats(frames, (), "A frame") - start_frame(item)) / frame_rate(context.scene)
 
 
-def reapply(context: Context, item: Object) -> list[str]:
+def reapply(context: Context, item: Object, *, replace_edits: bool = False) -> list[str]:
     """Key the object again from its source and settings. Returns warnings, or raises before any change."""
-    from ._track_import import import_reading
+    from ._track_apply import apply_again  # which builds on this module
 
-    record = _stored.track_record(item)
-    return import_reading(
-        context, _reading(item), record.filepath, item, frame_start=int(record.first_frame)
-    )[1]
-
-
-def _reading(item: Object) -> formats.Reading:
-    if not has_source(item):
-        raise VersorError(f"'{item.name}' has no track; import one first")
-    return formats.read(bpy.path.abspath(_stored.track_record(item).filepath))
+    return apply_again(context, item, replace_edits)

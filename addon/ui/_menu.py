@@ -3,7 +3,7 @@
 import bpy
 from bpy.types import Context, Menu
 
-from . import _animation, _gimbal, _refine, _rotate, _sequence
+from . import _animation, _gimbal, _refine, _rotate, _sequence, _track
 
 
 class VERSOR_MT_tools(Menu):
@@ -15,6 +15,7 @@ class VERSOR_MT_tools(Menu):
         _sequence.draw_menu(self.layout)
         _gimbal.draw_menu(self.layout)
         _animation.draw_menu(self.layout)
+        _track.draw_menu(self.layout)
         _refine.draw_menu(self.layout)
 
 

@@ -1,20 +1,32 @@
-"""The Track panel: tracker files onto cameras and other objects."""
+"""The Track panel: tracker files onto cameras and other objects, and back."""
 
 import bpy
-from bpy.types import Context, Menu
+from bpy.types import Context, Menu, UILayout
 
-from . import _operators, _panel
+from . import _export, _operators, _panel, _presets
 
-CLASSES = (*_operators.CLASSES, *_panel.CLASSES)
+CLASSES = (*_operators.CLASSES, *_export.CLASSES, *_presets.CLASSES, *_panel.CLASSES)
+
+
+def draw_menu(layout: UILayout) -> None:
+    layout.separator()
+    for name in ("apply_track", "save_track_preset", "remove_track_preset"):
+        layout.operator(f"versor.{name}")
 
 
 def _draw_import_entry(menu: Menu, _context: Context) -> None:
-    menu.layout.operator("versor.import_track", text="Camera Track (TUM, KITTI, EuRoC, CSV)")
+    menu.layout.operator("versor.import_track", text="Camera Track (.csv, .txt, .chan, .json, .srt, .gpx)")
+
+
+def _draw_export_entry(menu: Menu, _context: Context) -> None:
+    menu.layout.operator("versor.export_track", text="Camera Track (.csv, .tum, .kitti, .chan, .json)")
 
 
 def attach() -> None:
     bpy.types.TOPBAR_MT_file_import.append(_draw_import_entry)
+    bpy.types.TOPBAR_MT_file_export.append(_draw_export_entry)
 
 
 def detach() -> None:
+    bpy.types.TOPBAR_MT_file_export.remove(_draw_export_entry)
     bpy.types.TOPBAR_MT_file_import.remove(_draw_import_entry)

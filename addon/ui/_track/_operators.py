@@ -1,46 +1,52 @@
 """Importing a tracker file: from the file browser, by drag and drop, or from a script."""
 
+from contextlib import suppress
 from pathlib import Path
 
-import bpy
-from bpy.props import BoolProperty, EnumProperty, IntProperty, StringProperty
-from bpy.types import Context, Event, FileHandler, Object
+from bpy.props import BoolProperty, CollectionProperty, StringProperty
+from bpy.types import Context, Event, FileHandler, Object, PropertyGroup
 
-from ... import formats
-from ...core.conventions import CAMERA_AXES, WORLD_AXES
 from ...core.errors import VersorError
+from ...formats import Reading
 from ...formats._files import FORMATS
+from ...scene import _track_files
+from ...scene._track_apply import written_keys
 from ...scene._track_import import import_reading
+from ...scene._track_keys import was_edited
+from ...scene._track_settings import TrackSettings, values_of
+from ...scene._track_source import reapply
 from .._tool import Tool
-from .._widgets import split_layout
+from . import _dialog, _presets
+from ._shared import TrackTool, default_target
 
-_SUFFIXES = (".txt", ".csv", ".tsv", ".tum", ".kitti")
-_LABELS = {"OPENGL": "OpenGL", "OPENCV": "OpenCV", "EUROC": "EuRoC"}
+SUFFIXES = (
+    ".txt",
+    ".csv",
+    ".tsv",
+    ".tum",
+    ".kitti",
+    ".chan",
+    ".json",
+    ".srt",
+    ".gpx",
+    ".traj",
+    ".log",
+    ".dat",
+)
 
 
-def _axes_items(table: dict[str, str]) -> list[tuple[str, str, str]]:
-    def item(name: str) -> tuple[str, str, str]:
-        label = _LABELS.get(name, name if len(name) == 3 else name.title())
-        return name, label, "X {}, Y {}, Z {}".format(*table[name].split())
+class VersorBodyChoice(PropertyGroup):
+    """One of a file's bodies, by its `name`."""
 
-    return [("AUTO", "Automatic", "As is usual for the format, or as the poses suggest"), *map(item, table)]
+    use: BoolProperty(name="Import", description="Add an empty that follows this body", default=True)
 
 
-def default_target(context: Context) -> Object | None:
-    """The selected active camera or empty."""
-    item = context.active_object
-    return item if item and item.select_get() and item.type in ("CAMERA", "EMPTY") else None
-
-
-class VERSOR_OT_import_track(Tool):
+class VERSOR_OT_import_track(TrackSettings, Tool):
     bl_idname = "versor.import_track"
     bl_label = "Import Track"
     bl_description = "Drive the selected camera or empty, or else a new camera, from a tracker file"
 
-    filepath: StringProperty(
-        name="File", description="The tracker file", subtype="FILE_PATH", options={"SKIP_SAVE"}
-    )
-    filter_glob: StringProperty(default=";".join(f"*{suffix}" for suffix in _SUFFIXES), options={"HIDDEN"})
+    filter_glob: StringProperty(default=";".join(f"*{suffix}" for suffix in SUFFIXES), options={"HIDDEN"})
     target: StringProperty(
         name="Object",
         description="The object to drive. Empty for the selected camera or empty, or else a new camera",
@@ -49,81 +55,79 @@ class VERSOR_OT_import_track(Tool):
     new_camera: BoolProperty(
         name="New Camera", description="Drive a new camera, whatever is selected", options={"SKIP_SAVE"}
     )
-    format: EnumProperty(
-        name="Format",
-        description="The file's format",
-        items=[
-            ("AUTO", "Automatic", "Detect the format from the file's content"),
-            *(
-                (name.upper(), entry.label, f"Read the file as {entry.label}")
-                for name, entry in FORMATS.items()
-            ),
-        ],
+    other_bodies: CollectionProperty(
+        name="Other Bodies",
+        description="More of the file's bodies, each for a new empty",
+        type=VersorBodyChoice,
         options={"SKIP_SAVE"},
     )
-    frame_start: IntProperty(name="Start Frame", description="The frame of the first pose", default=1)
-    keys: EnumProperty(
-        name="Keys",
-        description="Where the keys go",
-        items=[
-            ("FRAMES", "Frames", "A key on every frame, interpolated between the file's samples"),
-            ("SAMPLES", "Samples", "A key for every sample of the file, between frames too"),
-        ],
-    )
-    world_axes: EnumProperty(
-        name="World Axes",
-        description="How the file's world is laid out",
-        items=_axes_items(WORLD_AXES),
+    preset: StringProperty(
+        name="Preset",
+        description="Settings that were saved from the Track panel",
+        search=_presets.search,
         options={"SKIP_SAVE"},
     )
-    camera_axes: EnumProperty(
-        name="Camera Axes",
-        description="Which way the file's camera looks, and which way is up in its picture",
-        items=_axes_items(CAMERA_AXES),
-        options={"SKIP_SAVE"},
-    )
+    _shown_preset = _shown_file = ""
 
     def invoke(self, context: Context, event: Event) -> set[str]:
         if not self.target and not self.new_camera:
             chosen = default_target(context)
             self.target, self.new_camera = chosen.name if chosen else "", chosen is None
-        if self.filepath:
-            title = Path(self.filepath).name
-            return set(
-                context.window_manager.invoke_props_dialog(self, title=title, confirm_text="Import Track")
+        if not self.filepath:
+            context.window_manager.fileselect_add(self)
+            return {"RUNNING_MODAL"}
+        self.check(context)
+        return set(
+            context.window_manager.invoke_props_dialog(
+                self, width=_dialog.WIDTH, title=Path(self.filepath).name, confirm_text="Import Track"
             )
-        context.window_manager.fileselect_add(self)
-        return {"RUNNING_MODAL"}
+        )
+
+    def check(self, context: Context) -> bool:
+        """Blender calls this after each change in a dialog."""
+        if self.preset and self.preset != self._shown_preset:
+            # If it fails, importing says why.
+            with suppress(VersorError):
+                _presets.fill(self.properties, self.preset, keep_given=False)
+        self._shown_preset = self.preset
+        found = _dialog.look_at(self.properties)
+        if found and found.reading and list(found.reading.bodies) != self.other_bodies.keys():
+            self.other_bodies.clear()
+            for name in found.reading.bodies:
+                choice = self.other_bodies.add()
+                choice.name, choice.use = name, False
+        elif found and found.problem and self.body and self.filepath != self._shown_file and self._shown_file:
+            self.body = ""  # the body of the file that was chosen before
+        self._shown_file = self.filepath
+        return True
 
     def draw(self, context: Context) -> None:
-        layout = split_layout(self.layout)
-        layout.prop(self, "new_camera")
-        row = layout.row()
-        row.enabled = not self.new_camera
-        row.prop_search(self, "target", context.scene, "objects")
-        layout.prop(self, "frame_start")
-        layout.row().prop(self.properties, "keys", expand=True)
-        layout.separator()
-        for name in ("format", "world_axes", "camera_axes"):
-            layout.prop(self, name)
+        _dialog.draw(self.layout, context, self.properties)
 
     def run(self, context: Context) -> list[str]:
         if not self.filepath:
             raise VersorError("Choose a tracker file")
+        if self.preset:
+            _presets.fill(self.properties, self.preset, keep_given=True)
         target = None if self.new_camera else self._target(context)
-        path = bpy.path.abspath(self.filepath)
-        reading = formats.read(path, self.format, world_axes=self.world_axes, camera_axes=self.camera_axes)
+        path = _track_files.absolute(self.filepath)
+        if not self.options.is_repeat:
+            _track_files.forget(path)
+        reading = _track_files.read(path, self.properties)
         item, warnings = import_reading(
-            context,
-            reading,
-            self.filepath,
-            target,
-            frame_start=self.frame_start,
-            every_sample=self.keys == "SAMPLES",
+            context, reading, target, values_of(self.properties), self._others(path, reading)
         )
         found = f"{len(reading.track):,} {FORMATS[reading.format].label} poses"
         self.report({"INFO"}, ". ".join([f"'{item.name}' follows {found}", *reading.notes]))
         return warnings
+
+    def _others(self, path: str, reading: Reading) -> list[Reading]:
+        names = dict.fromkeys(
+            body.name for body in self.other_bodies if body.use and body.name != reading.body
+        )
+        if names and not reading.bodies:
+            raise VersorError(f"{Path(path).name} holds one track, and no other bodies")
+        return [_track_files.read(path, self.properties, body=name) for name in names]
 
     def _target(self, context: Context) -> Object | None:
         if not self.target:
@@ -134,15 +138,44 @@ class VERSOR_OT_import_track(Tool):
         return item
 
 
+class VERSOR_OT_apply_track(TrackTool):
+    bl_idname = "versor.apply_track"
+    bl_label = "Apply Track"
+    bl_description = "Read the active object's file again, and key it with its present settings"
+
+    replace_edits: BoolProperty(
+        name="Replace Edited Keys",
+        description="Go ahead even if the track's keys were edited by hand",
+        options={"SKIP_SAVE"},
+    )
+
+    def invoke(self, context: Context, event: Event) -> set[str]:
+        item = context.active_object
+        if self.replace_edits or not was_edited(item, written_keys(item)):
+            return self.execute(context)
+        self.replace_edits = True
+        message = f"The keys of '{item.name}' were edited by hand."
+        return set(
+            context.window_manager.invoke_confirm(
+                self, event, message=message, confirm_text="Replace Them", icon="WARNING", translate=False
+            )
+        )
+
+    def run(self, context: Context) -> list[str]:
+        item = context.active_object
+        _track_files.forget(_track_files.path_of(item))
+        return reapply(context, item, replace_edits=self.replace_edits)
+
+
 class VERSOR_FH_track(FileHandler):
     bl_idname = "VERSOR_FH_track"
     bl_label = "Camera Track"
     bl_import_operator = "versor.import_track"
-    bl_file_extensions = ";".join(_SUFFIXES)
+    bl_file_extensions = ";".join(SUFFIXES)
 
     @classmethod
     def poll_drop(cls, context: Context) -> bool:
         return context.area is not None and context.area.type in ("VIEW_3D", "OUTLINER")
 
 
-CLASSES = (VERSOR_OT_import_track, VERSOR_FH_track)
+CLASSES = (VersorBodyChoice, VERSOR_OT_import_track, VERSOR_OT_apply_track, VERSOR_FH_track)

@@ -1,11 +1,34 @@
 """Drawing the Track panel."""
 
-import bpy
-from bpy.types import Context
+from typing import Any
 
-from ...scene._stored import track_record
-from .._widgets import SidebarPanel, facts, paragraph
-from ._operators import default_target
+import bpy
+from bpy.types import Context, Object, UILayout
+
+from ...scene import _stored, _track_files
+from ...scene._track_apply import current_settings
+from ...scene._track_source import has_source
+from .._widgets import SidebarPanel, facts, paragraph, split_layout
+from . import _shared
+
+
+def _news(context: Context, item: Object) -> tuple[str, bool]:
+    """Why the keys may be out of date, and whether that is a fault."""
+    record = _stored.track_record(item)
+    if record.version > _stored.VERSION:
+        return "A newer Versor saved this track", True
+    if not (stamp := _track_files.stamp(_track_files.path_of(item))):
+        return "The file is missing. The keys still play", True
+    if _track_files.applied_settings(item) != current_settings(context, item):
+        return "The settings have changed", False
+    return "The file has changed" * (stamp != record.stamp), False
+
+
+def _draw_apply(layout: UILayout, context: Context, item: Object) -> None:
+    text, fault = _news(context, item)
+    if text:
+        paragraph(layout, context, text, "ERROR" if fault else "INFO", alert=fault)
+    layout.operator("versor.apply_track", text="Apply", icon="FILE_REFRESH", depress=bool(text) and not fault)
 
 
 class VERSOR_PT_track(SidebarPanel):
@@ -13,21 +36,75 @@ class VERSOR_PT_track(SidebarPanel):
     bl_order = 3
 
     def draw(self, context: Context) -> None:
-        layout, target = self.layout, default_target(context)
-        row = layout.row()
+        layout, item, target = self.layout, context.active_object, _shared.default_target(context)
+        row = layout.row(align=True)
         row.scale_y = 1.3
-        row.operator("versor.import_track", text="Import Track...", icon="IMPORT")
-        record = track_record(context.active_object) if context.active_object else None
-        if not record or not record.version:
+        row.operator("versor.import_track", text="Import...", icon="IMPORT")
+        row.operator("versor.export_track", text="Export...", icon="EXPORT")
+        if not has_source(item):
             paragraph(
                 layout, context, f"Onto '{target.name}'" if target else "Onto a new camera", "CAMERA_DATA"
             )
             return
-        box = layout.box()
+        record, box = _stored.track_record(item), layout.box()
         box.label(text=bpy.path.basename(record.filepath), icon="FILE", translate=False)
         facts(box, ((line.name, line.text) for line in record.summary))
         for line in record.remarks:
             paragraph(box, context, line.text, "ERROR" if line.name == "WARNING" else "INFO")
+        _draw_apply(layout, context, item)
 
 
-CLASSES = (VERSOR_PT_track,)
+class _Settings(SidebarPanel):
+    bl_parent_id = "VERSOR_PT_track"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return has_source(context.active_object)
+
+    def draw(self, context: Context) -> None:
+        self.draw_settings(split_layout(self.layout), _stored.track_record(context.active_object))
+
+    def draw_settings(self, layout: UILayout, record: Any) -> None:
+        raise NotImplementedError
+
+
+class VERSOR_PT_track_file(_Settings):
+    bl_label = "File"
+    bl_order = 1
+
+    def draw_settings(self, layout: UILayout, record: Any) -> None:
+        layout.prop(record, "filepath", text="")
+        if len(record.bodies) > 1 or record.body:
+            layout.prop_search(record, "body", record, "bodies")
+        _shared.draw_columns(layout, record)
+        row = layout.row(align=True)
+        row.operator("versor.save_track_preset", text="Save Preset...", icon="PRESET_NEW")
+        row.operator("versor.remove_track_preset", text="", icon="TRASH")
+
+
+class VERSOR_PT_track_timing(_Settings):
+    bl_label = "Timing"
+    bl_order = 2
+    draw_settings = staticmethod(_shared.draw_timing)  # type: ignore[assignment]
+
+
+class VERSOR_PT_track_axes(_Settings):
+    bl_label = "Axes and Units"
+    bl_order = 3
+    draw_settings = staticmethod(_shared.draw_axes)  # type: ignore[assignment]
+
+
+class VERSOR_PT_track_footage(_Settings):
+    bl_label = "Footage and Points"
+    bl_order = 4
+    draw_settings = staticmethod(_shared.draw_footage)  # type: ignore[assignment]
+
+
+CLASSES = (
+    VERSOR_PT_track,
+    VERSOR_PT_track_file,
+    VERSOR_PT_track_timing,
+    VERSOR_PT_track_axes,
+    VERSOR_PT_track_footage,
+)

@@ -1,0 +1,220 @@
+"""From a reading and an object's settings to its keys: first a plan, which may refuse, then the writing."""
+
+import json
+from dataclasses import dataclass, replace
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Camera, Context, MovieClip, Object
+
+from ..core._arrays import Floats
+from ..core._heading import look_ahead
+from ..core.errors import VersorError
+from ..core.track import Track
+from ..formats import Reading
+from ..formats._summary import summarize
+from . import _actions, _stored, _track_camera, _track_files, _track_keys, _track_refine
+from ._body import Body
+from ._timeline import first_whole_frame, frame_rate, last_whole_frame, on_frames, units_per_metre
+from ._track_origin import Origin
+from ._track_settings import values_of
+from ._track_source import start_frame, track_from
+
+# A satellite fix wanders by about this much while the receiver keeps still.
+_GPS_METRES = 2.0
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """All that an object is about to get. The track's times are frames."""
+
+    item: Object
+    reading: Reading
+    track: Track
+    origin: Origin
+    keys: _track_keys.Plan
+    points: Floats | None
+    clip: MovieClip | None
+    warnings: list[str]
+    notes: list[str]
+
+
+def prepare(context: Context, item: Object, reading: Reading) -> Prepared:
+    """Changes nothing, but for loading the footage once nothing else can refuse."""
+    record, rate = _stored.track_record(item), frame_rate(context.scene)
+    source, origin = track_from(context, item, reading)
+    warnings, notes = list(reading.warnings), [*reading.notes, *origin.notes()]
+    if source.positions is not None:
+        warnings += origin.warnings(source.positions[0])
+    if varying := _track_camera.varying_distortion(reading):
+        # The timecode goes through trimming and retiming, so it can tell where each pose came from.
+        source = replace(source, timecode=source.times)
+    track, more = _track_refine.refine(context, item, source)
+    if track.quaternions is None and _may_aim(item):
+        on_earth = reading.geo_origin is not None
+        track = look_ahead(track, least_move=_GPS_METRES * on_earth, level=on_earth)
+        warnings.append("The file has no orientations, so the camera looks along its path")
+    frames = start_frame(item, reading) + track.times * rate
+    track, merged = on_frames(track, frames, record.keys == "SAMPLES", numbered=not reading.track.timed)
+    custom = {}
+    if varying and track.timecode is not None and len(source) == len(reading.track):
+        custom = {path: np.interp(track.timecode, source.times, values) for path, values in varying.items()}
+    keys = _track_keys.plan(
+        context,
+        item,
+        track,
+        tolerance=_track_refine.reduction(item),
+        sensor_fit=reading.sensor_fit,
+        custom=custom,
+    )
+    if isinstance(item.data, Camera):
+        _stored.check_version(_stored.lens_record(item.data).version, _stored.VERSION, f"'{item.data.name}'")
+        if reading.distortion:
+            warnings.append(_track_camera.describe_distortion(reading.distortion))
+    if record.use_source_frames and reading.first_frame is None:
+        warnings.append(f"The file has no frame numbers, so the track starts on frame {record.frame_start}")
+    points = _placed_points(context, item, reading, source, origin) if record.use_points else None
+    if record.use_points and points is None:
+        warnings.append("The file has no points to load")
+    clip = _track_camera.load_footage(item)
+    return Prepared(item, reading, track, origin, keys, points, clip, [*warnings, *more, *merged], notes)
+
+
+def _may_aim(item: Object) -> bool:
+    record, body = _stored.track_record(item), Body(item)
+    if record.aim != "AUTO":
+        return bool(record.aim == "PATH")
+    animation = _actions.animation_of(item)
+    curves = [*_actions.played_curves(item), *(animation.drivers if animation else ())]
+    turned = {curve.data_path for curve in curves} - set(record.keyed_paths.split())
+    taken = body.rotation_property in turned or body.active_constraints() or any(item.lock_rotation)
+    return item.type == "CAMERA" and not taken
+
+
+def _placed_points(
+    context: Context, item: Object, reading: Reading, source: Track, origin: Origin
+) -> Floats | None:
+    if reading.points is None:
+        return None
+    cloud = origin.move(Track(np.zeros(len(reading.points)), reading.points))
+    if (settings := _track_refine.settings_of(item)) and settings.use_placement:
+        cloud = _track_refine.placement_of(context, settings, source).apply(cloud)
+    assert cloud.positions is not None
+    return cloud.positions * units_per_metre(context.scene)
+
+
+def written_keys(item: Object) -> _track_keys.Written:
+    record = _stored.track_record(item)
+    paths = tuple(record.keyed_paths.split())
+    return _track_keys.Written(record.first_frame, record.last_frame, paths, record.digest)
+
+
+def frame_range(first: float, last: float) -> tuple[int, int]:
+    return max(first_whole_frame(first), 0), max(last_whole_frame(last), 0)
+
+
+def commit(
+    context: Context, prepared: Prepared, stale: _track_keys.Written | None, *, first: bool
+) -> list[str]:
+    """Write it all, in place of the `stale` keys. Only the `first` time overrules the user's own settings."""
+    item, reading = prepared.item, prepared.reading
+    record = _stored.track_record(item)
+    if isinstance(item.data, Camera):
+        _set_up_camera(context, prepared, first)
+    written, more = _track_keys.write(prepared.keys, stale)
+    _show_points(context, prepared)
+    prepared.origin.store(context.scene)
+
+    path, warnings = _track_files.path_of(item), [*prepared.warnings, *more]
+    if path == _track_files.absolute(record.filepath, item):
+        record.other_path = _track_files.other_form(record.filepath, path).encode(errors="replace").decode()
+    record.stamp, record.applied = _track_files.stamp(path), json.dumps(current_settings(context, item))
+    record.first_frame, record.last_frame = written.first, written.last
+    record.keyed_paths, record.digest = " ".join(written.paths), written.digest
+    remarks = [("WARNING", text) for text in warnings] + [("NOTE", text) for text in prepared.notes]
+    _fill(record.summary, summarize(reading))
+    _fill(record.remarks, remarks)
+    _fill(record.bodies, [(name, "") for name in reading.bodies])
+    return warnings
+
+
+def current_settings(context: Context, item: Object) -> dict[str, Any]:
+    """What the keys depend on, besides the file and the clean-up."""
+    scene = {"fps": frame_rate(context.scene), "scale": units_per_metre(context.scene)}
+    return values_of(_stored.track_record(item)) | scene
+
+
+def _fill(lines: Any, content: list[tuple[str, str]]) -> None:
+    lines.clear()
+    for label, text in content:
+        line = lines.add()
+        line.name, line.text = label, text
+
+
+def _set_up_camera(context: Context, prepared: Prepared, first: bool) -> None:
+    item, reading, track, clip = prepared.item, prepared.reading, prepared.track, prepared.clip
+    record, before = _stored.track_record(item), _track_files.applied_settings(item)
+    size = (
+        record.resolution[:]
+        if all(record.resolution)
+        else reading.image_size or (clip.size[:] if clip else ())
+    )
+    if track.lens or size or reading.distortion or record.clip:
+        _track_keys.own_camera(item)
+    camera: Any = item.data
+    if not camera.is_editable:
+        return
+    _track_camera.fit_clip_range(context.scene, camera, track, is_new=False)
+    if "sensor_width_mm" in track.lens:
+        camera.sensor_fit = reading.sensor_fit
+    if first and "focus_distance_m" in track.lens:
+        camera.dof.use_dof, camera.dof.focus_object = True, None
+    if reading.distortion or track.lens:
+        _track_camera.store_distortion(camera, reading.distortion)
+    if size:
+        news = first or not before.get("use_resolution") or size != _stored.lens_record(camera).image_size[:]
+        _track_camera.set_picture_size(context.scene, camera, size, record.use_resolution and news)
+    _track_camera.show_footage(item, clip, start_frame(item, reading) + record.footage_offset)
+
+
+def _show_points(context: Context, prepared: Prepared) -> None:
+    record, name = _stored.track_record(prepared.item), f"{prepared.item.name} Points"
+    # A duplicate of the tracked object shares its points, and they may have been deleted from the scene.
+    cloud = record.points
+    if cloud and any(
+        o != prepared.item and _stored.track_record(o).points == cloud for o in bpy.data.objects
+    ):
+        cloud = record.points = None
+    earlier = cloud.data if cloud else None
+    if prepared.points is not None:
+        mesh = _track_camera.point_cloud(name, prepared.points, prepared.reading.point_colors)
+        cloud = record.points = cloud or bpy.data.objects.new(name, mesh)
+        cloud.data = mesh
+        if not cloud.users_collection:
+            link_object(context, cloud)
+    elif cloud:
+        bpy.data.objects.remove(cloud)
+    if earlier and not earlier.users:
+        bpy.data.meshes.remove(earlier)
+
+
+def link_object(context: Context, item: Object) -> None:
+    """Put a new object in the active collection, or in the scene's if that one cannot show it."""
+    layer = context.view_layer.active_layer_collection
+    usable = layer.is_visible and layer.collection.is_editable and not layer.collection.override_library
+    (layer.collection if usable else context.scene.collection).objects.link(item)
+
+
+def apply_again(context: Context, item: Object, replace_edits: bool) -> list[str]:
+    reading, earlier, scene = _track_files.reading_of(item), written_keys(item), context.scene
+    if not replace_edits and _track_keys.was_edited(item, earlier):
+        raise VersorError(
+            f"The keys of '{item.name}' were edited by hand; use Apply in the Track panel to replace them"
+        )
+    prepared = prepare(context, item, reading)
+    warnings = commit(context, prepared, earlier, first=False)
+    # A range that the user has chosen stays.
+    if (scene.frame_start, scene.frame_end) == frame_range(earlier.first, earlier.last):
+        scene.frame_start, scene.frame_end = frame_range(*prepared.track.times[[0, -1]])
+    return warnings

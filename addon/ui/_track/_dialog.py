@@ -1,0 +1,81 @@
+"""Drawing the import dialog, which is also the file browser's side panel."""
+
+import textwrap
+from typing import Any
+
+from bpy.types import Context, UILayout
+
+from ...formats._summary import summarize
+from ...scene._track_files import Glance, glance
+from .._widgets import facts, paragraph, split_layout
+from . import _shared
+
+WIDTH = 360
+_MOST_REMARKS = 4
+
+
+def look_at(settings: Any) -> Glance | None:
+    """None while the file browser has no file chosen."""
+    return glance(settings) if settings.filepath and settings.filepath[-1] not in "/\\" else None
+
+
+def draw(layout: UILayout, context: Context, settings: Any) -> None:
+    found = look_at(settings)
+    reading = found.reading if found else None
+    _draw_findings(layout.box(), context, found)
+    split_layout(layout)
+    layout.prop(settings, "preset", icon="PRESET")
+    layout.prop(settings, "new_camera")
+    row = layout.row()
+    row.enabled = not settings.new_camera
+    row.prop_search(settings, "target", context.scene, "objects")
+    if reading and len(reading.bodies) > 1:
+        layout.prop_search(settings, "body", settings, "other_bodies")
+        column = layout.column(heading="Add Empties", align=True)
+        for body in settings.other_bodies:
+            if body.name != reading.body:
+                column.prop(body, "use", text=body.name, translate=False)
+
+    def section(title: str) -> UILayout | None:
+        header, body = layout.panel(
+            f"versor_import_{title.split()[0].lower()}", default_closed=title != "Timing"
+        )
+        header.label(text=title)
+        return body
+
+    if body := section("Timing"):
+        _shared.draw_timing(body, settings)
+    if body := section("Axes and Units"):
+        _shared.draw_axes(body, settings)
+    if body := section("Format and Columns"):
+        _shared.draw_columns(body, settings, reading.columns if reading else "")
+    if body := section("Footage and Points"):
+        _shared.draw_footage(body, settings)
+
+
+def _draw_findings(box: UILayout, context: Context, found: Glance | None) -> None:
+    if found is None:
+        _say(box, context, "Choose a file to see what it holds", "INFO")
+    elif found.problem:
+        _say(box, context, found.problem, "ERROR")
+    elif found.reading is None:
+        _say(box, context, "This large file is examined when it is imported", "INFO")
+    elif found.share < 1:
+        _say(box, context, f"From the first {found.share:.1%} of this large file:", "INFO")
+        facts(box, summarize(found.reading), 0.4)
+    else:
+        facts(box, summarize(found.reading), 0.4)
+        remarks = [(text, "ERROR") for text in found.reading.warnings]
+        for text, icon in [*remarks, *((text, "INFO") for text in found.reading.notes)][:_MOST_REMARKS]:
+            _say(box, context, text, icon)
+
+
+def _say(layout: UILayout, context: Context, text: str, icon: Any) -> None:
+    if context.region and context.region.type in ("TOOL_PROPS", "HUD") and context.region.width > 100:
+        paragraph(layout, context, text, icon)
+        return
+    # A pop-up's context has the region that lies beneath it.
+    column = layout.column(align=True)
+    column.scale_y = 0.8
+    for number, line in enumerate(textwrap.wrap(text, WIDTH // 7)):
+        column.label(text=line, icon="BLANK1" if number else icon, translate=False)

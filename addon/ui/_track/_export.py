@@ -1,0 +1,87 @@
+"""Writing an object's or a bone's motion to a tracker file."""
+
+from pathlib import Path
+
+import bpy
+from bpy.props import BoolProperty, EnumProperty, StringProperty
+from bpy.types import Context, Event
+
+from ...core.errors import VersorError
+from ...formats._files import FORMATS
+from ...scene._body import active_body
+from ...scene._keys import check_frames
+from ...scene._track_export import export
+from ...scene._track_files import absolute
+from ...scene._track_settings import PATH_OPTIONS
+from .._form import FrameRange
+from .._tool import Tool
+from .._widgets import split_layout
+
+_WRITERS = {name.upper(): entry for name, entry in FORMATS.items() if entry.write}
+_SUFFIXES = [suffix for entry in _WRITERS.values() for suffix in entry.suffixes]
+
+
+class VERSOR_OT_export_track(FrameRange, Tool):
+    bl_idname = "versor.export_track"
+    bl_label = "Export Track"
+    bl_description = "Write the world motion of the active object or bone, with its lens, to a tracker file"
+    bl_options = set()
+
+    filepath: StringProperty(
+        name="File", description="The file to write", subtype="FILE_PATH", options=PATH_OPTIONS
+    )
+    filter_glob: StringProperty(default=";".join(f"*{suffix}" for suffix in _SUFFIXES), options={"HIDDEN"})
+    check_existing: BoolProperty(default=True, options={"HIDDEN"})
+    format: EnumProperty(
+        name="Format",
+        description="The file's format",
+        items=[
+            ("AUTO", "By Extension", f"As the name ends: {', '.join(_SUFFIXES)}"),
+            *((name, entry.label, f"Write the file as {entry.label}") for name, entry in _WRITERS.items()),
+        ],
+        options={"SKIP_SAVE"},
+    )
+
+    @classmethod
+    def obstacle(cls, context: Context) -> str | None:
+        return None if active_body(context) else "Select the object or bone to export"
+
+    def invoke(self, context: Context, event: Event) -> set[str]:
+        self._span(context)
+        if not self.filepath and (body := active_body(context)):
+            self.filepath = f"{bpy.path.clean_name(body.name)}_track.csv"
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def check(self, context: Context) -> bool:
+        """Keep the name's ending in step with the chosen format."""
+        wanted, path = _WRITERS[self.format].suffixes if self.format != "AUTO" else (), Path(self.filepath)
+        if not wanted or path.suffix not in _SUFFIXES or path.suffix in wanted:
+            return False
+        self.filepath = self.filepath.removesuffix(path.suffix) + wanted[0]
+        return True
+
+    def draw(self, context: Context) -> None:
+        split_layout(self.layout).prop(self, "format")
+        self.draw_range()
+
+    def _span(self, context: Context) -> tuple[int, int]:
+        for name in ("frame_start", "frame_end"):
+            if not self.properties.is_property_set(name):
+                setattr(self, name, getattr(context.scene, name))
+        return self.frame_start, self.frame_end
+
+    def run(self, context: Context) -> list[str]:
+        body, (first, last) = active_body(context), self._span(context)
+        assert body
+        if not self.filepath:
+            raise VersorError("Choose a file to write")
+        if last < first:
+            raise VersorError(f"The end frame, {last}, must not come before the start frame, {first}")
+        check_frames(first, last, "The track")
+        name, warnings = export(context, body, absolute(self.filepath), self.format, first, last)
+        self.report({"INFO"}, f"Wrote {last - first + 1:,} {FORMATS[name].label} poses of '{body.name}'")
+        return warnings
+
+
+CLASSES = (VERSOR_OT_export_track,)
