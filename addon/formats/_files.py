@@ -13,7 +13,7 @@ from ..core._arrays import Floats, Mask
 from ..core.conventions import Convention
 from ..core.errors import VersorError
 from ..core.track import Track
-from . import _csv, _euroc, _kitti, _tum
+from . import _airdata, _chan, _colmap, _csv, _dji_srt, _euroc, _gpx, _kitti, _motive, _nerf, _tum, _vicon
 from ._columns import named_columns
 from ._format import Details, Distortion, Format, Output, Parsed
 from ._options import Options
@@ -22,12 +22,20 @@ from ._source import Progress, Source, printable
 # In the order of detection.
 _REGISTERED = (
     # By a vendor's signature.
+    _nerf.FORMAT,
+    _gpx.FORMAT,
+    _dji_srt.FORMAT,
+    _colmap.FORMAT,
+    _motive.FORMAT,
+    _vicon.FORMAT,
+    _airdata.FORMAT,
     _euroc.FORMAT,
     # By the names in a header.
     _csv.FORMAT,
     # By the numbers alone.
     _tum.FORMAT,
     _kitti.FORMAT,
+    _chan.FORMAT,
 )
 FORMATS = {entry.name: entry for entry in _REGISTERED}
 

@@ -143,7 +143,7 @@ def airdata(folder):
     )
     rows = [
         f"{round(time * 1000)},2024-05-01 10:00:0{int(time)},{latitude:.10f},{longitude:.10f},"
-        f"{height / 0.3048:.6f},12.5,{_join(angles, ',')}," + '"Wind, strong"' * (time == 0.5)
+        f"{height / 0.3048:.6f},12.5,{_join(angles, ',')}," + '"Wind, strong"' * bool(time == 0.5)
         for time, latitude, longitude, height, *angles in _fixes()
     ]
     return _lines(folder, "airdata.csv", [header, *rows])

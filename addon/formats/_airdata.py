@@ -1,0 +1,60 @@
+"""A drone's flight log as AirData exports it."""
+
+import re
+
+from ..core.conventions import UNITS
+from ._format import Format, Parsed
+from ._places import read_fixes
+from ._source import Source, quote
+from ._table import Heading
+
+# For each role the names that may hold it, the best first, with only their letters left.
+_NAMES = {
+    "time": ("time",),
+    "latitude": ("latitude",),
+    "longitude": ("longitude",),
+    "height": ("heightabovetakeoff", "ascent", "altitudeabovesealevel", "altitude"),
+    "yaw": ("gimbalheading", "compassheading"),
+    "pitch": ("gimbalpitch",),
+    "roll": ("gimbalroll",),
+}
+_SIGNS = {"heightabovetakeoff", "altitudeabovesealevel", "gimbalheading", "flycstate"}
+_LENGTH_UNITS = {"feet": "FT", "ft": "FT", "meters": "M", "metres": "M", "m": "M"}
+
+
+def _columns(heading: Heading) -> dict[str, tuple[int, str]]:
+    """Each name's place and unit."""
+    parts = (cell.lower().replace("[", "(").partition("(") for cell in heading.cells)
+    return {
+        re.sub("[^a-z]", "", name): (place, unit.strip(" )]")) for place, (name, _, unit) in enumerate(parts)
+    }
+
+
+def _heading(source: Source) -> Heading | None:
+    for heading in source.table.headings[-50:]:
+        names = set(_columns(heading))
+        if names >= {"time", "latitude", "longitude"} and names & _SIGNS:
+            return heading
+    return None
+
+
+def _parse(source: Source) -> Parsed:
+    if (heading := _heading(source)) is None:
+        raise source.error("no header names AirData's time, latitude, longitude and height_above_takeoff")
+    columns = _columns(heading)
+    found = {
+        role: columns[name] for role, names in _NAMES.items() for name in reversed(names) if name in columns
+    }
+    rows, _ = source.table.read([place for place, _ in found.values()], len(heading.cells), "the header")
+    rows.values[:, 0] /= 1000
+    if "height" in found:
+        unit = _LENGTH_UNITS.get(found["height"][1])
+        if not unit:
+            raise source.error(f"unknown height unit {quote(found['height'][1])}", heading.line)
+        rows.values[:, 3] *= UNITS[unit]
+    if "yaw" in found and "gimbalheading" not in columns:
+        source.notes.append("The file has no gimbal heading; the camera faces as the aircraft does")
+    return read_fixes(source, rows, list(found)[3:])
+
+
+FORMAT = Format("airdata", "AirData CSV", lambda source: _heading(source) is not None, _parse)

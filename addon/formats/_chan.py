@@ -1,0 +1,93 @@
+"""Nuke's .chan: `frame tx ty tz rx ry rz`, then perhaps the vertical field of view. Y is up."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..core import euler
+from ..core._arrays import Floats
+from ..core._channels import EulerChannels
+from ..core.conventions import Convention
+from ..core.track import Track
+from ._format import Format, Output, Parsed, number_lines, whole_poses
+from ._options import RADIANS_PER
+from ._pictures import SENSOR_MM, USUAL_SIZE, fitted_side, frame_numbers
+from ._poses import _in_time_order, keep_tracked
+from ._source import Source
+
+_CONVENTION = Convention(world="OPENGL")
+# Nuke, which names turns about the fixed axes, calls this ZXY.
+_ORDER = "YXZ"
+# The file has no film back. With this one, Blender's default camera at 16:9 keeps its focal length.
+_SENSOR_HEIGHT_MM = 20.25
+
+
+def _recognizes(source: Source) -> bool:
+    if source.table.width not in (7, 8):
+        return False
+    if source.path.suffix.lower() == ".chan":
+        return True
+    rows = source.table.sample()
+    rows = rows[(np.abs(rows) < 1e9).all(axis=1)]
+    if len(rows) < 2 or (rows[:, 0] % 1).any() or np.median(np.abs(np.diff(rows[:, 0]))) != 1:
+        return False
+    # Numbered rows with a quaternion are some other file, perhaps one that lacks a column.
+    lengths = (np.median(np.linalg.norm(four, axis=1)) for four in (rows[:, 1:5], rows[:, -4:]))
+    return all(abs(length - 1) > 0.02 for length in lengths) and bool((rows[:, 7:] > 1).all())
+
+
+def _parse(source: Source) -> Parsed:
+    options, width = source.options, 8 if source.table.width >= 8 else 7
+    rows, _ = source.table.read(range(width), width, "a .chan file")
+    values = _in_time_order(source, keep_tracked(source, rows, [])).values
+    order, angle_unit = options.chosen("euler_order", _ORDER), options.chosen("angle_unit", "DEG")
+    if order[0] == order[2]:
+        raise source.error(
+            f"a .chan file has an angle for each of X, Y and Z, so its order cannot be {order}"
+        )
+    if options.euler_order == "AUTO":
+        source.notes.append(
+            f"The file has no rotation order; took Nuke's default ZXY, which is {_ORDER} here"
+        )
+    angles = values[:, [4 + "XYZ".index(axis) for axis in order]] * RADIANS_PER[angle_unit]
+    lens, fit = _lens(source, values[:, 7]) if width == 8 else ({}, "AUTO")
+    frames = values[:, 0]
+    return Parsed(
+        Track(frames - frames[0], values[:, 1:4], euler.from_angles(angles, order), lens, timed=False),
+        _CONVENTION,
+        first_frame=round(frames[0]),
+        sensor_fit=fit,
+        scale_known=False,
+        euler_order=order,
+        angle_unit=angle_unit,
+    )
+
+
+def _lens(source: Source, column: Floats) -> tuple[dict[str, Floats], str]:
+    if (column < 1e-6).any():
+        source.warnings.append("Ignored the eighth column, which is not a field of view")
+        return {}, "AUTO"
+    if "focal" in source.options.columns.lower() or (column >= 180).any():
+        source.notes.append(f"The eighth column is read as a focal length, on a {SENSOR_MM:g} mm sensor")
+        return {"focal_length_mm": column, "sensor_width_mm": np.full_like(column, SENSOR_MM)}, "HORIZONTAL"
+    source.notes.append("The eighth column is read as the vertical field of view")
+    sensor = np.full_like(column, _SENSOR_HEIGHT_MM)
+    focal = sensor / (2 * np.tan(np.radians(column) / 2))
+    return {"focal_length_mm": focal, "sensor_width_mm": sensor}, "VERTICAL"
+
+
+def _write(track: Track, output: Output) -> Iterator[str]:
+    positions, turns = whole_poses(_CONVENTION.from_blender(track), "A .chan file")
+    # Nuke interpolates the angles themselves, so a jump would show in its motion blur.
+    channels = EulerChannels(_ORDER, ["XYZ".index(axis) for axis in _ORDER])
+    columns = [positions, np.degrees(channels.continuous(turns, np.zeros(3)))]
+    if "focal_length_mm" in track.lens:
+        width, height = output.image_size or USUAL_SIZE
+        sensor = track.lens.get("sensor_width_mm", SENSOR_MM)
+        sensor_height = sensor * height / fitted_side(width, height, output.sensor_fit)
+        columns.append(np.degrees(2 * np.arctan2(sensor_height / 2, track.lens["focal_length_mm"])))
+    lines = number_lines(np.column_stack(columns), "\t")
+    yield from (f"{frame}\t{line}" for frame, line in zip(frame_numbers(track, output), lines, strict=True))
+
+
+FORMAT = Format("chan", "Nuke .chan", _recognizes, _parse, _write, (".chan",))

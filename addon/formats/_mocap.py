@@ -1,0 +1,160 @@
+"""What Motive's and Vicon's exports share: several header rows, and a group of columns for each body."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..core import euler, quaternion
+from ..core._arrays import Floats
+from ..core.conventions import UNITS
+from ._cells import Dialect, is_number
+from ._options import RADIANS_PER
+from ._poses import _in_time_order, keep_tracked
+from ._source import LONGEST_LINE, Source, quote
+from ._table import Rows, Table
+
+_HEADER_LINES = 40
+_MOST_COMPARED = 12
+_SEPARATORS = ",;\t|"
+_UNIT_NAMES = {"meters": "M", "centimeters": "CM", "millimeters": "MM", "inches": "IN", "feet": "FT"}
+
+
+@dataclass(frozen=True)
+class Body:
+    """The columns of x, y and z, and of the rotation's x, y, z and perhaps w."""
+
+    position: list[int]
+    rotation: list[int]
+
+
+@dataclass(frozen=True)
+class Header:
+    """The rows that are not blank, down to the first pose. `names` indexes the one that starts with Frame."""
+
+    rows: list[list[str]]
+    names: int
+    last_line: int
+    separator: str
+
+    def cells(self, index: int) -> list[str]:
+        """A row as wide as the table, which is blank if there is no such row."""
+        row = self.rows[index] if 0 <= index < len(self.rows) else []
+        return row + [""] * (max(map(len, self.rows)) - len(row))
+
+
+class _Poses(Source):
+    """The file with only its rows of poses left, all equally wide, for the table reader."""
+
+    def __init__(self, source: Source, header: Header) -> None:
+        super().__init__(source.path, source.options)
+        self._whole, self._header = source, header
+
+    def chunks(self) -> Iterator[str]:
+        return self._whole.chunks()
+
+    def blocks(self, longest_line: int = LONGEST_LINE) -> Iterator[tuple[int, list[str]]]:
+        separator, width = self._header.separator, len(self._header.cells(0))
+        for start, lines in super().blocks(longest_line):
+            for index, line in enumerate(lines):
+                if start + index <= self._header.last_line:
+                    lines[index] = ""
+                elif line.strip('" \t,;').lower() in ("trajectories", "devices", "joints", "model outputs"):
+                    # Vicon's next table starts here.
+                    yield start, lines[:index]
+                    return
+                elif line and start + index != self.unfinished_line and separator in line:
+                    lines[index] += separator * (width - 1 - line.count(separator))
+            yield start, lines
+
+
+def read_header(source: Source) -> Header:
+    _, lines = next(source.blocks())
+    head = [(n, line) for n, line in enumerate(lines, 1) if line.strip('" ' + _SEPARATORS)][:_HEADER_LINES]
+    for names, (_, line) in enumerate(head):
+        separator = max(_SEPARATORS, key=line.count)
+        if Dialect(separator).split(line)[0].lower() == "frame":
+            rows = [Dialect(separator).split(line) for _, line in head]
+            end = next((n for n in range(names + 1, len(rows)) if is_number(rows[n][0])), None)
+            if end is None:
+                raise source.error("there are no rows below the header")
+            return Header(rows[:end], names, head[end][0] - 1, separator)
+    raise source.error("found no header row that starts with Frame")
+
+
+def stated_rate(text: str) -> float | None:
+    try:
+        rate = float(text.replace(",", "."))
+    except ValueError:
+        return None
+    return rate if 1e-3 < rate < 1e6 else None
+
+
+def stated_unit(source: Source, word: str) -> str:
+    unit = source.options.chosen("unit", _UNIT_NAMES.get(word.lower(), word.upper()))
+    if unit not in UNITS:
+        raise source.error(f"unknown length unit {quote(word)}; choose the unit")
+    return unit
+
+
+def add_body(bodies: dict[str, Body], name: str, places: Mapping[str, int]) -> None:
+    """Add it under a name of its own, if `places` has its tx, ty, tz, rx, ry and rz."""
+    position, rotation = ([places.get(kind + axis, -1) for axis in "xyz"] for kind in "tr")
+    if min(position + rotation) >= 0:
+        name = name[:200] or "Body"
+        name += f" {len(bodies) + 1}" * (name in bodies)
+        bodies[name] = Body(position, rotation + ([places["rw"]] if "rw" in places else []))
+
+
+def choose_body(source: Source, header: Header, bodies: Mapping[str, Body], likely: Sequence[str]) -> str:
+    """The one asked for. Or else, of the `likely` ones, what is called a camera or travels farthest."""
+    listed = ", ".join(map(quote, list(bodies)[:8])) + ", ..." * (len(bodies) > 8)
+    if wanted := source.options.body:
+        matches = [name for name in bodies if name.casefold() == wanted.casefold()]
+        if not matches:
+            raise source.error(f"there is no body {quote(wanted)}; choose one of {listed}")
+        return wanted if wanted in matches else matches[0]
+    if len(bodies) == 1:
+        return next(iter(bodies))
+    candidates = ([name for name in likely if "cam" in name.lower()] or likely)[:_MOST_COMPARED]
+    chosen = candidates[0]
+    if len(candidates) > 1:
+        rows = _read(
+            _Poses(source, header), header, [n for name in candidates for n in bodies[name].position]
+        )
+        lengths = map(_travel, np.split(rows.values, len(candidates), axis=1))
+        chosen = candidates[int(np.argmax(list(lengths)))]
+    source.notes.append(f"Took the body {quote(chosen)}; the file has {listed}")
+    return chosen
+
+
+def _travel(positions: Floats) -> float:
+    seen = positions[(np.abs(positions) < 1e30).all(axis=1) & positions.any(axis=1)]
+    return float(np.linalg.norm(np.diff(seen, axis=0), axis=1).sum()) if len(seen) else -1.0
+
+
+def _read(poses: _Poses, header: Header, columns: list[int]) -> Rows:
+    return Table(poses).read(columns, len(header.cells(0)), "the header")[0]
+
+
+def read_body(source: Source, header: Header, body: Body, clocks: list[int]) -> list[Floats]:
+    """The `clocks` columns, positions and rotations of the rows where the body was tracked."""
+    poses = _Poses(source, header)
+    poses.warnings, poses.notes = source.warnings, source.notes
+    columns = clocks + body.position + body.rotation
+    # A lost body has empty cells, or else zeros: in its quaternion, or in all its numbers.
+    zeros = range(len(columns) - (4 if len(body.rotation) == 4 else 6), len(columns))
+    rows = _in_time_order(source, keep_tracked(source, _read(poses, header, columns), zeros))
+    return np.split(rows.values, [len(clocks), len(clocks) + 3], axis=1)
+
+
+def to_quaternions(source: Source, rotations: Floats, order: str, angle_unit: str) -> Floats:
+    """From x, y, z, w; or from angles about X, Y and Z; or, with no order, from axis times angle."""
+    if rotations.shape[1] == 4:
+        return np.roll(rotations, 1, axis=1)
+    radians = rotations * RADIANS_PER[angle_unit]
+    if not order:
+        return quaternion.from_rotation_vector(radians)
+    if sorted(order) != ["X", "Y", "Z"]:
+        raise source.error(f"the order of the angles about X, Y and Z cannot be {quote(order)}")
+    return euler.from_angles(radians[:, ["XYZ".index(axis) for axis in order]], order)

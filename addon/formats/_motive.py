@@ -1,0 +1,81 @@
+"""The CSV export of OptiTrack's Motive: rigid bodies and bones, with Y up."""
+
+import re
+from itertools import groupby, pairwise
+
+import numpy as np
+
+from ..core.conventions import Convention
+from ..core.track import Track
+from ._format import Format, Parsed
+from ._mocap import (
+    Body,
+    Header,
+    add_body,
+    choose_body,
+    read_body,
+    read_header,
+    stated_rate,
+    stated_unit,
+    to_quaternions,
+)
+from ._source import Source
+
+_SIGNATURE = re.compile(r'^"?Format Version"? *[,;\t|].{0,2000}(?:Take Name|Length Units)', re.I | re.M)
+_KINDS = {"position": "t", "rotation": "r"}
+
+
+def _bodies(header: Header) -> tuple[dict[str, Body], list[str]]:
+    """All that have a whole pose, and those of them that are rigid bodies."""
+    rows = [[cell.lower() for cell in header.cells(index)] for index in range(header.names + 1)]
+    top = next((n for n, row in enumerate(rows) if {"rigid body", "bone"} & set(row)), None)
+    bodies: dict[str, Body] = {}
+    rigid: list[str] = []
+    if top is None:
+        return bodies, rigid
+    types, names, ids = rows[top], header.cells(top + 1), header.cells(min(top + 2, header.names - 2))
+    kinds, axes = rows[-2:]
+    for (kind, name, _), group in groupby(range(len(types)), lambda n: (types[n], names[n], ids[n])):
+        count = len(bodies)
+        if kind in ("rigid body", "bone"):
+            add_body(bodies, name, {_KINDS[kinds[n]] + axes[n]: n for n in group if kinds[n] in _KINDS})
+        if kind == "rigid body" and len(bodies) > count:
+            rigid.append(next(reversed(bodies)))
+    return bodies, rigid
+
+
+def _parse(source: Source) -> Parsed:
+    options, header = source.options, read_header(source)
+    first = next((row for row in header.rows if row[0].lower() == "format version"), [])
+    settings = {key.lower(): value for key, value in pairwise(first)}
+    bodies, rigid = _bodies(header)
+    if not bodies:
+        raise source.error("the take has only markers, which have no pose; export it with a rigid body")
+    name = choose_body(source, header, bodies, rigid or list(bodies))
+    if name not in rigid and settings.get("coordinate space", "").lower() == "local":
+        source.warnings.append("The bone's poses are relative to its parent; export in global coordinates")
+    clocks, positions, rotations = read_body(source, header, bodies[name], [0, 1])
+    frames, times = clocks.T
+    # The times are rounded to the millisecond, so the frames are better, as long as the two agree.
+    rate = stated_rate(settings.get("export frame rate", ""))
+    if rate and np.ptp(frames / rate - times) < 0.002:
+        times = times[0] + (frames - frames[0]) / rate
+    elif (np.diff(times) < 0).any():
+        raise source.error("the frames and the times do not run the same way")
+    order = angle_unit = ""
+    if rotations.shape[1] == 3:
+        order = options.chosen("euler_order", settings.get("rotation type", "").upper() or "XYZ")
+        angle_unit = options.chosen("angle_unit", "DEG")
+    return Parsed(
+        Track(times - times[0], positions, to_quaternions(source, rotations, order, angle_unit)),
+        Convention(world="OPENGL", unit=stated_unit(source, settings.get("length units", ""))),
+        float(times[0]),
+        {"camera": "A body's axes are as it lay when it was defined; took -Z as forward and Y as up"},
+        bodies=tuple(bodies),
+        body=name,
+        euler_order=order,
+        angle_unit=angle_unit,
+    )
+
+
+FORMAT = Format("motive", "Motive CSV", lambda source: bool(_SIGNATURE.search(source.head)), _parse)

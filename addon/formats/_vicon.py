@@ -1,0 +1,71 @@
+"""The CSV export of Vicon's Tracker (objects) and Nexus (segments), with Z up."""
+
+import re
+from itertools import pairwise
+
+from ..core.conventions import Convention
+from ..core.track import Track
+from ._format import Format, Parsed
+from ._mocap import (
+    Body,
+    Header,
+    add_body,
+    choose_body,
+    read_body,
+    read_header,
+    stated_rate,
+    stated_unit,
+    to_quaternions,
+)
+from ._source import Source
+
+_SIGNATURE = re.compile(r'^"?Frame"? *[,;\t|] *"?Sub[ _]?Frame', re.IGNORECASE | re.MULTILINE)
+_PREFIX = re.compile(r"^(?:global|local) angle *(?:\([^)]{0,40}\))? *", re.IGNORECASE)
+
+
+def _bodies(header: Header) -> dict[str, Body]:
+    titles, names = header.cells(header.names - 1), [cell.lower() for cell in header.cells(header.names)]
+    starts = sorted({2, *(n for n, title in enumerate(titles) if title and n > 2)})
+    bodies: dict[str, Body] = {}
+    for start, end in pairwise([*starts, len(names)]):
+        if start < end:
+            title = _PREFIX.sub("", titles[start])
+            subject, _, segment = title.partition(":")
+            add_body(
+                bodies, subject if subject == segment else title, {names[n]: n for n in range(start, end)}
+            )
+    return bodies
+
+
+def _parse(source: Source) -> Parsed:
+    options, header = source.options, read_header(source)
+    if not (bodies := _bodies(header)):
+        raise source.error("the first table has no RX, RY, RZ, TX, TY and TZ; export objects or segments")
+    name = choose_body(source, header, bodies, list(bodies))
+    body, units = bodies[name], header.cells(header.names + 1)
+    clocks, positions, rotations = read_body(source, header, body, [0])
+    order = angle_unit = ""
+    if len(body.rotation) == 3:
+        title = header.cells(header.names - 1)[min(body.rotation + body.position)]
+        order = options.chosen("euler_order", "XYZ" if "euler" in title.lower() else "")
+        degrees = units[body.rotation[0]].lower().startswith("deg")
+        angle_unit = options.chosen("angle_unit", "DEG" if degrees else "RAD")
+        if not order:
+            source.notes.append(
+                "RX, RY and RZ are read as axis times angle; for Euler angles choose the order"
+            )
+    turns = to_quaternions(source, rotations, order, angle_unit)
+    frames, rate = clocks[:, 0], stated_rate(header.cells(header.names - 2)[0])
+    return Parsed(
+        Track((frames - frames[0]) / (rate or 1), positions, turns, timed=rate is not None),
+        Convention(camera="ENU", unit=stated_unit(source, units[body.position[0]] or "mm")),
+        float(frames[0] - 1) / rate if rate else 0.0,
+        {"camera": "A body's axes are as it lay when it was defined; took Y as forward and Z as up"},
+        bodies=tuple(bodies),
+        body=name,
+        euler_order=order,
+        angle_unit=angle_unit,
+    )
+
+
+FORMAT = Format("vicon", "Vicon CSV", lambda source: bool(_SIGNATURE.search(source.head)), _parse)
