@@ -19,7 +19,7 @@ def _basis(knots: Floats, segments: Indices, times: Floats) -> Floats:
 
 
 class Fit:
-    """The normal equations for samples (n, channels) at sorted times, whose unknowns are (knots, 2, channels).
+    """The normal equations for samples (n, channels) at sorted times, with unknowns (knots, 2, channels).
 
     segments: (n,) the knot on the left of each sample.
     stiffness: (knots - 1,) how much each segment's `BENDING` costs.

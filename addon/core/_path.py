@@ -15,7 +15,7 @@ _MOST_GAPS = 300
 
 @dataclass(frozen=True)
 class Path:
-    """`runs` of points (k, 3), the `speeds` of all their points in turn, and the `gaps` (k, 3) between them."""
+    """`runs` of points (k, 3), the `speeds` of all their points, and the `gaps` (k, 3) between them."""
 
     runs: list[Floats]
     speeds: Floats

@@ -4,6 +4,8 @@ import numpy as np
 
 from . import quaternion
 from ._arrays import Floats, Indices, Mask
+from .errors import VersorError
+from .track import Track
 
 # An interval this many times the usual one is a gap.
 GAP_FACTOR = 3.5
@@ -30,6 +32,15 @@ def covers(runs: tuple[Floats, Floats], wanted: Floats) -> Mask:
     """Which of the wanted times lie within a run of `coverage`."""
     run = np.searchsorted(runs[0], wanted + 1e-9, side="right") - 1
     return np.asarray((run >= 0) & (wanted <= runs[1][run] + 1e-9))
+
+
+def simultaneous(track: Track, reference: Track) -> tuple[Track, Track]:
+    """Both at the sparser one's times, wherever the other has poses."""
+    dense, sparse = sorted((track, reference), key=lambda each: usual_interval(each.times))
+    times = sparse.times[covers(coverage(dense.times), sparse.times)]
+    if len(times) < 2:
+        raise VersorError("The track and the reference do not overlap in time; find the time offset first")
+    return track.resample(times), reference.resample(times)
 
 
 def own_turns(start: Floats, end: Floats) -> Floats:

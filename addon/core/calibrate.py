@@ -5,15 +5,15 @@ Both compare motion from one pose to another, so the two may have any worlds and
 
 import math
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from . import quaternion
 from ._arrays import Floats, Indices, Mask
-from ._sampling import coverage, covers, own_turns, usual_interval
+from ._sampling import coverage, covers, own_turns, simultaneous, usual_interval
 from ._smoothing import smooth_turns
 from .errors import VersorError
-from .fit import _simultaneous
 from .track import Track
 
 __all__ = ["Mount", "TimeOffset", "find_mount", "find_time_offset"]
@@ -22,15 +22,23 @@ _FEWEST_POSES = 12
 _MOST_PAIRS = 4000
 _MOST_GRID_POINTS = 1_000_000
 _CANDIDATES = 5
+# Real pairs miss by about 0.01, and the best stretch of two unrelated moves by over 0.1.
+_LARGEST_MISS = 0.08
+_LARGEST_UNCERTAINTY = 0.02
 _TOO_LITTLE = "There is too little turning to find the {}; pan and tilt back and forth"
 
 
 @dataclass(frozen=True)
 class TimeOffset:
-    """Add `seconds` to the track's times to meet the reference. `correlation` is 1 for a perfect match."""
+    """Add `seconds` to the track's times to meet the reference.
+
+    correlation: 1 for a perfect match.
+    uncertainty: an estimate of the standard error, in seconds.
+    """
 
     seconds: float
     correlation: float
+    uncertainty: float
 
 
 @dataclass(frozen=True)
@@ -55,6 +63,14 @@ class Mount:
         return replace(track, positions=positions, quaternions=quaternion.multiply(turns, self.rotation))
 
 
+class _Match(NamedTuple):
+    """`miss` is the share of the turning that stays unexplained."""
+
+    miss: float
+    offset: float
+    uncertainty: float = math.inf
+
+
 class _Turning:
     """A track's orientations at any times."""
 
@@ -69,7 +85,7 @@ class _Turning:
         return quaternion.slerp(self.turns[after - 1], self.turns[after], share)
 
     def speeds(self, step: float, stride: int) -> tuple[Floats, Floats]:
-        """The turn over `stride` steps from each point of a grid, less its mean; and 1 where that is known."""
+        """The turn over `stride` steps from each point of a grid, less its mean; and 1 where known."""
         grid = np.arange(self.times[0], self.times[-1], step)
         turns, known = self.at(grid), covers(self.runs, grid)
         angles, known = (
@@ -93,7 +109,7 @@ def _turns_of(track: Track, what: str) -> Floats:
 
 def _pairs(times: Floats, span: float) -> tuple[Indices, Indices]:
     """Poses that lie about `span` apart, spread evenly."""
-    first = np.arange(0, len(times), math.ceil(len(times) / _MOST_PAIRS))
+    first = np.arange(0, len(times), len(times) // _MOST_PAIRS + 1)
     second = np.searchsorted(times, times[first] + span)
     return first[second < len(times)], second[second < len(times)]
 
@@ -118,14 +134,14 @@ def find_time_offset(track: Track, reference: Track) -> TimeOffset:
     # Interpolation averages noise, which would favor offsets that fall between the poses.
     dense.turns = smooth_turns(dense.times, dense.turns, 5 * dense.interval)
     found = sorted(_sharpen(sparse, dense, offset, span) for offset in candidates)
-    if not found or found[0][0] > 0.35:
-        raise VersorError(
-            "The two do not turn alike: there is too little motion, or they are different moves"
-        )
-    miss, offset = found[0]
-    if any(other < 1.5 * miss + 1e-4 and abs(rival - offset) > span for other, rival in found):
+    if not found or found[0].miss > _LARGEST_MISS:
+        raise VersorError("The two do not turn alike: there is too little motion, or the moves differ")
+    miss, offset, uncertainty = found[0]
+    if uncertainty > _LARGEST_UNCERTAINTY:
+        raise VersorError(_TOO_LITTLE.format("time offset"))
+    if any(rival.miss < 1.5 * miss + 1e-4 and abs(rival.offset - offset) > span for rival in found):
         raise VersorError("The motion repeats itself, so several time offsets fit; use a less regular part")
-    return TimeOffset(offset if sparse is ours else -offset, 1 - miss)
+    return TimeOffset(offset if sparse is ours else -offset, 1 - miss, uncertainty)
 
 
 def _likely_offsets(moved: _Turning, fixed: _Turning, span: float) -> list[float]:
@@ -150,16 +166,14 @@ def _likely_offsets(moved: _Turning, fixed: _Turning, span: float) -> list[float
     return offsets
 
 
-def _sharpen(sparse: _Turning, dense: _Turning, guess: float, span: float) -> tuple[float, float]:
-    """The share of the turning that stays unexplained at the best offset near `guess`, and that offset."""
+def _sharpen(sparse: _Turning, dense: _Turning, guess: float, span: float) -> _Match:
+    """The best offset near `guess`, by Gauss-Newton steps on the turns themselves and not their sizes."""
     inside = np.flatnonzero(covers(dense.runs, sparse.times + guess))
-    first, second = (
-        (inside[each] for each in _pairs(sparse.times[inside], span)) if len(inside) else (inside,) * 2
-    )
+    first, second = (inside[each] for each in _pairs(sparse.times[inside], span))
     near = sparse.times[second] - sparse.times[first] < 4 * span
     start, end = sparse.times[first[near]], sparse.times[second[near]]
     if len(start) < _FEWEST_POSES / 2:
-        return 1.0, guess
+        return _Match(1.0, guess)
     ours = own_turns(sparse.turns[first[near]], sparse.turns[second[near]])
 
     def theirs(offset: float) -> Floats:
@@ -171,22 +185,26 @@ def _sharpen(sparse: _Turning, dense: _Turning, guess: float, span: float) -> tu
         matrix, kept = _match_turns(ours, turns)
         known = kept & covers(dense.runs, start + offset) & covers(dense.runs, end + offset)
         if not known.any():
-            return 1.0, guess
+            return _Match(1.0, guess)
         misses = (ours @ matrix - turns)[known]
         rates = (theirs(offset + nudge) - theirs(offset - nudge))[known] / (2 * nudge)
         # A slightly different mount can mimic part of a delay; only the rest tells the time.
-        twists = np.cross(np.eye(3)[:, None], turns[known]).reshape(3, -1)
-        change = np.linalg.lstsq(np.vstack([rates.ravel(), twists]).T, misses.ravel(), rcond=1e-9)[0][0]
+        twists = np.cross(np.eye(3)[:, None], turns[known]).reshape(3, -1).T
+        telling = rates.ravel() - twists @ np.linalg.lstsq(twists, rates.ravel(), rcond=1e-9)[0]
+        strength = telling @ telling + 1e-30
+        change = telling @ misses.ravel() / strength
         offset += float(np.clip(change, -span / 2, span / 2))
         if abs(change) < 1e-5 * span:
             break
     spread = ((ours[known] - ours[known].mean(axis=0)) ** 2).sum()
-    return float((misses**2).sum() / (2 * spread + 1e-30)), offset
+    independent = min(len(misses), np.ptp(start[known]) / span + 1)
+    error = math.sqrt(np.mean(misses**2) / strength * len(misses) / independent)
+    return _Match(float((misses**2).sum() / (2 * spread + 1e-30)), float(offset), error)
 
 
 def find_mount(track: Track, reference: Track) -> Mount:
     """Hand-eye calibration: the reference camera's pose on the tracker. Their clocks must agree."""
-    tracker, camera = _simultaneous(track, reference)
+    tracker, camera = simultaneous(track, reference)
     a, b = _turns_of(tracker, "mount"), _turns_of(camera, "mount")
     # Long moves rise above the noise, and short ones escape drift.
     longest = min(np.ptp(tracker.times) / 2, max(4.0, 16 * usual_interval(tracker.times)))

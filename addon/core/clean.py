@@ -133,13 +133,19 @@ def drop_spikes(track: Track, threshold: float = 6.0) -> Track:
 
 def _spikes(times: Floats, steps: Floats, threshold: float) -> Mask:
     intervals = np.diff(times)[:, None]
-    expected = _running_median(steps / np.where(intervals > 0, intervals, np.inf)) * intervals
-    surplus = steps - expected
-    surplus[gaps_in(times)] = 0
+    velocities = _running_median(steps / np.where(intervals > 0, intervals, np.inf))
     # With the motion itself taken out, a median follows a lasting jump but not a spike.
-    path = running_sum(surplus)
-    distance = np.linalg.norm(path - _running_median(path), axis=1)
-    stride = _running_median(np.linalg.norm(expected, axis=1, keepdims=True))[:, 0]
+    path = running_sum(steps - velocities * intervals)
+    middle, gaps = _running_median(path), gaps_in(times)
+    # Beside a gap, only the pose's own side counts, and a few poses between two gaps cannot be judged.
+    half = _SPIKE_WINDOW // 2
+    rows = np.unique(np.clip(gaps[:, None] + np.arange(1 - half, 1 + half), 0, len(times) - 1))[:, None]
+    run = np.searchsorted(gaps, rows)
+    first, last = np.append(0, gaps + 1)[run], np.append(gaps, len(times) - 1)[run]
+    mirrored = last - np.abs(last - first - np.abs(rows + np.arange(-half, half + 1) - first))
+    middle[rows[:, 0]] = np.median(path[np.where(last - first >= _SPIKE_WINDOW, mirrored, rows)], axis=1)
+    distance = np.linalg.norm(path - middle, axis=1)
+    stride = np.linalg.norm(velocities, axis=1) * usual_interval(times)
     noise = np.percentile(distance, 80)
     return np.asarray(distance > threshold * noise + np.append(stride, stride[-1]) + _LEAST_SPIKE)
 
@@ -190,7 +196,7 @@ def level_horizon(track: Track) -> Track:
 
 
 def lock_horizon(track: Track) -> Track:
-    """Remove all of a camera's roll. Within 10 degrees of straight up or down, the correction is eased across."""
+    """Remove all of a camera's roll. Within 10 degrees of straight up or down, it is eased across."""
     if track.quaternions is None:
         return track
     roll, clear = _roll(track.quaternions)

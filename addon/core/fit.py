@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from . import quaternion
 from ._arrays import Floats, as_finite
-from ._sampling import coverage, covers, usual_interval
+from ._sampling import simultaneous, usual_interval
 from .align import align_points
 from .errors import VersorError
 from .track import Track
@@ -59,7 +59,7 @@ def start_at(
 
 
 def fit_to_points(track: Track, times: ArrayLike, points: ArrayLike, *, scale: bool = False) -> Placement:
-    """The least-squares placement that has the track at points (n, 3) at those times. One point only shifts."""
+    """The least-squares placement that passes points (n, 3) at those times. One point only shifts."""
     when, places = as_finite(times, (), "A time").ravel(), as_finite(points, (3,), "A point").reshape(-1, 3)
     if track.positions is None:
         raise VersorError("The track has no positions to fit to points")
@@ -83,7 +83,7 @@ def fit_to_reference(track: Track, reference: Track, *, scale: bool = False) -> 
 
     Orientations decide what positions cannot: the roll about a straight path, or all of a turn on the spot.
     """
-    ours, theirs = _simultaneous(track, reference)
+    ours, theirs = simultaneous(track, reference)
     turns = None
     if ours.quaternions is not None and theirs.quaternions is not None:
         turns = quaternion.right_quotient(theirs.quaternions, ours.quaternions)
@@ -116,15 +116,6 @@ def _fit_paths(ours: Floats, theirs: Floats, turns: Floats | None, scale: bool) 
     shift = theirs.mean(axis=0) - factor * quaternion.rotate(rotation, ours.mean(axis=0))
     distances = np.linalg.norm(factor * quaternion.rotate(rotation, a) - b, axis=1)
     return Placement(rotation, shift, factor, distances, roll_is_free=free)
-
-
-def _simultaneous(track: Track, reference: Track) -> tuple[Track, Track]:
-    """Both at the sparser one's times, wherever the other has poses."""
-    dense, sparse = sorted((track, reference), key=lambda each: usual_interval(each.times))
-    times = sparse.times[covers(coverage(dense.times), sparse.times)]
-    if len(times) < 2:
-        raise VersorError("The track and the reference do not overlap in time; find the time offset first")
-    return track.resample(times), reference.resample(times)
 
 
 def _mean(turns: Floats) -> Floats:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import bpy
 import numpy as np
@@ -44,8 +45,9 @@ def _frames_of(context: Context, reference: Object) -> range:
     scene = context.scene
     ends: list[float] = [scene.frame_start, scene.frame_end]
     for body in (Body(reference), *Body(reference).ancestors()):
-        ends += [end for curve in played_curves(body.owner) if not curve.is_empty for end in curve.range()]
-        for constraint in body.item.constraints:
+        ends += [end for curve in played_curves(body.owner) if not curve.is_empty for end in curve.range()[:]]
+        constraints: Any = body.item.constraints
+        for constraint in constraints:
             if constraint.type in ("CAMERA_SOLVER", "OBJECT_SOLVER") and (
                 clip := scene.active_clip if constraint.use_active_clip else constraint.clip
             ):

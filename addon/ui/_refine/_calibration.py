@@ -22,9 +22,8 @@ class VERSOR_OT_find_time_offset(Compared, TrackTool):
     def work(self, context: Context, item: Object, settings: Any) -> list[str]:
         track, _ = cleaned(settings, source_track(context, item), filters=False)
         found = calibrate.find_time_offset(track, self.reference_track(context, item, settings))
-        report = (
-            f"Found {found.seconds * frame_rate(context.scene):+.2f} frames, a {found.correlation:.1%} match"
-        )
+        rate = frame_rate(context.scene)
+        report = f"Found {found.seconds * rate:+.2f} frames, to about {found.uncertainty * rate:.2f}"
         warnings = _updates.apply(context, item, {"time_offset": found.seconds, "offset_report": report})
         self.report({"INFO"}, report)
         return warnings

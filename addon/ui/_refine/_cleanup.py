@@ -1,4 +1,4 @@
-"""What the tools for a tracked object share, and the two that apply and reset its settings."""
+"""What the tools for a tracked object share, and the one that resets its settings."""
 
 from typing import Any
 
@@ -64,15 +64,6 @@ class Compared:
         return _track_reference.from_object(context, item, settings.reference)
 
 
-class VERSOR_OT_refine_track(TrackTool):
-    bl_idname = "versor.refine_track"
-    bl_label = "Update Track Keys"
-    bl_description = "Key the track again with its clean-up and placement, in place of its present keys"
-
-    def work(self, context: Context, item: Object, settings: Any) -> list[str]:
-        return _updates.apply(context, item, {})
-
-
 class VERSOR_OT_reset_track(TrackTool):
     bl_idname = "versor.reset_track"
     bl_label = "Reset Track"
@@ -84,4 +75,4 @@ class VERSOR_OT_reset_track(TrackTool):
         )
 
 
-CLASSES = (VERSOR_OT_refine_track, VERSOR_OT_reset_track)
+CLASSES = (VERSOR_OT_reset_track,)

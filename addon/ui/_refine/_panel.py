@@ -28,10 +28,10 @@ class RefinePanel(SidebarPanel):
             paragraph(self.layout, context, str(error), "ERROR")
             return
         self.draw_settings(split_layout(self.layout), context, settings)
-        if reason := why_waiting(context.active_object, settings):
+        if reason := why_waiting(context.active_object):
             box = self.layout.box()
             paragraph(box, context, reason, "INFO")
-            box.operator("versor.refine_track", text="Update Keys", icon="FILE_REFRESH")
+            box.operator("versor.apply_track", text="Apply", icon="FILE_REFRESH")
 
     def draw_settings(self, layout: UILayout, context: Context, settings: Any) -> None:
         raise NotImplementedError
@@ -157,7 +157,7 @@ class VERSOR_MT_refine(Menu):
 
     def draw(self, context: Context) -> None:
         for group in (
-            ("refine_track", "reset_track"),
+            ("reset_track",),
             ("start_track_at", "fit_track", "add_track_mark", "remove_track_mark", "fit_track_to_marks"),
             ("find_time_offset", "find_mount"),
         ):

@@ -34,7 +34,7 @@ def drawings(context: Context) -> Iterator[tuple[Drawing, Matrix]]:
         if item is None or not has_source(item):
             continue
         settings = getattr(item, PROPERTY)
-        inputs = {
+        inputs: dict[str, Any] = {
             "path": settings.show_path and (track_record(item).digest, units_per_metre(context.scene)),
             "marks": item == context.active_object
             and [(each.frame, each.location[:]) for each in settings.marks],

@@ -22,11 +22,13 @@ from ...scene._poses import find_body, world_orientation, world_position
 from ...scene._space import check_evaluated
 from ...scene._timeline import units_per_metre
 from ...scene._track_reference import check_independent
-from ...scene._track_refine import STORED_ANGLES, VERSION, cleaned, mounted, pivot_of, shifted
+from ...scene._track_refine import PROPERTY, STORED_ANGLES, VERSION, cleaned, mounted, pivot_of, shifted
 from ...scene._track_source import source_track, times_at
 from .._widgets import length
 from . import _updates
 from ._cleanup import Compared, TrackTool
+
+_POOR_FIT = math.radians(5)
 
 
 def _unplaced(context: Context, item: Object, settings: Any, *, filters: bool = True) -> Track:
@@ -123,11 +125,13 @@ class VERSOR_OT_fit_track(Compared, Scaling, PlacingTool):
     bl_description = "Move and turn the whole track to lie on an animated object's path, or another file's"
 
     def work(self, context: Context, item: Object, settings: Any) -> list[str]:
-        track, reference = (
-            _unplaced(context, item, settings, filters=False),
-            self.reference_track(context, item, settings),
-        )
-        return self.place(context, item, fit.fit_to_reference(track, reference, scale=self.scales(settings)))
+        track = _unplaced(context, item, settings, filters=False)
+        reference = self.reference_track(context, item, settings)
+        placement = fit.fit_to_reference(track, reference, scale=self.scales(settings))
+        warnings = self.place(context, item, placement)
+        if len(placement.angles) and np.median(placement.angles) > _POOR_FIT:
+            warnings.append("The two still look different ways; find the time offset and the mount first")
+        return warnings
 
 
 class VERSOR_OT_fit_track_to_marks(Scaling, PlacingTool):
@@ -138,7 +142,7 @@ class VERSOR_OT_fit_track_to_marks(Scaling, PlacingTool):
     @classmethod
     def obstacle(cls, context: Context) -> str | None:
         return super().obstacle(context) or (
-            None if context.active_object.versor_refine.marks else "Add a mark first"
+            None if getattr(context.active_object, PROPERTY).marks else "Add a mark first"
         )
 
     def work(self, context: Context, item: Object, settings: Any) -> list[str]:

@@ -37,7 +37,7 @@ def _seconds(name: str, description: str, default: float = 0, **more: Any) -> An
     )
 
 
-def _vector(name: str, description: str, subtype: str, **more: Any) -> Any:
+def _vector(name: str, description: str, subtype: Any, **more: Any) -> Any:
     return FloatVectorProperty(
         name=name, description=description, subtype=subtype, min=-1e9, max=1e9, **more, **_LIVE
     )
@@ -145,8 +145,6 @@ class VersorRefine(PropertyGroup):
     fit_report: StringProperty(**_KEPT)
     offset_report: StringProperty(**_KEPT)
     mount_report: StringProperty(**_KEPT)
-    waiting_reason: StringProperty(**_KEPT)
-    waiting_digest: StringProperty(**_KEPT)
 
 
 CLASSES = (VersorMark, VersorRefine)

@@ -1,5 +1,6 @@
 """Bringing the keys in line with the settings: at once where that is quick and safe, else on a click."""
 
+import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
@@ -7,14 +8,15 @@ from typing import Any
 from bpy.types import Context, Object
 
 from ...core.errors import VersorError
-from ...scene import _track_keys
 from ...scene._stored import track_record
+from ...scene._track_files import applied_settings
 from ...scene._track_refine import VERSION, settings_of
 from ...scene._track_source import has_source, reapply, source_track
 
 # More poses or frames than this would make a slider stutter.
 _LIVE_POSES = 30_000
 _LIVE_FRAMES = 5_000
+_WAITING = "waiting"
 
 _quiet = False
 
@@ -29,14 +31,6 @@ def _quietly() -> Iterator[None]:
         _quiet = before
 
 
-def _has_hand_edits(item: Object) -> bool:
-    record = track_record(item)
-    paths = tuple(record.keyed_paths.split())
-    return _track_keys.was_edited(
-        item, _track_keys.Written(record.first_frame, record.last_frame, paths, record.digest)
-    )
-
-
 def changed(settings: Any, context: Context) -> None:
     item = settings.id_data
     settings.version = settings.version or VERSION
@@ -49,18 +43,18 @@ def changed(settings: Any, context: Context) -> None:
             or len(source_track(context, item)) > _LIVE_POSES
         ):
             reason = "A track this long is updated on a click"
-        elif _has_hand_edits(item):
-            reason = "Updating replaces the keys that were edited by hand"
         else:
             reapply(context, item)
     except VersorError as error:
         reason = str(error)
-    settings.waiting_reason, settings.waiting_digest = reason, record.digest
+    if reason:
+        # Whatever next writes the keys also replaces this record, and so clears the note.
+        record.applied = json.dumps(applied_settings(item) | {_WAITING: reason})
 
 
-def why_waiting(item: Object, settings: Any) -> str:
-    """Why the keys lag behind the settings, unless something has written them since."""
-    return str(settings.waiting_reason) if settings.waiting_digest == track_record(item).digest else ""
+def why_waiting(item: Object) -> str:
+    """Why the keys lag behind the settings, if they do."""
+    return str(applied_settings(item).get(_WAITING, ""))
 
 
 def apply(context: Context, item: Object, changes: Mapping[str, Any]) -> list[str]:
@@ -76,7 +70,7 @@ def apply(context: Context, item: Object, changes: Mapping[str, Any]) -> list[st
             for name, value in before.items():
                 setattr(settings, name, value)
             raise
-    settings.version, settings.waiting_reason = VERSION, ""
+    settings.version = VERSION
     return warnings
 
 

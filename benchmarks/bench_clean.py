@@ -1,0 +1,48 @@
+"""Importing, smoothing and reducing a million poses, against the same for a tenth as many.
+
+Each size runs in a process of its own, whose peak memory is then that of the work alone.
+"""
+
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import bpy
+from bench_import import write_walk
+from timing import seconds
+
+import versor
+
+
+def peak_megabytes() -> float:
+    """On Linux. `ru_maxrss` would start at the parent's peak."""
+    status = Path("/proc/self/status").read_text()
+    return int(status.partition("VmHWM:")[2].split()[0]) / 1024
+
+
+def work(path: str) -> None:
+    versor.register()
+    camera, idle = bpy.data.objects["Camera"], peak_megabytes()
+    camera.versor_refine.use_smooth = camera.versor_refine.use_reduce = True
+    took = seconds(lambda: bpy.ops.versor.import_track(filepath=path, target=camera.name, keys="SAMPLES"), 1)
+    print("\nRESULT", took, peak_megabytes() - idle, peak_megabytes(), flush=True)
+    versor.unregister()
+
+
+def measure() -> Iterator[str]:
+    results = []
+    with tempfile.TemporaryDirectory() as folder:
+        for count in (100_000, 1_000_000):
+            write_walk(path := Path(folder) / "walk.tum", count)
+            output = subprocess.check_output([sys.executable, __file__, path], text=True)
+            results.append([float(each) for each in output.partition("RESULT")[2].split()[:3]])
+            took, grown, peak = results[-1]
+            yield f"{count:>9,} poses: {took:.2f} s, {grown:.0f} MB ({peak:.0f} MB with Blender)"
+    times, memory, _ = (large / small for small, large in zip(*results, strict=True))
+    yield f"ten times the poses: {times:.1f}x the time and {memory:.1f}x the memory (limit 12x)"
+
+
+if __name__ == "__main__":
+    work(sys.argv[1])
