@@ -38,11 +38,11 @@ def look_ahead(track: Track, *, least_move: float = 0.0, level: bool = False) ->
 
 
 def _jitter(places: Floats) -> float:
-    """A distance that noise alone hardly ever covers. In a few places, noise cannot be told from bends."""
+    """A distance over which noise hardly bends a heading. Few places cannot tell noise from bends."""
     floor = 1e-3 * float(np.ptp(places, axis=0).max())
     if len(places) < 20:
         return floor
-    return max(floor, 4 * float(np.quantile(np.linalg.norm(np.diff(places, 2, axis=0), axis=1), 0.25)))
+    return max(floor, 10 * float(np.quantile(np.linalg.norm(np.diff(places, 2, axis=0), axis=1), 0.25)))
 
 
 def _waypoints(places: Floats, reach: float) -> list[int]:

@@ -1,4 +1,4 @@
-"""What a track gives its camera besides keys: sensor fit, distortion, footage, picture size and clip range."""
+"""What a track gives its camera besides keys: sensor fit, distortion, footage, picture size, clipping."""
 
 import re
 from pathlib import Path
@@ -54,7 +54,7 @@ def describe_distortion(distortion: Distortion) -> str:
         f"{name} {np.min(values):.3g}" + (f" to {np.max(values):.3g}" if np.ptp(values) else "")
         for name, values in distortion.coefficients.items()
     )
-    return f"Lens distortion ({distortion.model}: {terms}) is stored on the camera, but Blender does not render it"
+    return f"Lens distortion ({distortion.model}: {terms}) is stored on the camera, but not rendered"
 
 
 def fit_clip_range(scene: Scene, camera: Camera, track: Track, is_new: bool) -> None:
@@ -80,13 +80,16 @@ def load_footage(item: Object) -> MovieClip | None:
     path = absolute(record.footage, item)
     if record.clip and absolute(record.clip.filepath) == path:
         return cast(MovieClip, record.clip)
+    unreadable = VersorError(f"Blender cannot read '{Path(path).name}' as a movie or a picture")
+    if Path(path).suffix.lower() not in {*bpy.path.extensions_movie, *bpy.path.extensions_image}:
+        raise unreadable
     try:
         clip = bpy.data.movieclips.load(path)
     except RuntimeError:
         raise VersorError(f"The footage is missing: {record.footage}") from None
     if not all(clip.size):
         bpy.data.movieclips.remove(clip)
-        raise VersorError(f"Blender cannot read '{Path(path).name}' as a movie or a picture")
+        raise unreadable
     if record.footage.startswith("//") and not item.library:
         clip.filepath = record.footage
     return clip

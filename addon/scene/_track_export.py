@@ -38,7 +38,7 @@ def export(
         lens = _lens(scene, seen) if has_lens else {}
         return unscaled_matrix(body), lens, [seen.data[name] for name in terms.values()]
 
-    frames = np.arange(first, last + 1.0)
+    frames = np.arange(first, last + 1, dtype=np.float64)
     poses, lenses, coefficients = zip(*at_frames(scene, frames, sample), strict=True)
     matrices = np.array(poses)
     track = Track(

@@ -94,7 +94,7 @@ def _keys_for(frames: Floats, values: Floats, channels: Channels, tolerance: flo
 def _changes(column: Floats) -> Mask:
     """The first row, and those that differ from a neighbor."""
     steps = np.diff(column) != 0
-    return np.append(True, steps) | np.append(steps, False)
+    return np.asarray(np.append(True, steps) | np.append(steps, False))
 
 
 @dataclass(frozen=True)
@@ -151,4 +151,8 @@ def write(planned: Plan, stale: Written | None) -> tuple[Written, list[str]]:
     for path, channels in (planned.transform | planned.lens).items():
         group = "Lens" if path in planned.lens else Body(item).group
         _keys.replace_keys(_channels(item, path)[0], path, group, channels, span)
-    return replace(written, digest=_keys.digest(_keys_in(item, written))), list(dict.fromkeys(warnings))
+    sent = [keys for channels in (planned.transform | planned.lens).values() for keys in channels]
+    # Blender may adjust Bezier handles, but linear keys need not be read back.
+    is_linear = all(keys["interpolation"][0] == _keys.LINEAR for keys in sent)
+    digest = _keys.digest(sent if is_linear else _keys_in(item, written))
+    return replace(written, digest=digest), list(dict.fromkeys(warnings))

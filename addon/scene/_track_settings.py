@@ -21,9 +21,19 @@ from ..formats._options import CHOICES
 _Item = tuple[str, str, str]
 _AXES_LABELS = {"OPENGL": "OpenGL", "OPENCV": "OpenCV", "EUROC": "EuRoC"}
 _UNIT_LABELS = {
-    **{"M": "Meters", "CM": "Centimeters", "MM": "Millimeters", "KM": "Kilometers"},
-    **{"IN": "Inches", "FT": "Feet", "DEG": "Degrees", "RAD": "Radians", "FRAMES": "Frames"},
-    **{"S": "Seconds", "MS": "Milliseconds", "US": "Microseconds", "NS": "Nanoseconds"},
+    "M": "Meters",
+    "CM": "Centimeters",
+    "MM": "Millimeters",
+    "KM": "Kilometers",
+    "IN": "Inches",
+    "FT": "Feet",
+    "DEG": "Degrees",
+    "RAD": "Radians",
+    "FRAMES": "Frames",
+    "S": "Seconds",
+    "MS": "Milliseconds",
+    "US": "Microseconds",
+    "NS": "Nanoseconds",
 }
 
 # A setting belongs to one file, so the next import does not inherit it.

@@ -31,8 +31,8 @@ def source_track(context: Context, item: Object) -> Track:
     A file without times gets those of the scene's frames. The same Track comes back until something changes.
     """
     reading, record, rate = reading_of(item), _stored.track_record(item), frame_rate(context.scene)
-    key = (rate, record.start_timecode, record.delay, record.use_source_frames, record.origin)
-    key = (*key, _stored.map_origin(context.scene).metres[:], _stored.geo_origin(context.scene).place)
+    origins = _stored.map_origin(context.scene).metres[:], _stored.geo_origin(context.scene).place
+    key = (rate, record.start_timecode, record.delay, record.use_source_frames, record.origin, origins)
     if reading not in _tracks or _tracks[reading][0] != key:
         _tracks[reading] = key, track_from(context, item, reading)[0]
     return _tracks[reading][1]

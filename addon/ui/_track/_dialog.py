@@ -30,9 +30,9 @@ def draw(layout: UILayout, context: Context, settings: Any) -> None:
     row.enabled = not settings.new_camera
     row.prop_search(settings, "target", context.scene, "objects")
     if reading and len(reading.bodies) > 1:
-        layout.prop_search(settings, "body", settings, "other_bodies")
+        layout.prop_search(settings, "body", settings, "internal_choices")
         column = layout.column(heading="Add Empties", align=True)
-        for body in settings.other_bodies:
+        for body in settings.internal_choices:
             if body.name != reading.body:
                 column.prop(body, "use", text=body.name, translate=False)
 

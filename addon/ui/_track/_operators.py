@@ -35,10 +35,14 @@ SUFFIXES = (
 )
 
 
-class VersorBodyChoice(PropertyGroup):
+class VersorBody(PropertyGroup):
     """One of a file's bodies, by its `name`."""
 
-    use: BoolProperty(name="Import", description="Add an empty that follows this body", default=True)
+
+class VersorBodyChoice(PropertyGroup):
+    """One of a file's bodies, by its `name`, with its checkbox in the dialog."""
+
+    use: BoolProperty(name="Import", description="Add an empty that follows this body")
 
 
 class VERSOR_OT_import_track(TrackSettings, Tool):
@@ -58,9 +62,10 @@ class VERSOR_OT_import_track(TrackSettings, Tool):
     other_bodies: CollectionProperty(
         name="Other Bodies",
         description="More of the file's bodies, each for a new empty",
-        type=VersorBodyChoice,
+        type=VersorBody,
         options={"SKIP_SAVE"},
     )
+    internal_choices: CollectionProperty(type=VersorBodyChoice, options={"SKIP_SAVE", "HIDDEN"})
     preset: StringProperty(
         name="Preset",
         description="Settings that were saved from the Track panel",
@@ -91,11 +96,10 @@ class VERSOR_OT_import_track(TrackSettings, Tool):
                 _presets.fill(self.properties, self.preset, keep_given=False)
         self._shown_preset = self.preset
         found = _dialog.look_at(self.properties)
-        if found and found.reading and list(found.reading.bodies) != self.other_bodies.keys():
-            self.other_bodies.clear()
+        if found and found.reading and list(found.reading.bodies) != self.internal_choices.keys():
+            self.internal_choices.clear()
             for name in found.reading.bodies:
-                choice = self.other_bodies.add()
-                choice.name, choice.use = name, False
+                self.internal_choices.add().name = name
         elif found and found.problem and self.body and self.filepath != self._shown_file and self._shown_file:
             self.body = ""  # the body of the file that was chosen before
         self._shown_file = self.filepath
@@ -122,9 +126,8 @@ class VERSOR_OT_import_track(TrackSettings, Tool):
         return warnings
 
     def _others(self, path: str, reading: Reading) -> list[Reading]:
-        names = dict.fromkeys(
-            body.name for body in self.other_bodies if body.use and body.name != reading.body
-        )
+        chosen = [*self.other_bodies, *(body for body in self.internal_choices if body.use)]
+        names = dict.fromkeys(body.name for body in chosen if body.name != reading.body)
         if names and not reading.bodies:
             raise VersorError(f"{Path(path).name} holds one track, and no other bodies")
         return [_track_files.read(path, self.properties, body=name) for name in names]
@@ -178,4 +181,4 @@ class VERSOR_FH_track(FileHandler):
         return context.area is not None and context.area.type in ("VIEW_3D", "OUTLINER")
 
 
-CLASSES = (VersorBodyChoice, VERSOR_OT_import_track, VERSOR_OT_apply_track, VERSOR_FH_track)
+CLASSES = (VersorBody, VersorBodyChoice, VERSOR_OT_import_track, VERSOR_OT_apply_track, VERSOR_FH_track)

@@ -60,15 +60,18 @@ def fill(holder: Any, name: str, *, keep_given: bool) -> None:
 class _Named:
     name: StringProperty(name="Name", description="The preset's name", search=search)
 
-    def invoke(self: Any, context: Context, event: Event) -> set[str]:
+
+class _PresetTool(Tool):
+    bl_options = set()
+
+    def invoke(self, context: Context, event: Event) -> set[str]:
         return set(context.window_manager.invoke_props_dialog(self))
 
 
-class VERSOR_OT_save_track_preset(_Named, TrackTool):
+class VERSOR_OT_save_track_preset(_Named, TrackTool, _PresetTool):
     bl_idname = "versor.save_track_preset"
     bl_label = "Save Import Preset"
     bl_description = "Keep this track's import settings under a name, for the next file from the same device"
-    bl_options = set()
 
     def run(self, context: Context) -> None:
         values, path = values_of(track_record(context.active_object)), _file(self.name)
@@ -81,11 +84,10 @@ class VERSOR_OT_save_track_preset(_Named, TrackTool):
         self.report({"INFO"}, f"Saved the preset '{self.name}'")
 
 
-class VERSOR_OT_remove_track_preset(_Named, Tool):
+class VERSOR_OT_remove_track_preset(_Named, _PresetTool):
     bl_idname = "versor.remove_track_preset"
     bl_label = "Remove Import Preset"
     bl_description = "Delete a saved preset of import settings"
-    bl_options = set()
 
     def run(self, context: Context) -> None:
         try:
