@@ -79,6 +79,25 @@ def test_reduced_keys_hold_their_tolerance(load, mode):
     assert_plays(item, recorded, metres=0.002, degrees=0.15)
 
 
+@pytest.mark.parametrize("start", [1, 900_000])
+def test_the_tolerance_holds_between_frames_and_late(load, start):
+    recorded = noisy(handheld(np.arange(300) / 96), 0.02, 0.0003)
+    camera = load(recorded, new_camera=True, keys="SAMPLES", frame_start=start)
+    camera.versor_refine.use_reduce = True
+    assert len(key_frames(camera)) < 60
+    frames = start + np.arange(300) / 4
+    assert_plays(camera, replace(recorded, times=(frames - 1) / 24), frames, 0.002, 0.1)
+
+
+def test_a_long_track_waits_for_a_click(load):
+    camera = load(replace(TRUTH, times=TIMES * 30))
+    camera.versor_refine.speed = 30
+    assert "long" in _updates.why_waiting(camera)
+    assert key_frames(camera)[-1] == 5761
+    ops.apply_track()
+    assert_plays(camera, TRUTH)
+
+
 def test_hand_edits_wait_for_a_click(load):
     camera = load()
     curves(camera, "location")[0].keyframe_points[5].co.y += 1

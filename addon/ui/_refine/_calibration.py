@@ -11,10 +11,10 @@ from ...scene._timeline import frame_rate
 from ...scene._track_refine import STORED_ANGLES, cleaned, shifted
 from ...scene._track_source import source_track
 from . import _updates
-from ._cleanup import Compared, TrackTool
+from ._cleanup import Compared, RefineTool
 
 
-class VERSOR_OT_find_time_offset(Compared, TrackTool):
+class VERSOR_OT_find_time_offset(Compared, RefineTool):
     bl_idname = "versor.find_time_offset"
     bl_label = "Find Time Offset"
     bl_description = "Shift the track in time until it turns when the reference does"
@@ -23,13 +23,13 @@ class VERSOR_OT_find_time_offset(Compared, TrackTool):
         track, _ = cleaned(settings, source_track(context, item), filters=False)
         found = calibrate.find_time_offset(track, self.reference_track(context, item, settings))
         rate = frame_rate(context.scene)
-        report = f"Found {found.seconds * rate:+.2f} frames, to about {found.uncertainty * rate:.2f}"
+        report = f"Found {found.seconds * rate:.2f} ± {max(found.uncertainty * rate, 0.01):.2f} frames"
         warnings = _updates.apply(context, item, {"time_offset": found.seconds, "offset_report": report})
         self.report({"INFO"}, report)
         return warnings
 
 
-class VERSOR_OT_find_mount(Compared, TrackTool):
+class VERSOR_OT_find_mount(Compared, RefineTool):
     bl_idname = "versor.find_mount"
     bl_label = "Find Mount"
     bl_description = "Find how the tracker sits on the reference camera, and key the camera's own pose"
@@ -37,7 +37,7 @@ class VERSOR_OT_find_mount(Compared, TrackTool):
     def work(self, context: Context, item: Object, settings: Any) -> list[str]:
         track, _ = cleaned(settings, source_track(context, item), filters=False)
         mount = calibrate.find_mount(shifted(settings, track), self.reference_track(context, item, settings))
-        report = f"Found the rotation to about {math.degrees(mount.uncertainty):.2f}°"
+        report = f"Found to ± {max(math.degrees(mount.uncertainty), 0.01):.2f}°"
         changes = {
             "use_mount": True,
             "mount_rotation": STORED_ANGLES.nearest(mount.rotation, np.zeros(3)).tolist(),

@@ -10,6 +10,7 @@ from ...core.track import Track
 from ...scene import _track_reference
 from ...scene._poses import find_body
 from ...scene._track_refine import settings_of
+from ...scene._track_settings import PATH_OPTIONS
 from ...scene._track_source import has_source
 from .._tool import Tool
 from . import _updates
@@ -21,7 +22,7 @@ _RESET = (
 )
 
 
-class TrackTool(Tool):
+class RefineTool(Tool):
     """A tool for the active object's imported track."""
 
     @classmethod
@@ -49,7 +50,7 @@ class Compared:
         name="File",
         description="The tracker file to compare with instead",
         subtype="FILE_PATH",
-        options={"SKIP_SAVE"},
+        options=PATH_OPTIONS,
     )
 
     def reference_track(self, context: Context, item: Object, settings: Any) -> Track:
@@ -64,7 +65,7 @@ class Compared:
         return _track_reference.from_object(context, item, settings.reference)
 
 
-class VERSOR_OT_reset_track(TrackTool):
+class VERSOR_OT_reset_track(RefineTool):
     bl_idname = "versor.reset_track"
     bl_label = "Reset Track"
     bl_description = "Turn off all clean-up, placement and calibration, and key the track as it was recorded"

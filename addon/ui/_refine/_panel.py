@@ -124,7 +124,9 @@ class VERSOR_PT_track_place(RefinePanel):
             row = column.row(align=True)
             row.prop(mark, "frame")
             row.operator("versor.remove_track_mark", text="", icon="X").index = index
-            column.row(align=True).prop(mark, "location", text="")
+            row = column.row(align=True)
+            for axis in range(3):
+                row.prop(mark, "location", index=axis, text="")
         if settings.use_placement:
             _report(layout, context, settings.fit_report)
             for name in ("location", "rotation", "scale"):

@@ -26,7 +26,7 @@ from ...scene._track_refine import PROPERTY, STORED_ANGLES, VERSION, cleaned, mo
 from ...scene._track_source import source_track, times_at
 from .._widgets import length
 from . import _updates
-from ._cleanup import Compared, TrackTool
+from ._cleanup import Compared, RefineTool
 
 _POOR_FIT = math.radians(5)
 
@@ -48,7 +48,7 @@ def _residual(context: Context, placement: fit.Placement) -> str:
     return f"Residual {'; '.join(parts)}" if parts else ""
 
 
-class PlacingTool(TrackTool):
+class PlacingTool(RefineTool):
     def place(self, context: Context, item: Object, placement: fit.Placement) -> list[str]:
         if not 1e-6 <= placement.scale <= 1e6:
             raise VersorError(f"The fit would scale the track by {placement.scale:.3g}; check the reference")
@@ -152,7 +152,7 @@ class VERSOR_OT_fit_track_to_marks(Scaling, PlacingTool):
         return self.place(context, item, fit.fit_to_points(track, times, points, scale=self.scales(settings)))
 
 
-class VERSOR_OT_add_track_mark(TrackTool):
+class VERSOR_OT_add_track_mark(RefineTool):
     bl_idname = "versor.add_track_mark"
     bl_label = "Add Track Mark"
     bl_description = "Note that the track should be at the 3D cursor on this frame"
@@ -179,7 +179,7 @@ class VERSOR_OT_add_track_mark(TrackTool):
         return []
 
 
-class VERSOR_OT_remove_track_mark(TrackTool):
+class VERSOR_OT_remove_track_mark(RefineTool):
     bl_idname = "versor.remove_track_mark"
     bl_label = "Remove Track Mark"
     bl_description = "Remove a marked point"

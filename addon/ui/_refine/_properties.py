@@ -15,6 +15,7 @@ from bpy.props import (
 )
 from bpy.types import Object, PropertyGroup
 
+from ...scene._track_settings import PATH_OPTIONS
 from ._updates import changed
 
 _KEPT: dict[str, Any] = {"options": set(), "override": {"LIBRARY_OVERRIDABLE"}}
@@ -107,14 +108,16 @@ class VersorRefine(PropertyGroup):
     )
 
     use_placement: _switch("Place", "Move, turn and scale the whole track")
-    location: _vector("Start", "Where the source's first position goes", "TRANSLATION")
-    rotation: _vector("Rotation", "The turn of the whole track about its start, as XYZ Euler", "EULER")
+    location: _vector("Start", "Where the source's first position goes", "TRANSLATION", precision=4)
+    rotation: _vector(
+        "Rotation", "The turn of the whole track about its start, as XYZ Euler", "EULER", precision=4
+    )
     scale: _number("Scale", "The size of the whole track", 1, min=1e-6, precision=4, step=1)
     marks: CollectionProperty(type=VersorMark, name="Marks", description="Points that the track should pass")
 
     use_mount: _switch("Mount", "Key the camera that the tracker is mounted on, not the tracker")
     mount_rotation: _vector(
-        "Rotation", "The camera's turn in the tracker's axes, as XYZ Euler", "EULER", precision=2
+        "Rotation", "The camera's turn in the tracker's axes, as XYZ Euler", "EULER", precision=4
     )
     mount_offset_mm: _vector(
         "Offset (mm)", "The camera's place in the tracker's axes, in millimeters", "XYZ", precision=1
@@ -133,7 +136,11 @@ class VersorRefine(PropertyGroup):
         type=Object, name="Object", description="The object to start at or compare with", **_KEPT
     )
     reference_filepath: StringProperty(
-        name="File", description="The tracker file to compare with", subtype="FILE_PATH"
+        name="File",
+        description="The tracker file to compare with",
+        subtype="FILE_PATH",
+        options=PATH_OPTIONS - {"SKIP_SAVE"},
+        override=_KEPT["override"],
     )
     use_fit_scale: BoolProperty(
         name="Fit Scale", description="Let a fit resize the track, as a solve from one lens needs", **_KEPT
