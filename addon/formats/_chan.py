@@ -22,8 +22,13 @@ _ORDER = "YXZ"
 _SENSOR_HEIGHT_MM = 20.25
 
 
+def _has_focal_length(source: Source) -> bool:
+    return source.options.columns.strip().lower() == "focal_length_mm"
+
+
 def _recognizes(source: Source) -> bool:
-    if source.table.width not in (7, 8):
+    # Any other list of columns makes it an ordinary table.
+    if source.table.width not in (7, 8) or (source.options.columns and not _has_focal_length(source)):
         return False
     if source.path.suffix.lower() == ".chan":
         return True
@@ -67,7 +72,7 @@ def _lens(source: Source, column: Floats) -> tuple[dict[str, Floats], str]:
     if (column < 1e-6).any():
         source.warnings.append("Ignored the eighth column, which is not a field of view")
         return {}, "AUTO"
-    if "focal" in source.options.columns.lower() or (column >= 180).any():
+    if _has_focal_length(source) or (column >= 180).any():
         source.notes.append(f"The eighth column is read as a focal length, on a {SENSOR_MM:g} mm sensor")
         return {"focal_length_mm": column, "sensor_width_mm": np.full_like(column, SENSOR_MM)}, "HORIZONTAL"
     source.notes.append("The eighth column is read as the vertical field of view")
@@ -90,4 +95,4 @@ def _write(track: Track, output: Output) -> Iterator[str]:
     yield from (f"{frame}\t{line}" for frame, line in zip(frame_numbers(track, output), lines, strict=True))
 
 
-FORMAT = Format("chan", "Nuke .chan", _recognizes, _parse, _write, (".chan",))
+FORMAT = Format("chan", "Nuke .chan", _recognizes, _parse, _write, (".chan",), takes_columns=True)

@@ -36,7 +36,8 @@ def _cues(source: Source) -> Iterator[tuple[int, float, str]]:
     """Each cue's line, start in seconds, and text in lower case."""
     first_line, start, text = 0, 0.0, ""
     for block_start, lines in source.blocks():
-        for number, line in enumerate(lines, block_start):
+        for number, raw in enumerate(lines, block_start):
+            line = raw.replace("\N{NO-BREAK SPACE}", " ")
             if "-->" in line and (stamp := _STAMP.match(line)):
                 if first_line:
                     yield first_line, start, text.lower()
@@ -117,4 +118,6 @@ def _parse(source: Source) -> Parsed:
     return replace(parsed, track=glide(source, parsed.track, _LONGEST_HOLD_S))
 
 
-FORMAT = Format("dji_srt", "DJI SRT", lambda source: bool(_STAMP.search(source.head)), _parse)
+FORMAT = Format(
+    "dji_srt", "DJI SRT", lambda source: bool(_STAMP.search(source.head)), _parse, takes_columns=True
+)

@@ -30,7 +30,7 @@ class Body:
 
 @dataclass(frozen=True)
 class Header:
-    """The rows that are not blank, down to the first pose. `names` indexes the one that starts with Frame."""
+    """The rows that are not blank, down to the first pose. `names` indexes the one with Frame in it."""
 
     rows: list[list[str]]
     names: int
@@ -41,6 +41,12 @@ class Header:
         """A row as wide as the table, which is blank if there is no such row."""
         row = self.rows[index] if 0 <= index < len(self.rows) else []
         return row + [""] * (max(map(len, self.rows)) - len(row))
+
+    def column(self, start: str) -> int | None:
+        """The first whose name starts like this."""
+        return next(
+            (n for n, name in enumerate(self.rows[self.names]) if name.lower().startswith(start)), None
+        )
 
 
 class _Poses(Source):
@@ -73,13 +79,14 @@ def read_header(source: Source) -> Header:
     head = [(n, line) for n, line in enumerate(lines, 1) if line.strip('" ' + _SEPARATORS)][:_HEADER_LINES]
     for names, (_, line) in enumerate(head):
         separator = max(_SEPARATORS, key=line.count)
-        if Dialect(separator).split(line)[0].lower() == "frame":
+        cells = Dialect(separator).split(line.lower())
+        if "frame" in cells and not {"x", "tx"}.isdisjoint(cells):
             rows = [Dialect(separator).split(line) for _, line in head]
-            end = next((n for n in range(names + 1, len(rows)) if is_number(rows[n][0])), None)
+            end = next((n for n in range(names + 1, len(rows)) if any(map(is_number, rows[n]))), None)
             if end is None:
                 raise source.error("there are no rows below the header")
             return Header(rows[:end], names, head[end][0] - 1, separator)
-    raise source.error("found no header row that starts with Frame")
+    raise source.error("found no header row that names Frame and the axes")
 
 
 def stated_rate(text: str) -> float | None:
@@ -137,10 +144,11 @@ def _read(poses: _Poses, header: Header, columns: list[int]) -> Rows:
     return Table(poses).read(columns, len(header.cells(0)), "the header")[0]
 
 
-def read_body(source: Source, header: Header, body: Body, clocks: list[int]) -> list[Floats]:
-    """The `clocks` columns, positions and rotations of the rows where the body was tracked."""
+def read_body(source: Source, header: Header, body: Body, clock_names: list[str]) -> list[Floats]:
+    """The clocks, positions and rotations of the rows where the body was tracked."""
     poses = _Poses(source, header)
     poses.warnings, poses.notes = source.warnings, source.notes
+    clocks = [place for name in clock_names if (place := header.column(name)) is not None]
     columns = clocks + body.position + body.rotation
     # A lost body has empty cells, or else zeros: in its quaternion, or in all its numbers.
     zeros = range(len(columns) - (4 if len(body.rotation) == 4 else 6), len(columns))

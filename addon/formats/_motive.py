@@ -1,7 +1,7 @@
 """The CSV export of OptiTrack's Motive: rigid bodies and bones, with Y up."""
 
 import re
-from itertools import groupby, pairwise
+from itertools import pairwise
 
 import numpy as np
 
@@ -35,10 +35,13 @@ def _bodies(header: Header) -> tuple[dict[str, Body], list[str]]:
         return bodies, rigid
     types, names, ids = rows[top], header.cells(top + 1), header.cells(min(top + 2, header.names - 2))
     kinds, axes = rows[-2:]
-    for (kind, name, _), group in groupby(range(len(types)), lambda n: (types[n], names[n], ids[n])):
+    groups: dict[tuple[str, str, str], dict[str, int]] = {}
+    for n, kind in enumerate(kinds):
+        if kind in _KINDS and types[n] in ("rigid body", "bone"):
+            groups.setdefault((types[n], names[n], ids[n]), {})[_KINDS[kind] + axes[n]] = n
+    for (kind, name, _), places in groups.items():
         count = len(bodies)
-        if kind in ("rigid body", "bone"):
-            add_body(bodies, name, {_KINDS[kinds[n]] + axes[n]: n for n in group if kinds[n] in _KINDS})
+        add_body(bodies, name, places)
         if kind == "rigid body" and len(bodies) > count:
             rigid.append(next(reversed(bodies)))
     return bodies, rigid
@@ -54,7 +57,9 @@ def _parse(source: Source) -> Parsed:
     name = choose_body(source, header, bodies, rigid or list(bodies))
     if name not in rigid and settings.get("coordinate space", "").lower() == "local":
         source.warnings.append("The bone's poses are relative to its parent; export in global coordinates")
-    clocks, positions, rotations = read_body(source, header, bodies[name], [0, 1])
+    clocks, positions, rotations = read_body(source, header, bodies[name], ["frame", "time"])
+    if clocks.shape[1] != 2:
+        raise source.error("the header has no column for Time")
     frames, times = clocks.T
     # The times are rounded to the millisecond, so the frames are better, as long as the two agree.
     rate = stated_rate(settings.get("export frame rate", ""))

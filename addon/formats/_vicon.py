@@ -19,21 +19,20 @@ from ._mocap import (
 )
 from ._source import Source
 
-_SIGNATURE = re.compile(r'^"?Frame"? *[,;\t|] *"?Sub[ _]?Frame', re.IGNORECASE | re.MULTILINE)
+_SIGNATURE = re.compile(r'(?:^|[,;\t|]) ?"?Sub[ _]?Frame"? ?(?:[,;\t|]|$)', re.IGNORECASE | re.MULTILINE)
 _PREFIX = re.compile(r"^(?:global|local) angle *(?:\([^)]{0,40}\))? *", re.IGNORECASE)
 
 
 def _bodies(header: Header) -> dict[str, Body]:
     titles, names = header.cells(header.names - 1), [cell.lower() for cell in header.cells(header.names)]
-    starts = sorted({2, *(n for n, title in enumerate(titles) if title and n > 2)})
+    starts = [n for n, title in enumerate(titles) if title]
+    if len(starts) < 2:
+        starts, titles = [0], ["".join(titles)]
     bodies: dict[str, Body] = {}
     for start, end in pairwise([*starts, len(names)]):
-        if start < end:
-            title = _PREFIX.sub("", titles[start])
-            subject, _, segment = title.partition(":")
-            add_body(
-                bodies, subject if subject == segment else title, {names[n]: n for n in range(start, end)}
-            )
+        title = _PREFIX.sub("", titles[start])
+        subject, _, segment = title.partition(":")
+        add_body(bodies, subject if subject == segment else title, {names[n]: n for n in range(start, end)})
     return bodies
 
 
@@ -43,10 +42,10 @@ def _parse(source: Source) -> Parsed:
         raise source.error("the first table has no RX, RY, RZ, TX, TY and TZ; export objects or segments")
     name = choose_body(source, header, bodies, list(bodies))
     body, units = bodies[name], header.cells(header.names + 1)
-    clocks, positions, rotations = read_body(source, header, body, [0])
+    clocks, positions, rotations = read_body(source, header, body, ["frame"])
     order = angle_unit = ""
     if len(body.rotation) == 3:
-        title = header.cells(header.names - 1)[min(body.rotation + body.position)]
+        title = " ".join(header.cells(header.names - 1)[n] for n in body.rotation + body.position)
         order = options.chosen("euler_order", "XYZ" if "euler" in title.lower() else "")
         degrees = units[body.rotation[0]].lower().startswith("deg")
         angle_unit = options.chosen("angle_unit", "DEG" if degrees else "RAD")
@@ -55,7 +54,11 @@ def _parse(source: Source) -> Parsed:
                 "RX, RY and RZ are read as axis times angle; for Euler angles choose the order"
             )
     turns = to_quaternions(source, rotations, order, angle_unit)
-    frames, rate = clocks[:, 0], stated_rate(header.cells(header.names - 2)[0])
+    alone = ([cell for cell in row if cell] for row in reversed(header.rows[: header.names]))
+    rates = (stated_rate(cells[0]) for cells in alone if len(cells) == 1)
+    frames, rate = clocks[:, 0], next(filter(None, rates), None)
+    if rate is None:
+        source.notes.append("The header has no rate; each pose takes a frame unless you give one")
     return Parsed(
         Track((frames - frames[0]) / (rate or 1), positions, turns, timed=rate is not None),
         Convention(camera="ENU", unit=stated_unit(source, units[body.position[0]] or "mm")),

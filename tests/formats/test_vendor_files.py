@@ -129,7 +129,7 @@ def test_a_frames_own_lens_comes_before_the_files(tmp_path):
 
 def test_a_chan_files_order_and_eighth_column_can_be_chosen(tmp_path):
     path = save(tmp_path, "1001 0 0 0 10 20 30 40\n1003 0 0 0 10 20 30 40\n", "shot.chan")
-    usual, other = read(path), read(path, "chan", euler_order="ZYX", columns="focal_length_mm")
+    usual, other = read(path), read(path, euler_order="ZYX", columns="focal_length_mm")
     for reading, nukes_order, angles in ((usual, "zxy", (30, 10, 20)), (other, "xyz", (10, 20, 30))):
         turn = Rotation.from_euler("x", 90, degrees=True) * Rotation.from_euler(nukes_order, angles, True)
         assert_turn(reading, turn.as_quat(scalar_first=True))
@@ -207,6 +207,12 @@ def test_the_body_is_the_one_asked_for_or_a_camera_or_the_one_that_moves(tmp_pat
     assert read(save(tmp_path, path.read_text("utf-8").replace("Stand", "Cam A"))).body == "Cam A"
 
 
+def test_motives_columns_may_come_in_any_order(tmp_path):
+    first, _, *rows = vendor.motive(tmp_path).read_text().splitlines()
+    lines = [first, *(",".join(row.split(",")[::-1]) for row in rows)]
+    assert_poses(read(save(tmp_path, "\n".join(lines) + "\n")))
+
+
 def test_vicons_lost_rows_are_counted_and_its_next_table_is_left_alone(tmp_path):
     text = (
         vendor.vicon(tmp_path).read_text("utf-8")
@@ -246,7 +252,7 @@ def test_subtitles_in_each_layout(tmp_path, layout):  # P11
 
 def test_the_order_within_gps_can_be_chosen(tmp_path):
     path = vendor.subtitles(tmp_path, ["GPS(10.5,60.5,16) BAROMETER:1.0"])
-    assert read(path, "dji_srt", columns="latitude,longitude").geo_origin == (10.5, 60.5, 1)
+    assert read(path, columns="latitude,longitude").geo_origin == (10.5, 60.5, 1)
 
 
 def test_repeated_fixes_give_an_even_speed(tmp_path):
