@@ -3,6 +3,7 @@
 import argparse
 import json
 import math
+import re
 import sys
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,16 +11,37 @@ from fractions import Fraction
 from pathlib import Path
 from typing import NoReturn
 
+import numpy as np
+
 from . import __version__, formats
-from .core.conventions import CAMERA_AXES, WORLD_AXES
 from .core.errors import VersorError
+from .core.track import Track
 from .formats._files import FORMATS, choose_writer
+from .formats._options import CHOICES
+from .formats._reading import RATE_UNUSED
 from .formats._source import printable
-from .formats._summary import summarize
+from .formats._summary import gap_lengths, pose_rate, summarize
+from .formats._table import MOST_ROWS
 
 __all__ = ["main"]
 
 _PREVIEW_SUFFIXES = (".png", ".jpg", ".jpeg", ".mp4")
+_OVERRIDES = {
+    "world_axes": "the file's world axes",
+    "camera_axes": "the file's camera axes",
+    "unit": "the unit of its lengths",
+    "quaternion_order": "the order of a quaternion's columns",
+    "euler_order": "the turns about the moving axes, first turn first",
+    "angle_unit": "the unit of its angles",
+    "time_unit": "the unit of its times",
+    "direction": "inverse if it holds world-to-camera transforms",
+}
+_DETECTED = (
+    *("body", "columns", "quaternion_order", "euler_order", "angle_unit", "time_unit", "direction"),
+    *("times_file", "image_size", "geo_origin"),
+)
+# These hold a pose a frame and no times.
+_UNTIMED_WRITERS = ("kitti", "chan", "nerf_transforms")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -43,14 +65,22 @@ class _Parser(argparse.ArgumentParser):
 
 def _parser() -> argparse.ArgumentParser:
     reading = _Parser(add_help=False)
-    reading.add_argument("file", type=Path, help="a TUM, KITTI, EuRoC or CSV file")
-    for flag, choices, text in (
-        ("--format", FORMATS, "the file's format"),
-        ("--world-axes", WORLD_AXES, "the file's world axes"),
-        ("--camera-axes", CAMERA_AXES, "the file's camera axes"),
-    ):
-        names = ["auto", *map(str.lower, choices)]
-        reading.add_argument(flag, type=str.lower, choices=names, default="auto", help=text)
+    reading.add_argument("file", type=Path, help="a tracker file, or a COLMAP folder")
+    overrides = reading.add_argument_group("instead of what is detected")
+    for name, text in {"format": "the file's format", **_OVERRIDES}.items():
+        names = [choice.lower() for choice in CHOICES.get(name, FORMATS)]
+        overrides.add_argument(
+            "--" + name.replace("_", "-"),
+            type=str.lower,
+            choices=["auto", *names],
+            default="auto",
+            metavar="NAME",
+            help=f"{text}: {', '.join(names)}",
+        )
+    overrides.add_argument("--columns", default="", metavar="LIST", help="such as time,x,y,z,-,qx,qy,qz,qw")
+    overrides.add_argument("--body", default="", metavar="NAME", help="which of several bodies to read")
+    overrides.add_argument("--rate", type=_rate, help="frames a second, for a file with timecode or no times")
+    overrides.add_argument("--times-file", default="", metavar="FILE", help="a time a line, for each pose")
 
     parser = _Parser(prog="versor", description="Tracker files to Blender cameras, and to one another.")
     parser.add_argument("--version", action="version", version=f"versor {__version__}")
@@ -61,10 +91,12 @@ def _parser() -> argparse.ArgumentParser:
     info.set_defaults(run=_info)
 
     convert = commands.add_parser("convert", parents=[reading], help="write a file in another format")
-    convert.add_argument("output", type=Path, help="ends in .csv, .tum, .txt (TUM) or .kitti; is replaced")
+    endings = ", ".join(suffix for entry in FORMATS.values() for suffix in entry.suffixes)
+    convert.add_argument("output", type=Path, help=f"ends in {endings}; is replaced")
     writable = ["auto", *(name for name, entry in FORMATS.items() if entry.write)]
     convert.add_argument("--to", type=str.lower, choices=writable, default="auto", help="the output's format")
-    convert.add_argument("--rate", type=_rate, help="poses a second, for a file without times (default: 24)")
+    convert.add_argument("--fps", type=_rate, help="resample to a pose a frame at this rate")
+    convert.add_argument("--image-size", type=_size, metavar="WxH", help="in pixels, such as 1920x1080")
     convert.set_defaults(run=_convert)
 
     bake = commands.add_parser("bake", parents=[reading], help="make a .blend file with the tracked camera")
@@ -90,9 +122,25 @@ def _rate(text: str) -> Fraction:
     return ntsc if rate > 20 and abs(rate - ntsc) < 0.005 else Fraction(rate)
 
 
+def _size(text: str) -> tuple[int, int]:
+    if not (match := re.fullmatch(r"([1-9][0-9]{0,5})[xX]([1-9][0-9]{0,5})", text)):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a size such as 1920x1080")
+    return int(match[1]), int(match[2])
+
+
 def _read(options: argparse.Namespace) -> formats.Reading:
-    axes = {"world_axes": options.world_axes, "camera_axes": options.camera_axes}
-    return formats.read(options.file, options.format, **axes)
+    given = {name: getattr(options, name) for name in (*_OVERRIDES, "columns", "body", "times_file")}
+    rate = options.rate and float(options.rate)
+    progress = _show_progress if sys.stderr.isatty() else None
+    try:
+        return formats.read(options.file, options.format, **given, rate=rate, progress=progress)
+    finally:
+        if progress:
+            print(" " * 12, end="\r", file=sys.stderr, flush=True)
+
+
+def _show_progress(fraction: float) -> None:
+    print(f"Reading {fraction:4.0%}", end="\r", file=sys.stderr, flush=True)
 
 
 def _report(warnings: Sequence[str], notes: Sequence[str]) -> None:
@@ -110,39 +158,72 @@ def _info(options: argparse.Namespace) -> None:
     reading = _read(options)
     track = reading.track
     if options.json:
+        # Times that were only found beside the file are not its own.
+        borrowed = reading.times_file and not options.times_file
+        gaps = gap_lengths(reading)
         facts = {
             "format": reading.format,
             "poses": len(track),
-            "duration_s": track.duration,
-            "path_length_m": track.path_length,
+            "duration_s": None if borrowed else track.duration,
+            "path_length_m": reading.path_length,
             "total_turn_deg": None if track.total_turn is None else math.degrees(track.total_turn),
             "warnings": reading.warnings,
             "notes": reading.notes,
             "world_axes": reading.convention.world,
             "camera_axes": reading.convention.camera,
+            "unit": reading.convention.unit if reading.scale_known else None,
+            "rate_hz": pose_rate(reading),
+            "gaps": len(gaps),
+            "times_file_duration_s": track.duration if reading.times_file else None,
+            "first_frame": reading.first_frame,
+            "bodies": reading.bodies,
+            **{name: getattr(reading, name) or None for name in _DETECTED},
         }
         print(json.dumps(facts, indent=2))
         return
     for label, text in summarize(reading):
-        print(f"{label + ':':<10}{text}")
+        print(_encodable(f"{label + ':':<12}{text}"))
     _report(reading.warnings, reading.notes)
 
 
 def _convert(options: argparse.Namespace) -> None:
     reading = _read(options)
     track, notes = reading.track, list(reading.notes)
-    if track.timed and options.rate:
+    if options.rate and RATE_UNUSED in reading.warnings:
         raise VersorError(f"{options.file.name}: --rate is for files without times, and this one has them")
     writer = choose_writer(options.output, options.to)
+    # A .chan file is played a line a frame, so it needs even steps.
+    fps = options.fps or (24 if writer.name == "chan" and track.timed and not options.rate else None)
+    if fps:
+        track = _on_frames(track, float(fps), options.file)
+        notes += [] if options.fps else ["Resampled to 24 frames a second (see --fps)"]
     if track.timed and writer.name == "tum":
         # Other tools match poses to images by the original stamps.
         track = replace(track, times=track.times + reading.start_time)
-    elif not track.timed and writer.name != "kitti":
-        track = replace(track, times=track.times / float(options.rate or 24), timed=True)
-        notes += [] if options.rate else ["The file has no times; took 24 poses a second (see --rate)"]
-    formats.write(track, options.output, writer.name)
+    elif not track.timed and writer.name not in _UNTIMED_WRITERS:
+        track = replace(track, times=track.times / 24, timed=True)
+        notes.append("The file has no times; took 24 poses a second (see --rate)")
+    formats.write(
+        track,
+        options.output,
+        writer.name,
+        image_size=options.image_size or reading.image_size,
+        sensor_fit=reading.sensor_fit,
+        first_frame=reading.first_frame,
+        pose_names=() if fps else reading.pose_names,
+        distortion=None if fps else reading.distortion,
+    )
     _report(reading.warnings, notes)
     print(_encodable(f"Wrote {len(track):,} poses to {options.output} as {writer.label}"))
+
+
+def _on_frames(track: Track, fps: float, file: Path) -> Track:
+    if track.duration is None:
+        raise VersorError(f"{file.name}: --fps needs times, and the file has none; give --rate too")
+    count = math.floor(track.duration * fps + 1e-4) + 1
+    if count > MOST_ROWS:
+        raise VersorError(f"{file.name}: {count:,} frames would be over the limit of {MOST_ROWS:,}")
+    return track.resample(np.arange(count) / fps)
 
 
 def _bake(options: argparse.Namespace) -> None:

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from PIL import Image
 
 from support.processes import ROOT, run, run_python
-from support.rotations import degrees_apart
+from support.rotations import about, degrees_apart
 from support.samples import read_with_evo, save, text_of, wander
 from versor.cli import main
 
@@ -64,6 +64,44 @@ def test_convert_gives_a_file_without_times_a_rate(tum, capsys):
     assert_allclose(read_with_evo("back.tum", "tum").times, POSES.times)
 
 
+def test_flags_override_what_is_detected(tmp_path, capsys):
+    path = save(tmp_path, "7 0 1000 0 0 90 0 0\n7 500 3000 0 0 90 0 0\n")
+    flags = "--columns=-,time,x,y,z,angle1,angle2,angle3 --unit mm --time-unit ms --angle-unit deg"
+    flags += " --euler-order zxz --direction inverse --world-axes opengl --camera-axes opengl"
+    assert main(["convert", str(path), str(tmp_path / "out.csv"), *flags.split()]) == 0
+    table = np.loadtxt(tmp_path / "out.csv", delimiter=",", skiprows=1)
+    assert_allclose(table[:, :4], [[0, 0, 0, 1], [0.5, 0, 0, 3]], atol=1e-12)
+    assert degrees_apart(table[:, 4:], about("x", 90) * about("z", [-90, -90])) < 1e-9
+
+
+def test_a_duration_is_the_files_own_unless_times_are_given(tmp_path, capsys):
+    path = save(tmp_path, text_of(wander(3), "kitti"), "00.txt")
+    times = save(tmp_path, "0\n0.1\n0.25\n", "times.txt")
+    for flags, duration in (([], None), (["--times-file", str(times)], 0.25)):
+        assert main(["info", str(path), "--json", *flags]) == 0
+        found = json.loads(capsys.readouterr().out)
+        assert (found["duration_s"], found["times_file_duration_s"]) == (duration, 0.25)
+
+
+@pytest.mark.parametrize(("flags", "fps"), [([], 24), (["--fps", "10"], 10)])
+def test_convert_to_chan_gives_a_line_a_frame(tum, flags, fps):
+    assert main(["convert", tum, "out.chan", *flags]) == 0
+    table = np.loadtxt("out.chan")
+    assert table[:, 0].tolist() == list(range(1, 59 * fps // 30 + 2))
+    wanted = about("x", -90).apply(POSES.at(np.arange(len(table)) / fps).positions)
+    assert_allclose(table[:, 1:4], wanted, atol=1e-5)
+
+
+def test_convert_carries_a_vertical_field_of_view(tum, tmp_path):
+    save(tmp_path, "1001 1 2 3 10 20 30 40\n1002 2 2 3 10 20 30 50\n", "in.chan")
+    assert main(["convert", "in.chan", "out.csv"]) == main(["convert", "out.csv", "out.chan"]) == 0
+    assert_allclose(np.loadtxt("out.chan")[:, 1:], np.loadtxt("in.chan")[:, 1:])
+    assert main(["convert", "in.chan", "out.json", "--image-size", "800x600"]) == 0
+    written = json.loads((tmp_path / "out.json").read_text())
+    first = written | written["frames"][0]
+    assert (first["w"], first["fl_y"]) == (800, pytest.approx(300 / np.tan(np.radians(20))))
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
@@ -78,6 +116,8 @@ def test_convert_gives_a_file_without_times_a_rate(tum, capsys):
         (["bake", "track.txt", "-o", "track.txt"], "must end in .blend"),
         (["bake", "track.txt", "-o", "out.blend", "--render", "nowhere/a.png"], "folder does not exist"),
         (["bake", "track.txt", "-o", "out.blend", "--fps", "0"], "not a rate"),
+        (["info", "track.txt", "--columns", "time,x,y,zed"], "unknown column 'zed'"),
+        (["convert", "track.txt", "out.json", "--image-size", "big"], "not a size"),
         ([], "required"),
     ],
 )

@@ -38,6 +38,9 @@ CAMERA_AXES = {
     "UNITY": "right up forward",
     "UNREAL": "forward right up",
     "EUROC": "up right forward",
+    "PHONE_X_DOWN": "down right back",
+    "PHONE_X_UP": "up left back",
+    "PHONE_Y_DOWN": "left down back",
 }
 UNITS = {"M": 1.0, "CM": 0.01, "MM": 0.001, "KM": 1000.0, "IN": 0.0254, "FT": 0.3048}
 QUATERNION_ORDERS = {"WXYZ": (0, 1, 2, 3), "XYZW": (3, 0, 1, 2)}

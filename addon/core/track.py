@@ -16,7 +16,10 @@ LENS_CHANNELS = ("focal_length_mm", "sensor_width_mm", "shift_x", "shift_y", "fo
 
 
 def _column(values: ArrayLike, shape: tuple[int, ...], what: str) -> Floats:
-    array = as_finite(values, (), f"A track's {what}").copy()
+    array = as_finite(values, (), f"A track's {what}")
+    # Another track's array cannot change, so it is shared.
+    if array.flags.writeable or not array.flags.owndata:
+        array = array.copy()
     if array.shape != shape:
         raise VersorError(f"A track's {what} must have the shape {shape}, not {array.shape}")
     array.flags.writeable = False
@@ -51,6 +54,7 @@ class Track:
             raise VersorError(f"Unknown lens channel {min(unknown)!r}; use {', '.join(LENS_CHANNELS)}")
         if self.quaternions is not None:
             continuous = quaternion.make_continuous(quaternion.normalize(self.quaternions))
+            continuous.flags.writeable = False
             object.__setattr__(self, "quaternions", continuous)
         for name, width in {"times": (), "positions": (3,), "quaternions": (4,), "timecode": ()}.items():
             if (values := getattr(self, name)) is not None:

@@ -1,37 +1,14 @@
-"""What a table's column names mean."""
+"""What a table's columns hold, by their names or by the user's word."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from ..core.track import LENS_CHANNELS
-from ._source import quote
+from ._roles import CLOCKS, in_context, interpret, stated_unit
+from ._source import Source, printable, quote
 from ._table import Heading, Table
 
-POSITION = ("x", "y", "z")
-QUATERNION = ("qw", "qx", "qy", "qz")
-SECONDS_PER = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
-
-# Patterns for names in lower case, with only their letters and digits left.
-_PATTERNS = {
-    "time": "t|time|times|timestamp|stamp|secs?|seconds",
-    "frame": "frame(number|no|index)?",
-    **{axis: f"(t|p|pos|position|loc|location|translation|prsr)?{axis}" for axis in POSITION},
-    **{name: f"(q|quat|quaternion|orientation|qrs){name[1]}" for name in QUATERNION},
-    **{name: name.replace("_", "") for name in LENS_CHANNELS},
-}
-_UNIT_WORDS = {
-    "s": "s|secs?|seconds?",
-    "ms": "ms|msec|millis|milliseconds?",
-    "us": "[u\N{MICRO SIGN}\N{GREEK SMALL LETTER MU}]s|usec|microseconds?",
-    "ns": "ns|nsec|nanoseconds?",
-    "m": "m|meters?|metres?",
-    "cm": "cm|centimet(er|re)s?",
-    "mm": "mm|millimet(er|re)s?",
-    "km": "km|kilomet(er|re)s?",
-    "in": "in|inch|inches",
-    "ft": "ft|foot|feet",
-}
-_WITH_UNIT = re.compile(r"(.*?)(?: *[(\[](.*)[)\]]|[_ /]([^_ /]+))")
+_MOST_NAMES = 2000
 
 
 @dataclass(frozen=True)
@@ -42,67 +19,90 @@ class Columns:
     width: int
     units: dict[str, str] = field(default_factory=dict)
     heading: Heading | None = None
+    bodies: tuple[str, ...] = ()
+    body: str = ""
 
     @classmethod
     def in_order(cls, *roles: str) -> "Columns":
-        return cls({role: place for place, role in enumerate(roles)}, len(roles))
+        """A role for each column, or "-" for one that is not read."""
+        return cls({role: place for place, role in enumerate(roles) if role != "-"}, len(roles))
+
+    @property
+    def line(self) -> int | None:
+        return self.heading.line if self.heading else None
 
     def has(self, *roles: str) -> bool:
         return all(role in self.index for role in roles)
 
+    def roles(self) -> tuple[str, ...]:
+        """From left to right."""
+        return tuple(sorted(self.index, key=self.index.__getitem__))
+
     def unused(self) -> list[str]:
-        names = self.heading.cells if self.heading else []
-        return [name for place, name in enumerate(names) if name and place not in self.index.values()]
-
-
-def _role(name: str) -> str | None:
-    bare = re.sub(r"[\W_]", "", name)
-    return next((role for role, pattern in _PATTERNS.items() if re.fullmatch(pattern, bare)), None)
-
-
-def _unit(word: str) -> str:
-    """The unit's short name, or the word itself if it is none that we know."""
-    bare = word.lower().strip("()[] ")
-    return next((unit for unit, pattern in _UNIT_WORDS.items() if re.fullmatch(pattern, bare)), bare)
-
-
-def _interpret(cell: str) -> tuple[str | None, str]:
-    """A name's role and unit, as in `time`, `x (mm)` and `time_ms`."""
-    name = cell.lower()[:80]
-    match = _WITH_UNIT.fullmatch(name)
-    if match and (role := _role(match[1])):
-        unit = _unit(match[2] if match[2] is not None else match[3])
-        if match[2] is not None or unit in _UNIT_WORDS:
-            return role, unit
-    return _role(name), ""
+        """The names that mean nothing to us."""
+        names, used = self.heading.cells if self.heading else [], set(self.index.values())
+        unread = [name for place, name in enumerate(names[:_MOST_NAMES]) if name and place not in used]
+        meanings = ((name, *interpret(name)) for name in unread)
+        return [name for name, role, _, _ in meanings if not role]
 
 
 def named_columns(table: Table) -> Columns | None:
     """The columns by the heading that names the most of them, if one names at least three."""
 
-    def roles(heading: Heading) -> set[str]:
-        return {role for role, _ in map(_interpret, heading.cells) if role}
+    def count(heading: Heading) -> int:
+        fits = not heading.commented or len(heading.cells) == table.width
+        return len({interpret(cell)[0] for cell in heading.cells[:_MOST_NAMES]} - {None}) if fits else 0
 
-    heading = max(reversed(table.headings[-50:]), key=lambda heading: len(roles(heading)), default=None)
-    if (
-        heading is None
-        or len(roles(heading)) < 3
-        or (heading.commented and len(heading.cells) != table.width)
-    ):
+    heading = max(reversed(table.headings[-20:]), key=count, default=None)
+    if heading is None or count(heading) < 3:
         return None
     below = next((h.cells for h in table.headings if h.line == heading.line + 1 and not h.commented), [])
-    index: dict[str, int] = {}
-    units = {}
-    for place, cell in enumerate(heading.cells):
-        role, unit = _interpret(cell)
-        if role is None:
-            continue
-        if role in index:
-            first = quote(heading.cells[index[role]])
-            raise table.source.error(f"columns {first} and {quote(cell)} both hold {role}", heading.line)
-        index[role] = place
-        if not unit and place < len(below) and _unit(below[place]) in _UNIT_WORDS:
-            unit = _unit(below[place])
-        if unit:
-            units[role] = unit
-    return Columns(index, len(heading.cells), units, heading)
+    return _from_names(table.source, heading.cells[:_MOST_NAMES], below, heading)
+
+
+def stated_columns(table: Table) -> Columns:
+    """The columns as the user lists them, with the units of the file's own header."""
+    text = table.source.options.columns
+    names = [name.strip() for name in re.split("[,;]", text)] if re.search("[,;]", text) else text.split()
+    for name in names:
+        if name not in ("", "-") and not interpret(name)[0]:
+            raise table.source.error(
+                f"unknown column {quote(name)}; use names such as time,x,y,z,-,qx,qy,qz,qw"
+            )
+    stated = _from_names(table.source, names, [], None)
+    above = next((h.cells for h in reversed(table.headings) if len(h.cells) >= table.width), [])
+    places = {role: place for role, place in stated.index.items() if place < len(above)}
+    units = {role: unit for role, place in places.items() if (unit := stated_unit(above[place]))}
+    return Columns(stated.index, max(len(names), len(above), table.width), units | stated.units)
+
+
+def _from_names(
+    source: Source, names: Sequence[str], below: Sequence[str], heading: Heading | None
+) -> Columns:
+    found = [(place, *meaning) for place, name in enumerate(names) if (meaning := interpret(name))[0]]
+    bodies = _bodies([(str(role), body) for _, role, _, body in found])
+    wanted = re.sub(r"[\W_]", "", source.options.body.lower())
+    if bodies and wanted and wanted not in bodies:
+        listed = printable(", ".join(bodies[:8]))
+        raise source.error(f"there is no body {quote(source.options.body)}; choose one of {listed}")
+    chosen = (wanted or next((name for name in bodies if "cam" in name), bodies[0])) if bodies else ""
+    found = [each for each in found if each[3] == chosen or each[3] not in bodies]
+    present, index, units = {str(each[1]) for each in found}, dict[str, int](), {}
+    for place, first_guess, unit, _ in found:
+        role = in_context(str(first_guess), present)
+        if role in index and role not in CLOCKS:
+            clash = f"columns {quote(names[index[role]])} and {quote(names[place])} both hold {role}"
+            raise source.error(clash, heading.line if heading else None)
+        if role and role not in index:
+            index[role] = place
+            if unit := unit or stated_unit(below[place] if place < len(below) else ""):
+                units[role] = unit
+    return Columns(index, len(heading.cells if heading else names), units, heading, bodies, chosen)
+
+
+def _bodies(found: list[tuple[str, str]]) -> tuple[str, ...]:
+    """The beginnings of names that tell apart columns of the same role."""
+    owners: dict[str, set[str]] = {}
+    for role, body in found:
+        owners.setdefault(role, set()).add(body)
+    return tuple(dict.fromkeys(body for role, body in found if body and len(owners[role] - {""}) > 1))

@@ -1,46 +1,64 @@
-"""Versor's CSV, and any table whose header names its columns: Blender's world and camera axes."""
+"""Versor's CSV and any other table that is no vendor's: Blender's world and camera axes."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from ..core.conventions import Convention
 from ..core.track import Track
-from ._columns import POSITION, QUATERNION, named_columns
+from ._columns import named_columns
 from ._format import Format, Output, Parsed, number_lines, seconds
-from ._poses import length_unit, read_named
+from ._layouts import evident_columns, likely_columns
+from ._refusals import refuse_sensor_log
+from ._roles import POSITION, QUATERNION
 from ._source import Source, quote
+from ._table_track import Layout, read_track
 
 
-def _recognizes(source: Source) -> bool:
-    table = source.table
-    columns = named_columns(table)
+def _has_header(source: Source) -> bool:
+    columns = named_columns(source.table)
     return bool(columns and columns.heading and not columns.heading.commented)
 
 
-def _parse(source: Source) -> Parsed:
-    table = source.table
-    columns = named_columns(table)
-    if columns is None:
-        raise source.error(
-            "there is no header such as time,x,y,z,qw,qx,qy,qz above this row", table.first_line
-        )
-    if columns.heading and "seconds_elapsed" in columns.unused():
-        # Its x, y and z are a sensor's readings, which would pass for positions.
-        raise source.error("this is a Sensor Logger file, which Versor cannot read", columns.heading.line)
-    track, start = read_named(table, columns, "the header")
-    if unused := columns.unused():
+def _parse_named(source: Source) -> Parsed:
+    columns = None if source.options.columns else named_columns(source.table)
+    if columns and not columns.has(*QUATERNION):
+        refuse_sensor_log(source, columns)
+    parsed = read_track(source, columns, Layout("the header"))
+    if columns and (unused := columns.unused()):
         more = f" and {len(unused) - 6} more" if len(unused) > 6 else ""
         source.warnings.append(f"Ignored the columns {', '.join(map(quote, unused[:6]))}{more}")
-    return Parsed(track, Convention(unit=length_unit(source, columns)), start)
+    return parsed
 
 
-def _write(track: Track, _output: Output) -> Iterator[str]:
+def _is_any_table(source: Source) -> bool:
+    table = source.table
+    if source.options.columns or named_columns(table):
+        return True
+    refuse_sensor_log(source)
+    return bool(evident_columns(table) or likely_columns(table))
+
+
+def _parse_any(source: Source) -> Parsed:
+    table = source.table
+    if source.options.columns or named_columns(table):
+        return _parse_named(source)
+    evident = evident_columns(table)
+    parsed = read_track(source, evident or likely_columns(table), Layout("the table"))
+    remarks = source.notes if evident else source.warnings
+    remarks.append(f"No header names the columns; took them for {parsed.columns}")
+    return parsed
+
+
+def _write(track: Track, output: Output) -> Iterator[str]:
     times = seconds(track, "CSV")
     groups = {("time",): times - times[0], POSITION: track.positions, QUATERNION: track.quaternions}
     present = {names: values for names, values in groups.items() if values is not None}
-    yield ",".join([name for names in present for name in names] + list(track.lens))
+    side = "height" if output.sensor_fit == "VERTICAL" else "width"
+    yield ",".join(
+        [name for names in present for name in names] + [name.replace("width", side) for name in track.lens]
+    )
     yield from number_lines(np.column_stack([*present.values(), *track.lens.values()]), ",")
 
 
-FORMAT = Format("csv", "Versor CSV", _recognizes, _parse, _write, (".csv",))
+FORMAT = Format("csv", "Versor CSV", _has_header, _parse_named, _write, (".csv",), takes_columns=True)
+ANY_TABLE = Format("table", "Table", _is_any_table, _parse_any, takes_columns=True)

@@ -3,20 +3,30 @@
 import os
 import uuid
 from contextlib import suppress
-from dataclasses import dataclass, fields, replace
 from pathlib import Path
 
-import numpy as np
-
-from ..core import quaternion
-from ..core._arrays import Floats, Mask
-from ..core.conventions import Convention
 from ..core.errors import VersorError
 from ..core.track import Track
-from . import _airdata, _chan, _colmap, _csv, _dji_srt, _euroc, _gpx, _kitti, _motive, _nerf, _tum, _vicon
-from ._columns import named_columns
-from ._format import Details, Distortion, Format, Output, Parsed
+from . import (
+    _airdata,
+    _chan,
+    _colmap,
+    _csv,
+    _dji_srt,
+    _euroc,
+    _gpx,
+    _kitti,
+    _matrix_list,
+    _motive,
+    _nerf,
+    _phones,
+    _tum,
+    _vicon,
+)
+from ._format import Distortion, Format, Output
 from ._options import Options
+from ._reading import Reading, to_reading
+from ._refusals import refusal
 from ._source import Progress, Source, printable
 
 # In the order of detection.
@@ -30,42 +40,19 @@ _REGISTERED = (
     _vicon.FORMAT,
     _airdata.FORMAT,
     _euroc.FORMAT,
+    _phones.SENSOR_LOGGER,
     # By the names in a header.
     _csv.FORMAT,
     # By the numbers alone.
     _tum.FORMAT,
     _kitti.FORMAT,
+    _phones.ARKIT,
+    _phones.ARCORE,
+    _matrix_list.FORMAT,
     _chan.FORMAT,
+    _csv.ANY_TABLE,
 )
 FORMATS = {entry.name: entry for entry in _REGISTERED}
-
-
-@dataclass(frozen=True, eq=False)
-class Reading(Details):
-    """A file's track and points in metres and Blender's axes, with times from 0, and how it was read.
-
-    start_time: what the file's own clock showed at the first pose, in seconds.
-    warnings: what was lost or mended.
-    notes: what had to be inferred.
-    """
-
-    track: Track
-    format: str
-    convention: Convention
-    start_time: float
-    warnings: tuple[str, ...]
-    notes: tuple[str, ...]
-
-    @property
-    def path_length(self) -> float | None:
-        """The track's, less the jumps from one segment to the next."""
-        if self.track.positions is None:
-            return None
-        steps = np.linalg.norm(np.diff(self.track.positions, axis=0), axis=1)
-        return float(steps[self._joined()].sum())
-
-    def _joined(self) -> Mask:
-        return ~np.isin(np.arange(1, len(self.track)), self.segment_starts)
 
 
 def read(
@@ -115,45 +102,18 @@ def read(
     )
     source = Source(_file_at(Path(path)), options, progress)
     chosen = _detect(source) if format.upper() == "AUTO" else _named(format, FORMATS)
-    return _apply_options(source, chosen, chosen.parse(source))
+    try:
+        reading = to_reading(source, chosen.name, chosen.parse(source))
+    except MemoryError:
+        raise source.error("there is not enough memory to read it") from None
+    if progress:
+        progress(1.0)
+    return reading
 
 
 def _file_at(path: Path) -> Path:
     inside = (path / name for entry in FORMATS.values() for name in entry.folder_files)
     return next(filter(os.path.isfile, inside), path)
-
-
-def _apply_options(source: Source, chosen: Format, parsed: Parsed) -> Reading:
-    options, track = source.options, parsed.track
-    given = {"world": options.world_axes, "camera": options.camera_axes, "unit": options.unit}
-    stated = {key: name for key, name in given.items() if name != "AUTO"}
-    convention = replace(parsed.convention, **stated)
-    notes = (*source.notes, *(reason for key, reason in parsed.reasons.items() if key not in stated))
-    details = {each.name: getattr(parsed, each.name) for each in fields(Details)}
-    details["direction"] = options.chosen("direction", parsed.direction)
-    details["scale_known"] = parsed.scale_known or "unit" in stated
-    if details["direction"] != parsed.direction:
-        track = _inverted(source, track)
-    if options.rate and not track.timed:
-        track = replace(track, times=track.times / options.rate, timed=True)
-    if parsed.points is not None:
-        details["points"] = _points_in_blender(parsed.points, convention)
-    track = convention.to_blender(track)
-    return Reading(
-        track, chosen.name, convention, parsed.start_time, tuple(source.warnings), notes, **details
-    )
-
-
-def _inverted(source: Source, track: Track) -> Track:
-    if track.quaternions is None:
-        raise source.error("the file has no orientations, so its poses cannot be inverted")
-    turns = quaternion.conjugate(track.quaternions)
-    positions = None if track.positions is None else -quaternion.rotate(turns, track.positions)
-    return replace(track, positions=positions, quaternions=turns)
-
-
-def _points_in_blender(points: Floats, convention: Convention) -> Floats | None:
-    return convention.to_blender(Track(np.zeros(len(points)), points)).positions if len(points) else None
 
 
 def write(
@@ -211,15 +171,6 @@ def _named(name: str, formats: dict[str, Format]) -> Format:
 def _detect(source: Source) -> Format:
     for entry in FORMATS.values():
         with suppress(VersorError):
-            if entry.recognizes(source):
+            if (entry.takes_columns or not source.options.columns) and entry.recognizes(source):
                 return entry
-    table = source.table
-    named_columns(table)
-    if table.width == 8:
-        cause = "the row has 8 values like TUM's, but its last four are not a unit quaternion"
-    else:
-        cause = (
-            f"the row has {table.width} value{'s' * (table.width != 1)}, but TUM needs 8 and KITTI 12, "
-            "and no header names the columns"
-        )
-    raise table.source.error(cause, table.first_line)
+    raise refusal(source)

@@ -96,6 +96,8 @@ class Format:
     """Endings of an output file's name that choose this format."""
     folder_files: tuple[str, ...] = ()
     """Where this format's file lies within a folder that is given in its place, such as "images.txt"."""
+    takes_columns: bool = False
+    """Whether its reader follows the user's list of columns."""
 
 
 def number_lines(table: Floats, separator: str) -> Iterator[str]:

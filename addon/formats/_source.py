@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from ._table import Table
 
 LONGEST_LINE = 1_000_000
+MOST_LINES = 40_000_000
 LARGEST_FILE = 4 * 1024**3
 
 Progress = Callable[[float], object]
@@ -121,6 +122,8 @@ class Source:
             if lines:
                 yield number, lines
             number += len(lines)
+            if number > MOST_LINES:
+                raise self.error(f"the file is over the limit of {MOST_LINES:,} lines")
         if rest:
             self.unfinished_line = number
             yield number, [rest]
@@ -140,6 +143,7 @@ class Source:
                 encoding = "cp1252"
         # A logger that loses power leaves zeros at the end of a good file.
         text = start.decode(encoding, "replace").rstrip("\0")
-        if not text or "\0" in text or sum(map(text.count, "\1\2\3\4\5\6\7")) > len(text) / 100:
+        controls = sum(map(text.count, "\1\2\3\4\5\6\7"))
+        if not text or text.count("\0") > text.count("\n") or controls > len(text) / 100:
             raise self.error("this is a binary file, not a table of poses")
         return encoding

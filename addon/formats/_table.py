@@ -1,23 +1,23 @@
 """The one reader of delimited text, as devices write it and as spreadsheets save it again."""
 
-import re
+from array import array
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from decimal import Decimal
 
 import numpy as np
 
 from ..core._arrays import Floats, Indices
-from ._cells import Dialect, detect_dialect, is_missing, is_number
+from ._cells import Dialect, detect_dialect, is_missing, is_value
+from ._clock import Clock, clock_for
+from ._rows import BLANK, RowParser, is_comment
 from ._source import Source, quote
 
-MOST_ROWS = 20_000_000
+MOST_ROWS = 5_000_000
 
 _SAMPLE_LINES = 60
 _SAMPLE_WIDTH = 5000
-# A spreadsheet's error values start like a comment, but stand in a row of data.
-_COMMENT = re.compile(r'[ \t"\ufeff]*(%|//|#(?!N/A|(DIV/0|VALUE|REF|NUM|NULL)!|NAME\?))')
+_LINES_IN_A_CELL = 20
 
 
 @dataclass(frozen=True)
@@ -38,70 +38,125 @@ class Rows:
     lines: Indices
 
 
-def _is_comment(line: str) -> bool:
-    return bool(_COMMENT.match(line))
-
-
 class Table:
     """The layout of a table, found from its first lines. `read` then takes the columns that are wanted."""
 
     def __init__(self, source: Source) -> None:
         self.source = source
-        _, lines = next(source.blocks())
-        head = [(number, line) for number, line in enumerate(lines, start=1) if line.strip()]
-        plain = [(number, line[:_SAMPLE_WIDTH]) for number, line in head[:5000] if not _is_comment(line)]
-        self._dialect = detect_dialect([line for _, line in plain[:_SAMPLE_LINES]])
-        first = next((number for number, line in plain if self._is_data(line)), None)
-        if first is None:
-            if not plain:
-                raise source.error("the file holds no poses")
+        _, lines = next(self._blocks(), (1, []))
+        head = [(number, line) for number, line in enumerate(lines, start=1) if line.strip(BLANK)][:5000]
+        plain = [(number, line[:_SAMPLE_WIDTH]) for number, line in head if not is_comment(line)]
+        if not plain:
+            raise source.error("the file holds no poses")
+        numeric = [line for _, line in plain if 5 * sum(map(line.count, "0123456789")) > len(line.strip())]
+        self._dialect = detect_dialect((numeric or [line for _, line in plain])[:_SAMPLE_LINES])
+        data = self._first_rows(plain)
+        if not data:
             raise source.error(f"found no rows of numbers; it begins {quote(plain[0][1])}", plain[0][0])
-        self.first_line = first
-        self.headings = [self._heading(number, line) for number, line in head if number < first]
-        sample = [lines[number - 1] for number, _ in plain if number >= first][:_SAMPLE_LINES]
-        self._sample = [self._dialect.filled(line) for line in sample if self._is_data(line[:_SAMPLE_WIDTH])]
-        self.width = Counter(map(len, self._sample)).most_common(1)[0][0]
-        """How many values most rows have."""
+        self.first_line = data[0]
+        self.headings = [self._heading(number, line) for number, line in head if number < self.first_line]
+        self._sample = [self._dialect.filled(lines[number - 1]) for number in data]
+        widths = Counter(map(len, self._sample))
+        self.width = max(widths, key=lambda width: widths[width] * (width > 2))
+        """How many values most rows have, leaving aside those that hold little but a time."""
 
     def sample(self) -> Floats:
         """The first rows (n, width), with NaN for whatever is no number."""
         rows = [cells for cells in self._sample if len(cells) == self.width]
         return np.array([[self._number_or_nan(cell) for cell in cells] for cells in rows])
 
+    def clock(self, column: int) -> Clock | None:
+        """How to read that column, if it holds dates, times of day or timecode."""
+        return clock_for([cells[column] for cells in self._sample if column < len(cells)])
+
     def read(
-        self, columns: Sequence[int], width: int, what: str, *, clock: bool = False
+        self,
+        columns: Sequence[int],
+        width: int,
+        what: str,
+        *,
+        clock: bool = False,
+        rows_per_pose: int = 1,
     ) -> tuple[Rows, float]:
         """Those columns of every row. A row needs `width` values; `what` says who wants that many.
 
         With `clock` the first of the columns holds times. They come back less an origin, which is returned
-        too, because a float64 cannot hold nanoseconds since 1970.
+        too, because a float64 cannot hold nanoseconds since 1970. Times in text come back as seconds.
+        Where a pose takes several rows, the labels between poses are passed over.
         """
+        clocks = {place: found for place, column in enumerate(columns) if (found := self.clock(column))}
         origin = self._clock_origin(columns[0]) if clock else 0
-        values, numbers, count = [], [], 0
-        for start, lines in self.source.blocks():
+        parser = RowParser(
+            self.source,
+            self._dialect,
+            list(columns),
+            width,
+            what,
+            least_width=max(max(columns) + 1, min(width, self.width)),
+            names=[heading.cells for heading in self.headings[-50:]],
+            sample=self._sample,
+            clocks=clocks,
+            origin=origin,
+            labels=rows_per_pose > 1,
+        )
+        # These grow in place, where joining the blocks would need twice the memory.
+        values, numbers = array("d"), array("q")
+        for start, lines in self._blocks():
             skipped = max(self.first_line - start, 0)
-            start, lines = start + skipped, lines[skipped:]
-            rows = self._read_regular(start, lines, columns, width, origin)
-            rows = rows or self._read_irregular(start, lines, columns, width, origin, what)
-            values.append(rows.values)
-            numbers.append(rows.lines)
-            if (count := count + len(rows.lines)) > MOST_ROWS:
-                raise self.source.error(f"the file is over the limit of {MOST_ROWS:,} rows")
-        return Rows(np.concatenate(values), np.concatenate(numbers)), float(origin)
+            found_values, found_lines = parser.parse(start + skipped, lines[skipped:])
+            values.frombytes(found_values.tobytes())
+            numbers.frombytes(found_lines.astype(np.int64).tobytes())
+            if len(numbers) > MOST_ROWS * rows_per_pose:
+                raise self.source.error(f"the file is over the limit of {MOST_ROWS:,} poses")
+        parser.finish()
+        rows = Rows(np.frombuffer(values).reshape(-1, len(columns)), np.frombuffer(numbers, dtype=np.intp))
+        for place, each in clocks.items():
+            leading = clock and place == 0
+            rows.values[:, place] = each.seconds(rows.values[:, place], self.source, needed=leading)
+            origin = each.origin if leading else origin
+        return rows, float(origin)
 
-    def _is_data(self, line: str) -> bool:
-        cells = [cell for cell in self._dialect.split(line) if not is_missing(cell)]
-        count = sum(map(is_number, cells))
-        return count > 0 and (count == len(cells) or (count >= 3 and 2 * count >= len(cells)))
+    def _blocks(self) -> Iterator[tuple[int, list[str]]]:
+        """The source's, with each quoted cell that holds line breaks moved onto its first line."""
+        held: list[str] = []
+        end = 1
+        for start, block in self.source.blocks():
+            lines, end = held + block, start + len(block)
+            whole = _join_quoted(lines) if '"' in "".join(lines) else len(lines)
+            if start == 1 and len(lines) < 2 * _LINES_IN_A_CELL:
+                whole = len(lines)
+            yield start - len(held), lines[:whole]
+            held = lines[whole:]
+        if held:
+            yield end - len(held), held
+
+    def _first_rows(self, plain: list[tuple[int, str]]) -> list[int]:
+        """The numbers of the first lines of data."""
+        found: list[tuple[int, int]] = []
+        previous: tuple[int, list[bool]] = (0, [])
+        for number, line in plain:
+            cells = self._dialect.split(line)
+            present = [is_value(cell) for cell in cells if not is_missing(cell)]
+            count = sum(present)
+            if count and (count == len(present) or (count >= 3 and 2 * count >= len(present))):
+                found.append((number, count))
+            elif count and present == previous[1] and (count >= 3 or present[0]):
+                # Rows that are mostly text are data when they are alike.
+                found += [(each, count) for each in (previous[0], number) if (each, count) not in found[-1:]]
+            elif not count and len(present) >= 3 and all(most < 3 for _, most in found):
+                # A rate or a date above the column names is no row.
+                found = []
+            previous = number, present
+            if len(found) >= _SAMPLE_LINES and (found[-1][1] >= 3 or len(found) >= 1000):
+                break
+        return [number for number, _ in found]
 
     def _heading(self, number: int, line: str) -> Heading:
-        commented = _is_comment(line)
-        text = line[:_SAMPLE_WIDTH]
         # Above the data, writers often use another separator than in it.
-        separator = max((self._dialect.separator or "\t", ",", ";", "\t"), key=text.count)
-        dialect = Dialect(separator if separator in text else None)
-        cells = dialect.filled(text.lstrip("#%/ \ufeff"))
-        return Heading(number, text, cells, commented)
+        separator = max((self._dialect.separator or "\t", ",", ";", "\t"), key=line.count)
+        bare = line.lstrip("#%/ \ufeff")
+        cells = Dialect(separator).filled(bare) if separator in line else _words(bare)
+        return Heading(number, line[:_SAMPLE_WIDTH], cells, is_comment(line))
 
     def _number_or_nan(self, cell: str) -> float:
         try:
@@ -114,57 +169,31 @@ class Table:
         stamp = next((cells[column] for cells in self._sample if column < len(cells)), "")
         return int(stamp) if stamp.isascii() and stamp.isdigit() and 15 < len(stamp) < 20 else 0
 
-    def _read_regular(
-        self, start: int, lines: list[str], columns: Sequence[int], width: int, origin: int
-    ) -> Rows | None:
-        """The fast way, for a block of nothing but full rows of plain numbers."""
-        if not lines or self._dialect.decimal_comma or not lines[0].strip():
-            return None
-        separator = self._dialect.separator
-        try:
-            table = np.loadtxt(lines, delimiter=separator, comments=None, ndmin=2)
-            if table.shape != (len(lines), width) or np.isinf(table).any():
-                return None
-            values = table[:, list(columns)]
-            if origin:
-                stamps = [int(line.split(separator, columns[0] + 1)[columns[0]]) - origin for line in lines]
-                values[:, 0] = stamps
-        except ValueError:
-            return None
-        return Rows(values, np.arange(start, start + len(lines)))
 
-    def _read_irregular(
-        self, start: int, lines: list[str], columns: Sequence[int], width: int, origin: int, what: str
-    ) -> Rows:
-        names = [heading.cells for heading in self.headings]
-        values, numbers = [], []
-        for number, line in enumerate(lines, start):
-            cells = self._dialect.split(line.rstrip("\0\x1a"))
-            if not any(cells) or _is_comment(line) or self._dialect.filled(line) in names:
-                continue
-            try:
-                values.append(self._parse_row(cells, columns, width, origin, what))
-                numbers.append(number)
-            except ValueError as cause:
-                if number != self.source.unfinished_line or number == self.first_line or len(cells) > width:
-                    raise self.source.error(str(cause), number) from None
-                self.source.warnings.append(f"Line {number}, the last, is cut off and was left out")
-        return Rows(np.array(values).reshape(-1, len(columns)), np.array(numbers, dtype=np.intp))
+def _words(line: str) -> list[str]:
+    """Names between spaces, where a unit in brackets belongs to the name before it."""
+    words: list[str] = []
+    for word in line.split():
+        if words and word[0] in "([" and len(words[-1]) < 80:
+            words[-1] += " " + word
+        else:
+            words.append(word.strip('"'))
+    return words
 
-    def _parse_row(
-        self, cells: list[str], columns: Sequence[int], width: int, origin: int, what: str
-    ) -> list[float]:
-        # Empty cells at the end may be left out, but not those of a column that is wanted or always there.
-        if len(cells) < max(max(columns) + 1, min(width, self.width)) or any(cells[width:]):
-            count = len(cells) if len(cells) < width else max(i + 1 for i, cell in enumerate(cells) if cell)
-            raise ValueError(f"the row has {count} value{'s' * (count != 1)}, but {what} needs {width}")
-        texts = []
-        for column in columns:
-            try:
-                texts.append(self._dialect.literal(cells[column]))
-            except ValueError as cause:
-                raise ValueError(f"{quote(cells[column])} in column {column + 1} {cause}") from None
-        row = list(map(float, texts))
-        if origin:
-            row[0] = float(Decimal(texts[0]) - origin)
-        return row
+
+def _join_quoted(lines: list[str]) -> int:
+    """Joins in place, leaving blank lines. Returns how many lines do not wait for the next block."""
+    odd = [index for index, line in enumerate(lines) if line.count('"') % 2]
+    place = 0
+    while place < len(odd):
+        first, line = odd[place], lines[odd[place]]
+        opening = line.replace('""', "").rpartition('"')[0].rstrip(" ")
+        place += 1
+        if opening[-1:] not in ("", ",", ";", "\t", "|") or is_comment(line):
+            continue
+        if place == len(odd):
+            return first if len(lines) - first <= _LINES_IN_A_CELL else len(lines)
+        if (last := odd[place]) - first <= _LINES_IN_A_CELL:
+            lines[first : last + 1] = [" ".join(lines[first : last + 1]), *[""] * (last - first)]
+            place += 1
+    return len(lines)

@@ -8,45 +8,47 @@ import numpy as np
 from ..core import quaternion
 from ..core.conventions import Convention
 from ..core.track import Track
-from ._columns import POSITION, QUATERNION, Columns, named_columns
+from ._columns import Columns, named_columns
 from ._format import Format, Output, Parsed, number_lines, seconds, whole_poses
-from ._poses import length_unit, read_named
+from ._layouts import evident_columns
+from ._roles import POSITION, XYZW
 from ._source import Source
+from ._table import Table
+from ._table_track import Layout, read_track
 
 _USUAL = Convention(world="BLENDER", camera="OPENCV", quaternion_order="XYZW")
 # Our own files carry this line, so that nothing has to be inferred when they come back.
 _AXES_COMMENT = "# axes: world Z up; camera X right, Y down, Z forward"
+_ROLES = ("time", *POSITION, *XYZW)
+
+
+def _found_columns(table: Table) -> Columns | None:
+    if named := named_columns(table):
+        return named if named.has(*_ROLES) else None
+    # ARCore and Nuke write eight numbers too, but not with a unit quaternion last.
+    evident = evident_columns(table)
+    return evident if evident and evident.roles() == _ROLES else None
 
 
 def _recognizes(source: Source) -> bool:
     table = source.table
-    if table.width != 8:
-        return False
-    if (names := named_columns(table)) and names.has("time", *POSITION, *QUATERNION):
-        return True
-    # ARCore and Nuke write eight numbers too, but not with a unit quaternion last.
-    sample = table.sample()
-    lengths = np.linalg.norm(np.clip([sample[:, 4:], sample[:, 1:5]], -9, 9), axis=2)
-    tracked = lengths[:, lengths[0] > 0]
-    if not tracked.size:
-        return True
-    last, first = np.median(np.abs(np.nan_to_num(tracked) - 1), axis=1)
-    return bool(last < 0.05 and (last < 1e-3 or last <= first))
+    # If tracking is lost from the start, there is only the number of columns to go by.
+    lost = table.width == 8 and not np.nan_to_num(table.sample()[:, 4:]).any() and not named_columns(table)
+    return lost or _found_columns(table) is not None
 
 
 def _parse(source: Source) -> Parsed:
     table = source.table
-    columns = named_columns(table)
-    if columns is None or not columns.has("time", *POSITION, *QUATERNION):
-        columns = Columns.in_order("time", *POSITION, "qx", "qy", "qz", "qw")
-    track, start = read_named(table, columns, "TUM")
+    parsed = read_track(source, _found_columns(table) or Columns.in_order(*_ROLES), Layout("TUM", _USUAL))
     stated = any(heading.text.strip() == _AXES_COMMENT for heading in table.headings)
-    convention, reasons = (_USUAL, {}) if stated else _infer_axes(track)
-    return Parsed(track, replace(convention, unit=length_unit(source, columns)), start, reasons)
+    if stated or parsed.track.positions is None or parsed.track.quaternions is None:
+        return parsed
+    convention, reasons = _infer_axes(parsed.track)
+    return replace(parsed, convention=replace(convention, unit=parsed.convention.unit), reasons=reasons)
 
 
 def _infer_axes(track: Track) -> tuple[Convention, dict[str, str]]:
-    positions, turns = whole_poses(track, "TUM")
+    positions, turns = (values[:1_000_000] for values in whole_poses(track, "TUM"))
     steps = quaternion.rotate_frame(turns[:-1], np.diff(positions, axis=0))
     travel = np.linalg.norm(steps, axis=1).sum()
     up = quaternion.rotate_frame(turns, (0, 0, 1)).mean(axis=0)
@@ -68,4 +70,4 @@ def _write(track: Track, _output: Output) -> Iterator[str]:
     yield from number_lines(np.column_stack([seconds(track, "TUM"), positions, _USUAL.from_wxyz(turns)]), " ")
 
 
-FORMAT = Format("tum", "TUM", _recognizes, _parse, _write, (".tum", ".txt"))
+FORMAT = Format("tum", "TUM", _recognizes, _parse, _write, (".tum", ".txt"), takes_columns=True)

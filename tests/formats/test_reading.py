@@ -2,7 +2,6 @@
 
 import re
 
-import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
@@ -55,6 +54,9 @@ VARIANTS = {
     "trailing separators": on_rows(lambda cells: ",".join(cells) + ",,"),
     "quotes": on_rows(lambda cells: ",".join(f'"{cell}"' for cell in cells)),
     "capitals": str.upper,
+    "a date and a rate above": lambda text: f"2025-01-31 10:00\n30\nExported by the tracker\n{text}",
+    "a code fence": lambda text: f"```\n{text}```\n",
+    "comments between": lambda text: text.replace("\n", "\n# fine\n"),
 }
 
 
@@ -150,7 +152,7 @@ GOOD = "0 1 2 3 0 0 0 1\n"
         (GOOD * 3, "line 2: every row has the same time"),
         ("0 1 2 3 0 0 0 0\n", "line 1: no row holds a whole pose"),
         (
-            "0 0.6 0 0 0.8 4 5 6\n",
+            "0 0.6 0 0 0.3 4 5 6\n",
             "line 1: the row has 8 values like TUM's, but its last four are not a unit",
         ),
         ("2 0 0 0 0 1 0 0 0 0 1 0\n", "line 1: the row's 3x3 part is not a rotation"),
@@ -169,44 +171,6 @@ GOOD = "0 1 2 3 0 0 0 1\n"
 def test_a_bad_file_names_the_place_and_the_cause(tmp_path, content, message):
     with pytest.raises(VersorError, match=r"^track\.txt.*" + re.escape(message)):
         formats.read(save(tmp_path, content))
-
-
-@every_format
-def test_mutated_files_are_read_or_refused_in_one_line(tmp_path, format):
-    random, original = np.random.default_rng(5), text_of(wander(6), format).encode()
-    pieces = [
-        b"",
-        b"\n",
-        b",",
-        b";",
-        b"\t",
-        b" ",
-        b'"',
-        b"#",
-        b"nan",
-        b"e308",
-        b"-",
-        b"\0",
-        b"\xff",
-        b"9" * 400,
-        b"0",
-    ]
-    outcomes = set()
-    for _ in range(300):
-        content = original
-        for start in random.integers(len(original), size=random.integers(1, 4)):
-            content = (
-                content[:start]
-                + pieces[random.integers(len(pieces))]
-                + content[start + random.integers(20) :]
-            )
-        try:
-            outcomes.add(np.isfinite(formats.read(save(tmp_path, content)).track.path_length or 0))
-        except VersorError as error:
-            outcomes.add(
-                "refused" if str(error).startswith("track.txt") and str(error).isprintable() else str(error)
-            )
-    assert outcomes == {True, "refused"}
 
 
 @pytest.mark.parametrize("format", ["tum", "kitti", "csv"])

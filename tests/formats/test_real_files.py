@@ -4,10 +4,13 @@ import numpy as np
 import pytest
 
 from support.rotations import from_wxyz
-from versor import VersorError, formats
+from versor import formats
 from versor.cli import main
 
 READ = [
+    "ar/arcore_sensor_pose.txt",
+    "ar/arkit_camera_pose.txt",
+    "phone/sensorlogger_orientation/Orientation.csv",
     "euroc/V1_02_groundtruth.csv",
     "kitti/00_groundtruth.txt",
     "kitti/00_orb.txt",
@@ -18,16 +21,50 @@ READ = [
     "tum/fr2_desk_orb.txt",
     "tum/georeferenced.tum",
 ]
+# Why each kind of file that holds no poses is refused.
+REFUSED = {
+    **dict.fromkeys(
+        ["euroc_imu", "broad_csv", "gcsv", "phyphox", "physics_toolbox", "sensor_logger", "xio"],
+        "raw sensor readings",
+    ),
+    "fspy_project": "binary",
+    "fspy_json": "JSON is not a transforms.json",
+    "kitti_times": "give this as the times file",
+    "motive": "marker",
+}
 
 
-@pytest.mark.parametrize("name", READ)
-def test_info_gives_the_expected_figures(data, name, capsys):
-    expected = json.loads((data / "expected.json").read_text())["files"][name]
-    assert main(["info", str(data / name), "--json"]) == 0
-    found = json.loads(capsys.readouterr().out)
-    assert (found["format"], found["poses"]) == (expected["format"], expected["poses"])
+def assert_figures(found, expected, name):
+    assert found["poses"] == expected["poses"], name
     for key in ("duration_s", "path_length_m", "total_turn_deg"):
-        assert found[key] == (expected[key] and pytest.approx(expected[key], rel=3e-6)), key
+        digits = 6e-4 if key == "total_turn_deg" or found["format"] == "gpx" else 2e-6
+        wanted = None if expected[key] is None else pytest.approx(expected[key], rel=1e-6, abs=digits)
+        assert found[key] == wanted, (name, key)
+
+
+def test_every_file_gives_the_expected_figures_or_a_true_reason(data, capsys):
+    files, checked = json.loads((data / "expected.json").read_text())["files"], 0
+    for name, expected in files.items():
+        if expected["format"] in ("colmap_cameras", "colmap_points"):
+            # Each stands for its whole model.
+            expected = files[name.rpartition("/")[0] + "/images.txt"]
+        for body, figures in (expected.get("bodies") or {"": expected}).items():
+            code = main(["info", str(data / name), "--json", "--body", body])
+            out, error = capsys.readouterr()
+            if not figures.get("poses"):
+                assert code == 2, name
+                assert REFUSED[expected["format"]] in error, name
+                continue
+            assert code == 0, error
+            assert json.loads(out)["format"] == expected["format"], name
+            assert_figures(json.loads(out), figures, name)
+            checked += 1
+    assert checked >= 30
+
+
+def test_kitti_takes_the_times_beside_it(data):
+    reading = formats.read(data / "kitti/00_orb.txt")
+    assert reading.track.times.tolist() == np.loadtxt(data / "kitti/00_times.txt").tolist()
 
 
 @pytest.mark.parametrize("name", READ)
@@ -42,17 +79,3 @@ def test_vehicles_look_ahead(data, name):
     track = formats.read(data / name).track
     ahead = from_wxyz(track.quaternions[:-1]).apply((0, 0, -1))
     assert (ahead * np.diff(track.positions, axis=0)).sum() > 0.9 * track.path_length
-
-
-@pytest.mark.parametrize(
-    "name",
-    [
-        "ar/arcore_sensor_pose.txt",
-        "chan/converted_nuke_solve.chan",
-        "euroc/V1_02_imu.csv",
-        "phone/sensorlogger_android/Gravity.csv",
-    ],
-)
-def test_lookalikes_are_refused_rather_than_misread(data, name):
-    with pytest.raises(VersorError, match=r"line \d"):
-        formats.read(data / name)

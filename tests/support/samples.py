@@ -12,6 +12,8 @@ AXES = {
     "tum": (Rotation.identity(), about("x", 180)),
     "kitti": (about("x", -90), about("x", 180)),
     "euroc_pose": (Rotation.identity(), about("z", 90) * about("x", 180)),
+    "arkit_logger": (about("x", 90), Rotation.identity()),
+    "arcore_logger": (about("x", 90), Rotation.identity()),
     "csv": (Rotation.identity(), Rotation.identity()),
 }
 EUROC_HEADER = (
@@ -49,28 +51,58 @@ def wander(count=60, rate=30.0):
 
 def text_of(poses, format):
     raw = poses.in_file(format)
-    turns = raw.rotations.as_quat(scalar_first=format != "tum")
-    rows = np.column_stack([raw.positions, turns])
-    if format == "kitti":
+    turns = raw.rotations.as_quat(scalar_first=format in ("csv", "euroc_pose"))
+    rows = np.column_stack([turns, raw.positions] if format == "arcore_logger" else [raw.positions, turns])
+    if format in ("kitti", "arkit_logger"):
         rows = np.concatenate([raw.rotations.as_matrix(), raw.positions[:, :, None]], axis=2).reshape(-1, 12)
     stamps = {
         "tum": [[f"{1305031098 + time:.6f}"] for time in raw.times],
         "kitti": [[]] * len(rows),
         "euroc_pose": [[str(1403715524907143169 + round(time * 1e9))] for time in raw.times],
         "csv": [[f"{time:.9f}"] for time in raw.times],
-    }[format]
+    }.get(format) or [[str(15492865785374 + round(time * 1e9))] for time in raw.times]
     header = {"tum": ["# timestamp tx ty tz qx qy qz qw"], "euroc_pose": [EUROC_HEADER], "kitti": []}
-    separator = " " if format in ("tum", "kitti") else ","
+    header["csv"] = ["time,x,y,z,qw,qx,qy,qz"]
+    separator = "," if format in ("csv", "euroc_pose") else " "
     lines = [
         separator.join([*stamp, *(f"{x:.9f}" for x in row)]) for stamp, row in zip(stamps, rows, strict=True)
     ]
-    return "\n".join([*header.get(format, ["time,x,y,z,qw,qx,qy,qz"]), *lines]) + "\n"
+    return "\n".join([*header.get(format, ["# Created at noon"]), *lines]) + "\n"
 
 
 def save(folder, content, name="track.txt"):
     path = folder / name
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
     return path
+
+
+def table_of(header, *columns, separator=","):
+    """A table of arrays and lists of text, below the header if there is one."""
+    blocks = [np.reshape(column, (len(column), -1)).tolist() for column in columns]
+    rows = [separator.join(str(cell) for block in row for cell in block) for row in zip(*blocks, strict=True)]
+    return "\n".join([header] * bool(header) + rows) + "\n"
+
+
+def matrices_of(poses):
+    matrices = np.tile(np.eye(4), (len(poses.times), 1, 1))
+    matrices[:, :3, :3], matrices[:, :3, 3] = poses.rotations.as_matrix(), poses.positions
+    return matrices
+
+
+def _sample_texts():
+    poses = wander(6)
+    turns, stamps = poses.rotations.as_quat().round(6), [f"01:00:00;{frame:02}" for frame in range(6)]
+    return {
+        **{format: text_of(poses, format) for format in AXES},
+        "matrix_list": table_of("", matrices_of(poses).round(6).reshape(-1, 4), separator=" "),
+        "sensor_logger_orientation": table_of(
+            "time,seconds_elapsed,qx,qy,qz,qw", range(6), poses.times, turns
+        ),
+        "table": table_of("", stamps, turns, poses.positions.round(4)),
+    }
+
+
+SAMPLES = {name: lambda folder, text=text: save(folder, text) for name, text in _sample_texts().items()}
 
 
 def read_with_evo(path, format):

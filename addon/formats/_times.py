@@ -1,0 +1,82 @@
+"""The unit of a column of times, and times that come from a second file."""
+
+import re
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+
+from ..core._arrays import Floats
+from ..core._sampling import usual_interval
+from ..core.errors import VersorError
+from ._options import SECONDS_PER
+from ._source import Source, printable, quote
+
+# From 1990 to 2100, in seconds since 1970 and in a spreadsheet's days since 1900.
+_EPOCH_SECONDS = (6.3e8, 4.1e9)
+_SPREADSHEET_DAYS = (32_874, 73_051)
+
+
+def time_unit(source: Source, stated: str, start: float, ticks: Floats, line: int | None) -> str:
+    """The user's unit, or else the `stated` one, or else the one that suits the numbers."""
+    unit = source.options.chosen("time_unit", stated.upper())
+    if unit and unit not in (*SECONDS_PER, "FRAMES"):
+        raise source.error(f"unknown time unit {quote(stated)}", line)
+    if unit:
+        return unit
+    step = usual_interval(ticks[:1000])
+    if _SPREADSHEET_DAYS[0] < start < _SPREADSHEET_DAYS[1] and 0 < step < 2e-5:
+        raise source.error("the times look like a spreadsheet's days; save them as dates, or give their unit")
+    for unit, seconds in SECONDS_PER.items():
+        if _EPOCH_SECONDS[0] < start * seconds < _EPOCH_SECONDS[1] and step * seconds < 1e4:
+            if unit != "S":
+                source.notes.append(f"Times are read as {unit.lower()} since 1970, judging by their size")
+            return unit
+    if (ticks[:1000] % 1).any() or step < 4:
+        return "S"
+    unit = "NS" if step >= 1e6 else "US" if step >= 4000 else "MS" if abs(start) >= 1e11 else "S"
+    source.warnings.append(f"The times step by {step:,.0f}; took that for {unit.lower()}. Set the time unit")
+    return unit
+
+
+def times_from_file(source: Source, count: int, *, search: bool = False) -> tuple[Floats, str] | None:
+    """A time in seconds for each of `count` rows and where it came from: the file given, or one found."""
+    if source.options.times_file:
+        return _read(source, Path(source.options.times_file).absolute(), count)
+    if not search or source.options.rate:
+        return None
+    stem = source.path.stem
+    sequence = re.split("[_-]", stem)[0]
+    for name in (f"{stem}_times.txt", f"{sequence}_times.txt", "times.txt", f"../sequences/{stem}/times.txt"):
+        path = source.path.absolute().parent / name
+        if _is_file(path) and not source.path.samefile(path):
+            with suppress(VersorError):
+                found = _read(source, path, count)
+                source.notes.append(f"Took the times from {printable(name)}")
+                return found
+            source.warnings.append(f"Did not use {printable(name)}, which has no time in order for each pose")
+    return None
+
+
+def _is_file(path: Path) -> bool:
+    try:
+        return path.is_file()
+    except OSError:
+        return False
+
+
+def _read(source: Source, path: Path, count: int) -> tuple[Floats, str]:
+    other = source.beside(path)
+    table = other.table
+    rows, origin = table.read([0], table.width, "a times file", clock=True)
+    ticks = rows.values[:, 0]
+    if len(ticks) != count:
+        raise source.error(
+            f"there are {count:,} poses, but {quote(other.path.name)} has {len(ticks):,} times"
+        )
+    if (bad := ~(np.abs(ticks) < 1e30)).any() or (bad := np.diff(ticks, prepend=ticks[0]) < 0).any():
+        raise other.error("the time is missing or runs backward", int(rows.lines[bad][0]))
+    unit = "S" if table.clock(0) else time_unit(other, "", origin + ticks[0], ticks, None)
+    if unit == "FRAMES":
+        raise other.error("a times file cannot hold frames")
+    return origin * SECONDS_PER[unit] + ticks * SECONDS_PER[unit], str(path)
