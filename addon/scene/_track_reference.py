@@ -14,8 +14,8 @@ from ..core.track import Track
 from ._actions import played_curves
 from ._body import Body
 from ._poses import matrices_over, orientations_in
-from ._stored import map_origin
 from ._timeline import frame_rate, units_per_metre
+from ._track_origin import choose_origin
 from ._track_source import times_at
 
 
@@ -57,12 +57,6 @@ def _frames_of(context: Context, reference: Object) -> range:
 
 def from_file(context: Context, filepath: str) -> Track:
     """The file's track as an import would play it: from the start frame, and about the scene's map origin."""
-    track = formats.read(bpy.path.abspath(filepath)).track
-    if not track.timed:
-        track = replace(track, times=(track.times - track.times[0]) / frame_rate(context.scene), timed=True)
-    origin = np.array(map_origin(context.scene).metres[:], dtype=np.float64)
-    if track.positions is not None:
-        start = track.positions[0]
-        if np.linalg.norm(start - origin) < np.linalg.norm(start):
-            track = replace(track, positions=track.positions - origin)
-    return track
+    reading = formats.read(bpy.path.abspath(filepath))
+    track = choose_origin(context.scene, reading, False).move(reading.track)
+    return track if track.timed else replace(track, times=track.times / frame_rate(context.scene), timed=True)

@@ -89,6 +89,19 @@ def test_the_tolerance_holds_between_frames_and_late(load, start):
     assert_plays(camera, replace(recorded, times=(frames - 1) / 24), frames, 0.002, 0.1)
 
 
+def test_settings_made_before_an_import_apply_to_it(load):
+    settings = add("Early").versor_refine
+    settings.use_smooth = settings.use_reduce = True
+    assert len(key_frames(load(noisy(TRUTH, 0.1, 0.002), target="Early"))) < 100
+
+
+def test_a_reference_file_on_a_map_shares_the_scenes_origin(load, write):
+    far = replace(TRUTH, positions=TRUTH.positions + np.array([5e5, 5e6, 0]))
+    expected, camera = evaluated(load(far)), load(elsewhere(TRUTH))
+    ops.fit_track(filepath=write(far))
+    assert_plays(camera, expected)
+
+
 def test_a_long_track_waits_for_a_click(load):
     camera = load(replace(TRUTH, times=TIMES * 30))
     camera.versor_refine.speed = 30
