@@ -30,6 +30,7 @@ _GIMBAL = re.compile(rf"\bg\.pry ?\( ?{_NUMBER}{_NEXT}{_NUMBER}{_NEXT}{_NUMBER}"
 # The height above the take-off point is the steadier, so it comes first.
 _HEIGHTS = (("rel_alt", "h", "barometer", "hb"), ("altitude", "abs_alt"))
 _WIDTH = 14
+_FIRST_CUES = 20_000
 
 
 def _cues(source: Source) -> Iterator[tuple[int, float, str]]:
@@ -37,6 +38,8 @@ def _cues(source: Source) -> Iterator[tuple[int, float, str]]:
     first_line, start, text = 0, 0.0, ""
     for block_start, lines in source.blocks():
         for number, raw in enumerate(lines, block_start):
+            if not raw:
+                continue
             line = raw.replace("\N{NO-BREAK SPACE}", " ")
             if "-->" in line and (stamp := _STAMP.match(line)):
                 if first_line:
@@ -101,6 +104,8 @@ def _parse(source: Source) -> Parsed:
     for count, (line, start, text) in enumerate(_cues(source)):
         if count == MOST_CUES:
             raise source.error(f"the file is over the limit of {MOST_CUES:,} subtitles")
+        if count == _FIRST_CUES and np.isnan(np.reshape(numbers[:], (-1, _WIDTH))[:, 2:7]).all():
+            break
         numbers.extend([line, start, *_values(text)])
     table = np.frombuffer(numbers).reshape(-1, _WIDTH)
     lines, times, place, gps, heights, rest = np.split(table, [1, 2, 4, 7, 9], axis=1)

@@ -16,6 +16,8 @@ from ._table import Rows, Table
 
 _HEADER_LINES = 40
 _MOST_COMPARED = 12
+# Vicon ends a row early when its last bodies are lost.
+_MOST_PADDING = 600
 _SEPARATORS = ",;\t|"
 _UNIT_NAMES = {"meters": "M", "centimeters": "CM", "millimeters": "MM", "inches": "IN", "feet": "FT"}
 
@@ -50,7 +52,7 @@ class Header:
 
 
 class _Poses(Source):
-    """The file with only its rows of poses left, all equally wide, for the table reader."""
+    """The file with only its rows of poses left, at their full width, for the table reader."""
 
     def __init__(self, source: Source, header: Header) -> None:
         super().__init__(source.path, source.options)
@@ -70,7 +72,7 @@ class _Poses(Source):
                     yield start, lines[:index]
                     return
                 elif line and start + index != self.unfinished_line and separator in line:
-                    lines[index] += separator * (width - 1 - line.count(separator))
+                    lines[index] += separator * min(width - 1 - line.count(separator), _MOST_PADDING)
             yield start, lines
 
 
