@@ -1,5 +1,6 @@
 """A new .blend file that holds a tracked camera."""
 
+from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
 from typing import cast
@@ -7,9 +8,10 @@ from typing import cast
 import bpy
 
 from ..core.errors import VersorError
-from ..formats import Reading
+from ..formats import Reading, read
 from . import _preview, _stored
 from ._stage import add_stage, extent_of
+from ._track_files import absolute
 from ._track_import import import_reading
 from ._track_settings import Values
 
@@ -45,13 +47,21 @@ def bake(
     return warnings
 
 
+def _used(reading: Reading) -> Values:
+    names = ("body", "direction", "columns", "quaternion_order", "euler_order", "angle_unit", "time_unit")
+    axes = reading.convention
+    used = {name: getattr(reading, name) for name in names} | {"times_file": absolute(reading.times_file)}
+    used |= {"format": reading.format.upper(), "world_axes": axes.world, "camera_axes": axes.camera}
+    return {name: value for name, value in (used | {"unit": axes.unit}).items() if value}
+
+
 def _settings(reading: Reading, source: Path) -> Values:
-    """Those with which the saved camera reads its file the same way again."""
-    convention = reading.convention
-    used = {name: getattr(reading, name) for name in ("body", "direction", "euler_order", "quaternion_order")}
-    used |= {
-        "world_axes": convention.world,
-        "camera_axes": convention.camera,
-        "format": reading.format.upper(),
-    }
-    return {"filepath": str(source), **{name: value for name, value in used.items() if value}}
+    """Those with which the saved camera reads its file the same way again: what detection would not find."""
+    settings = _used(reading)
+    with suppress(VersorError):
+        detected = read(source)
+        found = _used(detected)
+        settings = {name: value for name, value in settings.items() if found.get(name) != value}
+        if reading.track.duration and not detected.track.timed and not reading.times_file:
+            settings["rate"] = detected.track.times[-1] / reading.track.duration
+    return settings | {"filepath": str(source)}

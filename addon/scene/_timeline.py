@@ -43,14 +43,17 @@ def on_frames(track: Track, frames: Floats, every_sample: bool, numbered: bool) 
 
 
 def timecode_seconds(text: str, rate: float) -> float:
-    """The seconds since midnight of 14:03:10, 14:03:10.5, or 14:03:10:12 at that many frames a second."""
-    match = re.fullmatch(r"(\d{1,2}):([0-5]\d):([0-5]\d(?:\.\d+)?)(?:[:;](\d{1,3}))?", text.strip())
+    """The seconds since midnight of 14:03:10, 14:03:10.5, 14:03:10:12 or, in drop frame, 14:03:10;12."""
+    match = re.fullmatch(r"(\d{1,2}):([0-5]\d):([0-5]\d(?:\.\d+)?)(?:([:;])(\d{1,3}))?", text.strip())
     if not match:
         raise VersorError(f"The timecode must look like 14:03:10:12, not '{text}'")
-    hours, minutes, seconds, frames = (float(part or 0) for part in match.groups())
-    if frames >= rate:
-        raise VersorError(f"The timecode {text} names a frame that {rate:g} frames a second do not have")
-    return 3600 * hours + 60 * minutes + seconds + frames / rate
+    minutes, frames, nominal = 60 * int(match[1]) + int(match[2]), int(match[5] or 0), max(round(rate), 1)
+    if frames >= nominal or (match[4] == ";" and nominal % 30):
+        raise VersorError(f"The timecode {text} is not one of {nominal} frames a second; set the Rate")
+    count = (60 * minutes + float(match[3])) * nominal + frames
+    if match[4] == ";":
+        return (count - nominal // 15 * (minutes - minutes // 10)) * 1.001 / nominal
+    return count / (nominal / 1.001 if abs(rate - nominal / 1.001) < 0.005 else rate)
 
 
 def first_whole_frame(frame: float) -> int:

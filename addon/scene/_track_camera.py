@@ -54,7 +54,7 @@ def describe_distortion(distortion: Distortion) -> str:
         f"{name} {np.min(values):.3g}" + (f" to {np.max(values):.3g}" if np.ptp(values) else "")
         for name, values in distortion.coefficients.items()
     )
-    return f"Lens distortion ({distortion.model}: {terms}) is stored on the camera, but not rendered"
+    return f"Stored the {distortion.model} distortion on the camera: {terms}"
 
 
 def fit_clip_range(scene: Scene, camera: Camera, track: Track, is_new: bool) -> None:

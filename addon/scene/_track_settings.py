@@ -50,7 +50,7 @@ def _choice(name: str, description: str, items: Iterable[_Item], automatic: str 
 
 def _axes(table: dict[str, str]) -> Iterable[_Item]:
     for name, directions in table.items():
-        label = _AXES_LABELS.get(name, name if len(name) == 3 else name.title())
+        label = _AXES_LABELS.get(name, name if len(name) == 3 else name.replace("_", " ").title())
         yield name, label, "X {}, Y {}, Z {}".format(*directions.split())
 
 

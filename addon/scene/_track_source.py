@@ -46,7 +46,9 @@ def track_from(context: Context, item: Object, reading: Reading) -> tuple[Track,
     if not track.timed:
         track = replace(track, times=track.times / rate, timed=True)
     if record.start_timecode:
-        track = _from_timecode(track, reading, record.start_timecode, record.rate or rate)
+        # Only a file's own timecode, read at a stated rate, runs slower than the time of day.
+        counted = record.rate if record.rate and track.timecode is not None else round(record.rate or rate)
+        track = _from_timecode(track, reading, record.start_timecode, counted)
     elif record.delay and not _keeps_numbers(item, reading):
         track = replace(track, times=track.times + record.delay)
     return track, origin

@@ -44,13 +44,22 @@ def assert_follows(item, poses, rate=24, frames=None, frame_start=1):
     ("name", "format", "rate"),
     [
         ("tum/fr1_xyz_groundtruth.txt", "tum", 24),
-        ("kitti/00_groundtruth.txt", "kitti", 1),
         ("euroc/V1_02_groundtruth.csv", "euroc_pose", 24),
     ],
 )
 def test_real_files_match_evo(data, scene, name, format, rate):
     bpy.ops.versor.import_track(filepath=str(data / name))
     assert_follows(scene.camera, read_with_evo(data / name, format).in_blender(format), rate)
+
+
+def test_kitti_with_and_without_its_times(data, scene, tmp_path):
+    path, times = data / "kitti/00_groundtruth.txt", data / "kitti/00_times.txt"
+    poses = read_with_evo(path, "kitti").in_blender("kitti")
+    bpy.ops.versor.import_track(filepath=str(save(tmp_path, path.read_text())))
+    assert_follows(scene.camera, poses, 1)
+    bpy.ops.versor.import_track(filepath=str(path), times_file=str(times))
+    timed = Poses(np.loadtxt(times), poses.positions, poses.rotations)
+    assert_follows(scene.camera, timed, frames=range(1, scene.frame_end, 7))
 
 
 @pytest.mark.parametrize("format", AXES)

@@ -5,6 +5,7 @@ from typing import Any
 
 from bpy.types import Context, UILayout
 
+from ...formats import Reading
 from ...formats._summary import summarize
 from ...scene._track_files import Glance, glance
 from .._widgets import facts, paragraph, split_layout
@@ -22,7 +23,7 @@ def look_at(settings: Any) -> Glance | None:
 def draw(layout: UILayout, context: Context, settings: Any) -> None:
     found = look_at(settings)
     reading = found.reading if found else None
-    _draw_findings(layout.box(), context, found)
+    _draw_findings(layout.box().column(), context, found)
     split_layout(layout)
     layout.prop(settings, "preset", icon="PRESET")
     layout.prop(settings, "new_camera")
@@ -37,9 +38,7 @@ def draw(layout: UILayout, context: Context, settings: Any) -> None:
                 column.prop(body, "use", text=body.name, translate=False)
 
     def section(title: str) -> UILayout | None:
-        header, body = layout.panel(
-            f"versor_import_{title.split()[0].lower()}", default_closed=title != "Timing"
-        )
+        header, body = layout.panel(f"versor_import_{title.split()[0].lower()}", default_closed=True)
         header.label(text=title)
         return body
 
@@ -62,12 +61,18 @@ def _draw_findings(box: UILayout, context: Context, found: Glance | None) -> Non
         _say(box, context, "This large file is examined when it is imported", "INFO")
     elif found.share < 1:
         _say(box, context, f"From the first {found.share:.1%} of this large file:", "INFO")
-        facts(box, summarize(found.reading), 0.4)
+        _draw_facts(box, found.reading)
     else:
-        facts(box, summarize(found.reading), 0.4)
+        _draw_facts(box, found.reading)
         remarks = [(text, "ERROR") for text in found.reading.warnings]
         for text, icon in [*remarks, *((text, "INFO") for text in found.reading.notes)][:_MOST_REMARKS]:
             _say(box, context, text, icon)
+
+
+def _draw_facts(layout: UILayout, reading: Reading) -> None:
+    column = layout.column()
+    column.scale_y = 0.8
+    facts(column, summarize(reading), 0.4)
 
 
 def _say(layout: UILayout, context: Context, text: str, icon: Any) -> None:

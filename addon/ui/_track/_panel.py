@@ -11,6 +11,8 @@ from ...scene._track_source import has_source
 from .._widgets import SidebarPanel, facts, paragraph, split_layout
 from . import _shared
 
+_HEADLINES = ("Format", "Poses", "Duration")
+
 
 def _news(context: Context, item: Object) -> tuple[str, bool]:
     """Why the keys may be out of date, and whether that is a fault."""
@@ -48,9 +50,10 @@ class VERSOR_PT_track(SidebarPanel):
             return
         record, box = _stored.track_record(item), layout.box()
         box.label(text=bpy.path.basename(record.filepath), icon="FILE", translate=False)
-        facts(box, ((line.name, line.text) for line in record.summary))
+        facts(box, ((line.name, line.text) for line in record.summary if line.name in _HEADLINES))
         for line in record.remarks:
-            paragraph(box, context, line.text, "ERROR" if line.name == "WARNING" else "INFO")
+            if line.name == "WARNING":
+                paragraph(box, context, line.text, "ERROR")
         _draw_apply(layout, context, item)
 
 
@@ -67,6 +70,18 @@ class _Settings(SidebarPanel):
 
     def draw_settings(self, layout: UILayout, record: Any) -> None:
         raise NotImplementedError
+
+
+class VERSOR_PT_track_details(_Settings):
+    bl_label = "Details"
+    bl_order = 0
+
+    def draw(self, context: Context) -> None:
+        record = _stored.track_record(context.active_object)
+        facts(self.layout, ((line.name, line.text) for line in record.summary if line.name not in _HEADLINES))
+        for line in record.remarks:
+            if line.name != "WARNING":
+                paragraph(self.layout, context, line.text, "INFO")
 
 
 class VERSOR_PT_track_file(_Settings):
@@ -103,6 +118,7 @@ class VERSOR_PT_track_footage(_Settings):
 
 CLASSES = (
     VERSOR_PT_track,
+    VERSOR_PT_track_details,
     VERSOR_PT_track_file,
     VERSOR_PT_track_timing,
     VERSOR_PT_track_axes,

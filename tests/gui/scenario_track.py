@@ -1,0 +1,66 @@
+"""Dropping a file, changing its settings in the Track panel, applying them, and the file browser."""
+
+import bpy
+from driver import (
+    FOLDER,
+    click_on,
+    find,
+    open_sidebar,
+    play,
+    press,
+    screenshot,
+    settle,
+    show_only,
+    type_into,
+    until,
+    viewport,
+    window,
+)
+
+
+def save_bodies():
+    names = ("Crane", "Prop", "Door")
+    header = [
+        "Objects",
+        "10",
+        ",," + "".join(f"Global Angle {name}:{name},,,,,," for name in names),
+        "Frame,Sub Frame" + ",RX,RY,RZ,TX,TY,TZ" * 3,
+        "," + ",rad,rad,rad,mm,mm,mm" * 3,
+    ]
+    rows = [f"{n},0" + f",0,0,{n / 20},{100 * n},0,1500" * 3 for n in range(1, 22)]
+    (FOLDER / "stage.csv").write_text("\n".join(header + rows) + "\n")
+
+
+def scenario():
+    scene = bpy.context.scene
+    save_bodies()
+    yield from open_sidebar("track", "track_timing")
+    # Blender cannot simulate a drop, so call what a drop calls.
+    main = next(region for region in viewport().regions if region.type == "WINDOW")
+    with bpy.context.temp_override(window=window, area=viewport(), region=main):
+        bpy.ops.wm.drop_import_file("INVOKE_DEFAULT", directory=str(FOLDER), files=[{"name": "stage.csv"}])
+    yield from screenshot("track_dialog")
+    yield from press("RET")
+    yield from until(lambda: scene.camera.name == "Crane", "the first body's camera")
+    assert "Prop" not in scene.objects
+
+    yield from type_into((yield from find("versor_track.frame_start", 0.6)), "101")
+    yield from screenshot("track_changed")
+    yield from click_on("apply_track")
+    assert (scene.frame_start, scene.frame_end) == (101, 149)
+    yield from show_only("track_details", "track_file", "track_axes", "track_footage")
+
+    with bpy.context.temp_override(window=window, area=viewport(), region=main):
+        bpy.ops.versor.import_track("INVOKE_DEFAULT")
+    windows = bpy.context.window_manager.windows
+    yield from until(lambda: len(windows) == 2, "the file browser")
+    browser = windows[1].screen.areas[0].spaces.active
+    browser.params.directory = bytes(FOLDER)
+    yield from settle(15)
+    files = next(region for region in windows[1].screen.areas[0].regions if region.type == "WINDOW")
+    yield from press("LEFTMOUSE", (files.x + 100, files.y + files.height - 40), windows[1])
+    yield from until(lambda: len(browser.active_operator.internal_choices) == 3, "the file's bodies", 5)
+    yield from screenshot("track_browser")
+
+
+play(scenario())
