@@ -199,7 +199,7 @@ def test_another_import_replaces_the_first_and_no_other_keys(load):
     [
         ("0.0 1 2 0 0 0 1", {}, "line 1: the row has 7 values, but TUM needs 8"),
         ("0 1 2 3 0 0 0 1\n", {"format": "KITTI"}, "line 1: the row has 8 values, but KITTI needs 12"),
-        ("0 1 2 3 0 0 0 1\n1e6 1 2 3 0 0 0 1\n", {}, "Blender stops at"),
+        ("0 1 2 3 0 0 0 1\n1e6 1 2 3 0 0 0 1\n", {"time_unit": "S"}, "Blender stops at"),
         ("0 1 2 3 0 0 0 1\n", {"target": "Nobody"}, "no object named 'Nobody'"),
         ("0 1 2 3 0 0 0 1\n", {"target": "Pinned"}, "location of 'Pinned' is locked"),
         ("0 1 2 3 0 0 0 1\n", {"world_axes": "UNITY"}, "left-handed"),
