@@ -26,7 +26,7 @@ from . import (
 from ._format import Distortion, Format, Output
 from ._options import Options
 from ._reading import Reading, to_reading
-from ._refusals import refusal
+from ._refusals import refusal, refuse_gyroflow_log
 from ._source import Progress, Source, printable
 
 # In the order of detection.
@@ -169,6 +169,7 @@ def _named(name: str, formats: dict[str, Format]) -> Format:
 
 
 def _detect(source: Source) -> Format:
+    refuse_gyroflow_log(source)
     for entry in FORMATS.values():
         with suppress(VersorError):
             if (entry.takes_columns or not source.options.columns) and entry.recognizes(source):

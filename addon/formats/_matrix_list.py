@@ -16,8 +16,7 @@ _BLOCK_ROWS = 100_000
 
 
 def _are_last_rows(rows: Floats) -> Mask:
-    result: Mask = (np.abs(rows - (0, 0, 0, 1)) < 1e-4).all(axis=1)
-    return result
+    return np.asarray((np.abs(rows - (0, 0, 0, 1)) < 1e-4).all(axis=1))
 
 
 def _first_matrices(source: Source) -> Floats:

@@ -29,6 +29,12 @@ def refuse_sensor_log(source: Source, columns: Columns | None = None) -> None:
             raise source.error(_RAW, heading.line)
 
 
+def refuse_gyroflow_log(source: Source) -> None:
+    """Its seven columns of counts would pass for a .chan file."""
+    if re.match(r"\W*(GYROFLOW|CAMERA) IMU LOG", source.head[:100], re.IGNORECASE):
+        raise source.error(_RAW, 1)
+
+
 def refusal(source: Source) -> VersorError:
     start = source.head.lstrip()
     if start.startswith("<") or re.match(r'\{|\[\s*[{\["]', start):

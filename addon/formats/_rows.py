@@ -17,6 +17,7 @@ BLANK = ' \t,;|"\0\x1a\xa0'
 
 # A spreadsheet's error values start like a comment, but stand in a row of data.
 _COMMENT = re.compile(r'[ \t"\ufeff]*(%|//|```|#(?!N/A|(DIV/0|VALUE|REF|NUM|NULL)!|NAME\?))')
+_TOTALS = re.compile(r'"?(total|sum|mean|average)s?:?"?[,;\t|]', re.IGNORECASE)
 _FOOTER_LINES = 20
 _FEW_LINES = 64
 _MOST_SKIPPED = 2_000_000
@@ -59,6 +60,9 @@ class RowParser:
         numbers = np.array(places, dtype=np.intp) + start
         if lines and numbers[-1] == self.source.unfinished_line and self._lost_digits(lines[-1]):
             self._cut_off(numbers[-1])
+            lines, numbers = lines[:-1], numbers[:-1]
+        if len(lines) > 1 and _TOTALS.match(lines[-1]) and not _TOTALS.match(lines[0]):
+            self.source.warnings.append(f"Left out the totals in line {numbers[-1]}")
             lines, numbers = lines[:-1], numbers[:-1]
         return self._parse_part(lines, numbers)
 
@@ -113,7 +117,7 @@ class RowParser:
         return cells.astype(np.float64, copy=False)
 
     def _parse_irregular(self, lines: list[str], numbers: Indices) -> tuple[Floats, Indices]:
-        values, kept = [], []
+        values, kept = [], list[int]()
         for number, line in zip(numbers.tolist(), lines, strict=True):
             cells = [] if is_comment(line) else self.dialect.split(line.rstrip("\0\x1a"))
             if self._is_no_row(cells):

@@ -99,7 +99,7 @@ class Source:
                 while text := file.read(LONGEST_LINE):
                     yield text
                     if self._progress:
-                        self._progress(min(file.buffer.tell() / self.size, 1.0))
+                        self._progress(min(os.lseek(file.fileno(), 0, os.SEEK_CUR) / self.size, 1.0))
         except OSError as error:
             raise self.error(f"cannot read it: {error.strerror}") from None
 

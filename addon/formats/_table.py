@@ -4,6 +4,8 @@ from array import array
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
 
 import numpy as np
 
@@ -14,6 +16,7 @@ from ._rows import BLANK, RowParser, is_comment
 from ._source import Source, quote
 
 MOST_ROWS = 5_000_000
+MOST_COLUMNS = 50_000
 
 _SAMPLE_LINES = 60
 _SAMPLE_WIDTH = 5000
@@ -44,7 +47,7 @@ class Table:
     def __init__(self, source: Source) -> None:
         self.source = source
         _, lines = next(self._blocks(), (1, []))
-        head = [(number, line) for number, line in enumerate(lines, start=1) if line.strip(BLANK)][:5000]
+        head = list(islice(((n, line) for n, line in enumerate(lines, start=1) if line.strip(BLANK)), 5000))
         plain = [(number, line[:_SAMPLE_WIDTH]) for number, line in head if not is_comment(line)]
         if not plain:
             raise source.error("the file holds no poses")
@@ -56,12 +59,18 @@ class Table:
         self.first_line = data[0]
         self.headings = [self._heading(number, line) for number, line in head if number < self.first_line]
         self._sample = [self._dialect.filled(lines[number - 1]) for number in data]
+        if max(map(len, self._sample)) > MOST_COLUMNS:
+            raise source.error(f"the table is over the limit of {MOST_COLUMNS:,} columns", self.first_line)
         widths = Counter(map(len, self._sample))
         self.width = max(widths, key=lambda width: widths[width] * (width > 2))
         """How many values most rows have, leaving aside those that hold little but a time."""
 
     def sample(self) -> Floats:
         """The first rows (n, width), with NaN for whatever is no number."""
+        return self._numbers.copy()
+
+    @cached_property
+    def _numbers(self) -> Floats:
         rows = [cells for cells in self._sample if len(cells) == self.width]
         return np.array([[self._number_or_nan(cell) for cell in cells] for cells in rows])
 
@@ -133,23 +142,26 @@ class Table:
     def _first_rows(self, plain: list[tuple[int, str]]) -> list[int]:
         """The numbers of the first lines of data."""
         found: list[tuple[int, int]] = []
-        previous: tuple[int, list[bool]] = (0, [])
+        previous: tuple[int, list[int]] = (0, [])
         for number, line in plain:
             cells = self._dialect.split(line)
-            present = [is_value(cell) for cell in cells if not is_missing(cell)]
-            count = sum(present)
-            if count and (count == len(present) or (count >= 3 and 2 * count >= len(present))):
+            places = [place for place, cell in enumerate(cells) if is_value(cell)]
+            count, present = len(places), sum(not is_missing(cell) for cell in cells)
+            if count and (count == present or (count >= 3 and 2 * count >= present)):
                 found.append((number, count))
-            elif count and present == previous[1] and (count >= 3 or present[0]):
+            elif count and places == previous[1] and (count >= 3 or places[0] == 0):
                 # Rows that are mostly text are data when they are alike.
                 found += [(each, count) for each in (previous[0], number) if (each, count) not in found[-1:]]
-            elif not count and len(present) >= 3 and all(most < 3 for _, most in found):
+            elif not count and present >= 3 and all(most < 3 for _, most in found):
                 # A rate or a date above the column names is no row.
                 found = []
-            previous = number, present
+            previous = number, places
             if len(found) >= _SAMPLE_LINES and (found[-1][1] >= 3 or len(found) >= 1000):
                 break
-        return [number for number, _ in found]
+        # Nor is one above rows of poses without names.
+        lines, numbers = dict(plain), [number for number, _ in found]
+        wide = (n for n, number in enumerate(numbers) if len(self._dialect.split(lines[number])) >= 3)
+        return numbers[next(wide, 0) :]
 
     def _heading(self, number: int, line: str) -> Heading:
         # Above the data, writers often use another separator than in it.

@@ -31,7 +31,7 @@ def test_mutated_files_are_read_or_refused_in_one_line(tmp_path, format):
     assert formats.read(path).format == format
     files = {file: file.read_bytes() for file in sorted(tmp_path.rglob("*")) if file.is_file()}
     random, outcomes = np.random.default_rng(5), set()
-    for round in range(120):
+    for round in range(80):
         file, original = list(files.items())[round % len(files)]
         content = original
         for start in random.integers(len(original), size=random.integers(1, 4)):

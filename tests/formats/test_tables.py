@@ -137,11 +137,15 @@ def test_text_columns_footers_and_thousands(read):
     rows = ['a,b,c,d,e,0,"1,234.5",0,0,"two\nlines"', 'a,b,c,d,e,1,"2,234.5",0,0,', "Total,,,,,1,3469,0,0,"]
     reading = read("\n".join(["n1,n2,n3,n4,n5,time,x,y,z,note", *rows, ""]))
     assert reading.track.positions[:, 0].tolist() == [1234.5, 2234.5]
-    assert "from line 5" in reading.warnings[0]
+    assert "totals in line 5" in reading.warnings[0]
+    assert read("time,x,y,z\n0,1,2,3\nEnd of the log\n").warnings == (
+        "Left out the text below the table, from line 3",
+    )
 
 
 def test_frames_keep_their_numbers_and_lenses_their_gaps(read):
-    text = "frame,x,y,z,Focal Length,focus distance (cm)\n1001,0,0,0,20,150\n1002,1,0,0,,150\n1005,2,0,0,60,150\n"
+    text = "frame,x,y,z,Focal Length,focus distance (cm)\n"
+    text += "1001,0,0,0,20,150\n1002,1,0,0,,150\n1005,2,0,0,60,150\n"
     reading = read(text)
     assert (reading.first_frame, reading.track.timed, reading.track.times.tolist()) == (
         1001,
@@ -216,7 +220,7 @@ def test_a_last_position_that_lost_digits_is_left_out(read):
     ("content", "message"),
     [
         ("time,x,y,z\n01:00:00:01,1,2,3\n01:00:00:02,1,2,3\n", "its rate is unknown"),
-        ("time,x,y,z\n01/02/2024 10:00,1,2,3\n03/04/2024 10:00,1,2,3\n", "day or month may come first"),
+        ("time,x,y,z\n01/02/2024 10:00,1,2,3\n05/04/2024 10:00,1,2,3\n", "day or month may come first"),
         ("time,x,y,z\n2024-02-28T10:00,1,2,3\n2024-02-30T10:00,1,2,3\n", "line 3: '2024-02-30T10:00'"),
         ("time,x,y,z\n45352.416667,1,2,3\n45352.416678,1,2,3\n", "a spreadsheet's days"),
         ("time,x,y,z\n0,1,2,3\nlost,1,2,3\n2,1,2,3\n", "line 3: 'lost' in column 1 is not a number"),
