@@ -1,21 +1,32 @@
 """Keying a channel that a tool has just set, as Blender's own tools do under Auto Keying."""
 
-from bpy.types import Context
+from bpy.types import Context, FCurve
 
 from . import _actions, _keys
 from ._body import Body, channel_count
+
+
+def _curves_of(body: Body, name: str) -> list[FCurve]:
+    found = (_actions.find_curve(body.owner, body.path(name), i) for i in range(channel_count(name)))
+    return [curve for curve in found if curve]
+
+
+def _only_available(context: Context) -> bool:
+    """Whether Auto Keying is on, but makes no new curves, which is how Blender 5.2 comes."""
+    automatic = context.scene.tool_settings.use_keyframe_insert_auto
+    return automatic and context.preferences.edit.use_keyframe_insert_available
 
 
 def _will_key(context: Context, body: Body, name: str) -> bool:
     settings = context.scene.tool_settings
     if not settings.use_keyframe_insert_auto:
         return False
-    curves = [_actions.find_curve(body.owner, body.path(name), i) for i in range(channel_count(name))]
+    curves = _curves_of(body, name)
     if settings.auto_keying_mode == "REPLACE_KEYS":
         animation, frame = _actions.animation_of(body.owner), context.scene.frame_current_final
         frame = animation.nla_tweak_strip_time_to_scene(frame, invert=True) if animation else frame
         return any(_keys.within(_keys.read_keys(curve), frame, frame).any() for curve in curves)
-    return any(curves) or not context.preferences.edit.use_keyframe_insert_available
+    return bool(curves) or not _only_available(context)
 
 
 def check(context: Context, body: Body, name: str) -> list[str]:
@@ -25,6 +36,10 @@ def check(context: Context, body: Body, name: str) -> list[str]:
         _keys.check_unlocked(body.owner, body.name, path, channel_count(name))
     elif any(curve.data_path == path for curve in _actions.played_curves(body.owner)):
         warnings.append("The new pose is not keyed, so it lasts only until the frame changes")
+    if _only_available(context) and not _curves_of(body, name):
+        warnings.append(
+            f"Auto Keying skips '{body.name}', since Only Insert Available is on in the preferences"
+        )
     return warnings
 
 

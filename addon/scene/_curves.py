@@ -9,7 +9,6 @@ import numpy as np
 from ..core._arrays import wrap
 from ..core._channels import channels_for
 from ..core._key_fit import TOLERANCE, Motion
-from ..core.errors import VersorError
 from . import _actions
 from ._actions import Clip
 from ._body import Body
@@ -31,15 +30,6 @@ def playback_of(body: Body) -> Playback | None:
     return Playback.of(curves, body.kind, body.channels(), scene_span())
 
 
-def keyed_motion(body: Body) -> Motion | None:
-    """The local rotation that the active action plays, or None if it has no rotation keys.
-
-    It spans the keys, and the scene's frames as well where modifiers or extrapolation do more than repeat it.
-    """
-    playback = playback_of(body)
-    return playback.motion if playback else None
-
-
 @dataclass(frozen=True)
 class Rekey:
     """A property's curves, checked and ready to be written. None leaves a channel without keys."""
@@ -58,14 +48,12 @@ class Rekey:
         return warnings
 
 
-def plan_rekey(body: Body, motion: Motion, tolerance: float = TOLERANCE) -> Rekey:
-    """Keys that play `motion` in place of all the body's rotation keys. Changes nothing."""
-    if not (old := playback_of(body)):
-        raise VersorError(f"'{body.name}' has no rotation keys in its active action")
+def plan_rekey(body: Body, old: Playback, motion: Motion) -> Rekey:
+    """Keys that play `motion` in place of `old`, the body's rotation keys. Changes nothing."""
     # The modifiers are part of the motion here, so they give no cause for a warning.
     warnings = [w for w in body.check_keyable(body.rotation_property) if not w.startswith("Curve modifiers")]
     check_locks(body, old, motion)
-    curves, remarks = rewrite(old, motion, body.kind, old.values(motion.corners[:1])[0], tolerance, body.name)
+    curves, remarks = rewrite(old, motion, body.kind, old.values(motion.corners[:1])[0], TOLERANCE, body.name)
     return Rekey(body, body.rotation_property, without_idle(old, curves), warnings + remarks)
 
 

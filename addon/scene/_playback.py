@@ -119,6 +119,8 @@ class Playback:
     channels: list[Channel]
     kind: Channels
     span: tuple[float, float]
+    unrolled: bool = False
+    """Whether to follow it over `span` even where it only repeats or stands still."""
 
     @staticmethod
     def of(
@@ -168,7 +170,7 @@ class Playback:
     @cached_property
     def cycle(self) -> Modifier | None:
         """The Cycles modifier that would repeat the same poses in any channels, if there is one."""
-        if not self.moving or any(c.altered or len(c.modifiers) != 1 for c in self.moving):
+        if self.unrolled or not self.moving or any(c.altered or len(c.modifiers) != 1 for c in self.moving):
             return None
         first = self.moving[0]
         cycle, ends = dict(first.modifiers[0]), first.frames[[0, -1]]
@@ -198,7 +200,7 @@ class Playback:
         if self.cycle:
             first, last = self.moving[0].frames[[0, -1]]
             corners = corners[(corners >= first) & (corners <= last)]
-        elif self.goes_on:
+        elif self.goes_on or self.unrolled:
             ends = [end for end in self.span if not len(corners) or not corners[0] <= end <= corners[-1]]
             corners = _apart(np.append(corners, ends))
         starts = corners[:-1]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, cast
 
 import numpy as np
@@ -18,6 +18,7 @@ from ._body import Body
 from ._playback import Channel
 from ._poses import matrices_over, orientations_in
 from ._range_keys import RangeKeys, plan_motion
+from ._space import space_between
 from ._timeline import frame_rate
 
 # Name -> channels and tooltip. Files store the names.
@@ -100,7 +101,7 @@ def remove(bodies: Sequence[Body]) -> None:
         body.item.pop(name, None)
 
 
-def keyed_rate(body: Body) -> Callable[[Floats], Floats]:
+def _keyed_rate(body: Body) -> Callable[[Floats], Floats]:
     """What the body's own `body_rate` curves say on any frames, in radians a second."""
     if not has_curves(body):
         raise VersorError(f"'{body.name}' has no body_rate curves; make them with Show Rates")
@@ -108,13 +109,27 @@ def keyed_rate(body: Body) -> Callable[[Floats], Floats]:
     return lambda frames: np.radians(np.column_stack([channel.played(frames) for channel in channels]))
 
 
-def plan_spin(context: Context, body: Body, rate: Callable[[Floats], Floats], frames: Floats) -> RangeKeys:
-    """Keys that turn the body about its own axes at `rate(frames)` radians a second."""
-    fps, start = frame_rate(context.scene), body.keyed_channels(frames[0])
+def plan_spin(context: Context, body: Body, rate: Floats, frames: Floats) -> RangeKeys:
+    """Keys that turn the body within its parent, about its own axes, by `rate` radians a second."""
+    start = body.keyed_channels(frames[0])
+    motion = _integrated(context, body.kind.to_poses(start), lambda at: np.tile(rate, (len(at), 1)), frames)
+    return plan_motion(body, motion, start)
+
+
+def plan_spin_from_curves(context: Context, body: Body, frames: Floats) -> RangeKeys:
+    """The curves hold the rates of the world motion, of which a parent may already give a part."""
+    rate, start = _keyed_rate(body), body.keyed_channels(frames[0])
+    space_at = space_between(context, body, frames)
+    first = space_at(frames[:1]).to_world(body.kind.to_poses(start[None]))[0]
+    world = _integrated(context, first, rate, frames)
+    return plan_motion(body, replace(world, at=lambda at: space_at(at).to_local(world.at(at))), start)
+
+
+def _integrated(context: Context, first: Floats, rate: Callable[[Floats], Floats], frames: Floats) -> Motion:
+    fps = frame_rate(context.scene)
     grid = np.linspace(frames[0], frames[-1], _STEPS_A_FRAME * (len(frames) - 1) + 1)
     speeds = np.linalg.norm(rate(grid), axis=1) / fps
     _keys.check_turns(math.fsum(speeds) / _STEPS_A_FRAME)
     _keys.check_speed(2 * speeds.max(), np.abs(frames).max(), "The spin")
-    motion = rates.integrate(body.kind.to_poses(start), lambda at: rate(at) / fps, grid)
     subframes = subframes_for(frames, np.full(len(frames) - 1, speeds.max()))
-    return plan_motion(body, Motion(motion, frames[[0, -1]], subframes), start)
+    return Motion(rates.integrate(first, lambda at: rate(at) / fps, grid), frames[[0, -1]], subframes)

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from ..core import quaternion
 from ..core._arrays import Floats
+from ..core._key_fit import segment_of
 from ..core.errors import VersorError
 from . import _unkeyed
 from ._actions import animation_of, played_curves
@@ -46,9 +47,6 @@ class Space:
         """A turn about the world's axes, as the turn to put before the channels."""
         return quaternion.left_quotient(quaternion.multiply(turn, self.before), self.before)
 
-    def turned_to(self, before: Floats) -> "Space":
-        return replace(self, before=before)
-
     def to_location(self, positions: Floats) -> Floats:
         offsets = positions - self.placement[..., :3, 3]
         result: Floats = np.einsum("...ij,...j->...i", np.linalg.inv(self.placement[..., :3, :3]), offsets)
@@ -72,6 +70,29 @@ def space_over(context: Context, body: Body, frames: Floats) -> Space:
         return space_of(body)
     turning, placement = zip(*at_frames(context.scene, frames, lambda: _matrices(body)), strict=True)
     return _space(body, np.array(turning), np.array(placement))
+
+
+def space_between(context: Context, body: Body, frames: Floats) -> Callable[[Floats], Space]:
+    """The turning of the body's space on any frames, from samples on `frames` and half way between them.
+
+    Each span has a parabola of its own, since one spline would round off the corners at a parent's keys.
+    """
+    space = space_over(context, body, np.sort(np.append(frames, (frames[:-1] + frames[1:]) / 2)))
+    if space.before.ndim == 1:
+        return lambda _: space
+    middles = space.before[1::2]
+    back, ahead = (
+        quaternion.to_rotation_vector(quaternion.left_quotient(ends, middles))
+        for ends in (space.before[:-1:2], space.before[2::2])
+    )
+
+    def at(wanted: Floats) -> Space:
+        n = segment_of(frames, wanted)
+        u = np.clip(2 * (wanted - frames[n]) / (frames[n + 1] - frames[n]) - 1, -1, 1)[:, None]
+        turn = quaternion.from_rotation_vector(u * ((u + 1) * ahead[n] + (u - 1) * back[n]) / 2)
+        return replace(space, before=quaternion.multiply(middles[n], turn), after=space.after[2 * n + 1])
+
+    return at
 
 
 def check_evaluated(context: Context, item: Object) -> None:

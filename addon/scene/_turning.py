@@ -10,14 +10,15 @@ from bpy.types import Context
 
 from ..core import quaternion
 from ..core._arrays import Floats
-from ..core._key_fit import Motion
+from ..core._key_fit import Motion, whole_frames_and
 from ..core.errors import VersorError
-from ..core.spline import RotationPath
-from . import _actions, _autokey, _curves, _location_keys
+from . import _actions, _autokey, _curves, _location_keys, _repeats
 from ._body import Body
-from ._space import Space, check_evaluated, is_carried_by_motion, space_of, space_over
+from ._playback import Playback
+from ._space import Space, check_evaluated, is_carried_by_motion, space_between, space_of, space_over
 
 Change = Callable[[Motion], Motion]
+_SpaceAt = Callable[[Floats], Space]
 
 
 def uncarried(bodies: Sequence[Body]) -> list[Body]:
@@ -26,8 +27,37 @@ def uncarried(bodies: Sequence[Body]) -> list[Body]:
     return [body for body in bodies if not body.turns_with(chosen)]
 
 
+def topmost(bodies: Sequence[Body], *, by_place: bool = False) -> tuple[list[Body], list[str]]:
+    """For a tool that would give each a goal of its own: those that no other carries, and warnings.
+
+    by_place: the goal depends on where a body is, which a parent changes even if it passes on no rotation.
+    """
+    every = set(bodies)
+    chosen = (
+        [body for body in bodies if every.isdisjoint(body.ancestors())] if by_place else uncarried(bodies)
+    )
+    verb = "moves" if by_place else "turns"
+    return chosen, [
+        f"'{body.name}' only {verb} with its selected parent" for body in bodies if body not in chosen
+    ]
+
+
 def parents_first(bodies: Sequence[Body]) -> list[Body]:
     return sorted(bodies, key=lambda body: len(list(body.ancestors())))
+
+
+def _changed(motion: Motion, change: Change, space_at: _SpaceAt | None) -> Motion:
+    """With `space_at`, the change is one of the world orientation."""
+    if not space_at:
+        return change(motion)
+    changed = change(replace(motion, at=lambda at: space_at(at).to_world(motion.at(at))))
+    return replace(changed, at=lambda at: space_at(at).to_local(changed.at(at)))
+
+
+def _frames_around(keyed: Playback | None) -> Floats:
+    """The frames of the scene and of those keys."""
+    own = keyed.motion.samples() if keyed else np.empty(0)
+    return whole_frames_and(np.union1d(own, _curves.scene_span()))
 
 
 @contextmanager
@@ -55,28 +85,25 @@ class Turning:
 
     def change(self, body: Body, change: Change, *, world: bool) -> Floats:
         """Change the world orientation or the channels' own. Returns the world turn that makes right now."""
-        keyed = self._keyed_rotation(body)
-        motion = keyed or self._standing(body.local_rotation())
-        space = self._space(body, warn=world)
-        changed = self._change_in_world(body, motion, change, space) if world else change(motion)
-        old, new = (each.at(self._now)[0] for each in (motion, changed))
+        keyed, space = self.keyed_rotation(body), self._space(body, warn=world)
         if keyed:
-            self._rekeys[body, body.rotation_property] = _curves.plan_rekey(body, changed)
-        values = body.kind.nearest(new, body.channels())
-        if not keyed:
-            body.check_rotation_locks(values[None], body.channels())
-        self._set(body, body.rotation_property, values)
+            keyed, motion = self._changed_keys(body, keyed, change, space if world else None)
+        else:
+            motion = _changed(self._standing(body), change, (lambda _: space) if world else None)
+        old = keyed.poses(self._now)[0] if keyed else body.local_rotation()
+        new = self._play(body, keyed, motion)
         return quaternion.right_quotient(space.to_world(new), space.to_world(old))
 
-    def orient(self, body: Body, orientation: Floats, *, world: bool) -> None:
-        """Show that orientation now. On all keys, the others turn by as much about the parent's axes."""
-        local = self._space(body, warn=True).to_local(orientation) if world else orientation
+    def orient(self, body: Body, orientation: Floats, *, world: bool, source: Motion | None = None) -> None:
+        """Show that orientation now. On all keys, the others turn by as much about the parent's axes.
 
-        def offset(motion: Motion) -> Motion:
-            turn = quaternion.right_quotient(local, motion.at(self._now)[0])
-            return motion.then(lambda q: quaternion.multiply(turn, q))
-
-        self.change(body, offset, world=False)
+        source: the motion to turn, in place of the one that the keys play.
+        """
+        keyed, space = self.keyed_rotation(body), self._space(body, warn=world)
+        motion = source or (keyed.motion if keyed else self._standing(body))
+        local = space.to_local(orientation) if world else orientation
+        turn = quaternion.right_quotient(local, motion.at(self._now)[0])
+        self._play(body, keyed, motion.then(lambda q: quaternion.multiply(turn, q)))
 
     def carry(self, body: Body, turn: Floats, shift: Floats) -> None:
         """Move the body's origin from p to `rotate(turn, p) + shift`, in the world."""
@@ -94,9 +121,9 @@ class Turning:
         if body.is_connected:
             self.warnings.append(f"'{body.name}' is connected to its parent, so it turned about its head")
             return
-        if self._all_keys and is_carried_by_motion(body):
+        if self._all_keys and self._is_moved(body, keyed):
             raise VersorError(
-                f"The parent of '{body.name}' may move, so All Keys can only turn it about its own origin"
+                f"The parent of '{body.name}' moves, so All Keys can only turn it about its own origin"
             )
         body.check_location_locks(after[None])
         if keyed:
@@ -114,18 +141,20 @@ class Turning:
             self.warnings += rekey.write() if rekey else _autokey.insert(self._context, body, name)
         self._context.view_layer.update()
 
-    def _keyed_rotation(self, body: Body) -> Motion | None:
+    def keyed_rotation(self, body: Body) -> Playback | None:
+        """The curves that a change would rewrite."""
         if not self._all_keys:
             return None
-        motion, path = _curves.keyed_motion(body), body.path(body.rotation_property)
-        if not motion and any(curve.data_path == path for curve in _actions.played_curves(body.owner)):
+        keyed, path = _curves.playback_of(body), body.path(body.rotation_property)
+        if not keyed and any(curve.data_path == path for curve in _actions.played_curves(body.owner)):
             raise VersorError(
                 f"NLA strips turn '{body.name}', and All Keys changes only the active action; "
                 "make the strip's action the active one, or use Current Frame"
             )
-        return motion
+        return keyed
 
-    def _standing(self, pose: Floats) -> Motion:
+    def _standing(self, body: Body) -> Motion:
+        pose = body.local_rotation()
         return Motion(lambda frames: np.tile(pose, (len(frames), 1)), self._now)
 
     def _space(self, body: Body, warn: bool) -> Space:
@@ -136,19 +165,46 @@ class Turning:
         self.warnings += space.warnings(body) * warn
         return space
 
-    def _change_in_world(self, body: Body, motion: Motion, change: Change, space: Space) -> Motion:
-        frames = motion.samples()
-        if len(frames) > 1 and is_carried_by_motion(body):
-            sampled = space_over(self._context, body, frames).before
-            if quaternion.angle_between(sampled, space.before).max() > 1e-6:
-                path = RotationPath(frames, sampled)
+    def _is_moved(self, body: Body, keyed: Playback | None) -> bool:
+        placement = space_over(self._context, body, _frames_around(keyed)).placement
+        return placement.ndim > 2 and not np.allclose(placement, placement[0], rtol=1e-6, atol=1e-6)
 
-                def to_world(frames: Floats) -> Floats:
-                    return space.turned_to(path(frames)).to_world(motion.at(frames))
+    def _changed_keys(
+        self, body: Body, old: Playback, change: Change, space: Space | None
+    ) -> tuple[Playback, Motion]:
+        """The new motion, and the old one over the same frames. With a `space`, it changes in the world."""
+        wide = replace(old, unrolled=True) if old.cycle else old
+        space_at: _SpaceAt | None = (lambda _: space) if space else None
+        if space and len(old.motion.corners) > 1 and is_carried_by_motion(body):
+            frames = _frames_around(old)
+            sampled = space_between(self._context, body, frames)
+            turns = sampled(frames).before
+            away = quaternion.angle_between(turns[[0, -1], None], turns) > 1e-6
+            if away.any(axis=1).all():
+                space_at = sampled
+                if not (old.cycle or old.goes_on):
+                    # The change goes on for as long as the parent turns, beyond the body's own keys too.
+                    span = frames[away[0].argmax() - 1], frames[-away[1, ::-1].argmax()]
+                    wide = replace(old, span=span, unrolled=True)
+                if len(old.motion.holds):
+                    self.warnings.append(
+                        f"'{body.name}' has constant keys and a turning parent, so only the keys are exact"
+                    )
+        changed = _changed(wide.motion, change, space_at)
+        if old.cycle and _repeats.repeats_like(old, changed):
+            return old, replace(old.motion, at=changed.at)
+        return wide, changed
 
-                changed = change(replace(motion, at=to_world))
-                return replace(changed, at=lambda at: space.turned_to(path(at)).to_local(changed.at(at)))
-        return change(motion.then(space.to_world)).then(space.to_local)
+    def _play(self, body: Body, keyed: Playback | None, motion: Motion) -> Floats:
+        """Set the channels to the motion's present pose, which is returned, and plan its keys."""
+        pose = motion.at(self._now)[0]
+        values = body.kind.nearest(pose, body.channels())
+        if keyed:
+            self._rekeys[body, body.rotation_property] = _curves.plan_rekey(body, keyed, motion)
+        else:
+            body.check_rotation_locks(values[None], body.channels())
+        self._set(body, body.rotation_property, values)
+        return np.asarray(pose)
 
     def _set(self, body: Body, name: str, values: Floats) -> None:
         if (body, name) not in self._rekeys:

@@ -12,7 +12,7 @@ from support.scenes import add, curves, key_frames, orientations_at
 from versor.core import quaternion
 from versor.core.errors import VersorError
 from versor.scene._body import Body
-from versor.scene._curves import keyed_motion, plan_rekey
+from versor.scene._curves import plan_rekey, playback_of
 
 TIMES = np.arange(-4, 90, 0.375)
 INTERPOLATIONS = [
@@ -23,23 +23,24 @@ INTERPOLATIONS = [
 def turn_keys(item, turn):
     """Turn every pose, check the result, and return the warnings."""
     before, body = orientations_at(item, TIMES), Body(item)
-    warnings = plan_rekey(body, keyed_motion(body).then(lambda q: quaternion.multiply(wxyz(turn), q))).write()
+    old = playback_of(body)
+    warnings = plan_rekey(body, old, old.motion.then(lambda q: quaternion.multiply(wxyz(turn), q))).write()
     assert degrees_apart(orientations_at(item, TIMES), turn * before) < 0.02
     return warnings
 
 
 def test_no_keys_are_no_motion():
     item = add()
-    assert keyed_motion(Body(item)) is None
+    assert playback_of(Body(item)) is None
     item.keyframe_insert("location")
-    assert keyed_motion(Body(item)) is None
+    assert playback_of(Body(item)) is None
 
 
 @pytest.mark.parametrize("interpolation", INTERPOLATIONS)
 @pytest.mark.parametrize("mode", ["QUATERNION", "AXIS_ANGLE", "YZX"])
 def test_the_motion_is_what_blender_plays(mode, interpolation):
     item = tumble(add(mode=mode), interpolation=interpolation)
-    assert degrees_apart(keyed_motion(Body(item)).at(TIMES), orientations_at(item, TIMES)) < 1e-3
+    assert degrees_apart(playback_of(Body(item)).motion.at(TIMES), orientations_at(item, TIMES)) < 1e-3
 
 
 def test_handles_of_any_length_play_as_in_blender():
@@ -48,7 +49,7 @@ def test_handles_of_any_length_play_as_in_blender():
         for key in curve.keyframe_points:
             key.handle_left = np.add(key.co, random.uniform((-20, -1), (0, 1)))
             key.handle_right = np.add(key.co, random.uniform((0, -1), (20, 1)))
-    assert degrees_apart(keyed_motion(Body(item)).at(TIMES), orientations_at(item, TIMES)) < 2e-3
+    assert degrees_apart(playback_of(Body(item)).motion.at(TIMES), orientations_at(item, TIMES)) < 2e-3
 
 
 @pytest.mark.parametrize("interpolation", ["BEZIER", "LINEAR", "CONSTANT", "BOUNCE"])

@@ -247,7 +247,25 @@ def test_a_shared_action_keeps_its_other_user(scene, scope):
     assert degrees_apart(orientations_at(item, [21]), TURN * before[-1]) < 1e-3
 
 
-def test_nla_strips(scene):
+@pytest.fixture
+def preferences():
+    edit = bpy.context.preferences.edit
+    before = edit.use_keyframe_insert_available
+    yield edit
+    edit.use_keyframe_insert_available = before
+
+
+@pytest.mark.parametrize("only_available", [False, True])
+def test_auto_keying_a_first_key_follows_the_preferences(scene, preferences, only_available, capfd):
+    item, scene.tool_settings.use_keyframe_insert_auto = add(), True
+    preferences.use_keyframe_insert_available = only_available
+    ops.rotate(quaternion=wxyz(TURN))
+    assert key_frames(item) == ([] if only_available else [1])
+    assert ("Only Insert Available" in capfd.readouterr().out) == only_available
+
+
+def test_nla_strips(scene, preferences):
+    preferences.use_keyframe_insert_available = False
     key_turns(item := add())
     animation = item.animation_data
     animation.nla_tracks.new().strips.new("Strip", 1, animation.action)

@@ -9,7 +9,7 @@ from bpy.types import Context, UILayout
 
 from ...scene import _rate_curves
 from ...scene._body import active_body, selected_bodies
-from ...scene._turning import uncarried
+from ...scene._turning import topmost, uncarried
 from .._form import FormTool, FrameRange
 from .._tool import SelectionTool
 from .._widgets import ORDER_ITEMS, facts, numbers
@@ -48,14 +48,14 @@ class VERSOR_OT_spin(RangeTool):
         layout.prop(values, "use_curves")
 
     def run(self, context: Context) -> list[str]:
-        bodies, frames, steady = selected_bodies(context), self.frames(context), np.array(self.rate[:])
-        plans = []
-        for body in bodies if bodies[0].is_bone else uncarried(bodies):
-            rate = (
-                _rate_curves.keyed_rate(body) if self.use_curves else lambda at: np.tile(steady, (len(at), 1))
-            )
-            plans.append(_rate_curves.plan_spin(context, body, rate, frames))
-        return [warning for planned in plans for warning in planned.write()]
+        bodies, frames = selected_bodies(context), self.frames(context)
+        if self.use_curves:
+            bodies, warnings = topmost(bodies)
+            plans = [_rate_curves.plan_spin_from_curves(context, body, frames) for body in bodies]
+        else:
+            bodies, warnings = bodies if bodies[0].is_bone else uncarried(bodies), []
+            plans = [_rate_curves.plan_spin(context, body, np.array(self.rate[:]), frames) for body in bodies]
+        return warnings + [warning for planned in plans for warning in planned.write()]
 
 
 class VERSOR_OT_show_rates(RangeTool):

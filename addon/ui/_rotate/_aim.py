@@ -12,11 +12,11 @@ from ...scene import _pointing
 from ...scene._body import Body, active_body, selected_bodies
 from ...scene._pointing import Sight
 from ...scene._poses import find_body
-from ...scene._turning import parents_first
+from ...scene._turning import parents_first, topmost
 from .._form import FormTool, FrameRange
 from .._tool import SelectionTool
 from .._widgets import split_layout
-from ._shared import OneShot, RotateSubpanel, draw_body_choice, topmost
+from ._shared import OneShot, RotateSubpanel, draw_body_choice
 
 _SIGHT = ("order", "pointer", "space")
 
@@ -65,8 +65,8 @@ class Targeting(FrameRange):
 
     def parties(self, context: Context) -> tuple[list[Body], Body | None]:
         """The bodies to turn, and their target."""
-        selected = selected_bodies(context)
-        target = active_body(context) if len(selected) > 1 else None
+        selected, active = selected_bodies(context), active_body(context)
+        target = active if len(selected) > 1 and active in selected else None
         if self.target:
             target = find_body(context.scene, self.target, self.target_bone)
         if not (bodies := [body for body in selected if body != target]):
@@ -104,7 +104,7 @@ class VERSOR_OT_aim(Targeting, OneShot):
     def run(self, context: Context) -> list[str]:
         bodies, target = self.parties(context)
         if self.bake:
-            bodies, warnings = topmost(bodies)
+            bodies, warnings = topmost(bodies, by_place=True)
             plans = _pointing.plan_aim(context, bodies, target, self.sight(), self.frames(context))
             return warnings + [warning for planned in plans for warning in planned.write()]
         with self.editing(context) as edit:
@@ -149,8 +149,8 @@ class VERSOR_OT_follow_target(Targeting, FormTool, SelectionTool):
 
     def run(self, context: Context) -> list[str]:
         bodies, target = self.parties(context)
-        bodies, warnings = topmost(bodies)
         sight = self.sight() if self.goal == "DIRECTION" else None
+        bodies, warnings = topmost(bodies, by_place=bool(sight))
         frames = self.frames(context)
         plans = _pointing.plan_follow(context, bodies, target, sight, frames, self.frequency, self.damping)
         return warnings + [warning for planned in plans for warning in planned.write()]

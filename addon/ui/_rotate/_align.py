@@ -74,7 +74,8 @@ class VERSOR_OT_align_points(OneShot):
         if len(pairs) < 2:
             raise VersorError("Aligning needs two or more pairs of points")
         with self.editing(context) as edit:
-            centre = world_position(active_body(context) or bodies[0])
+            active = active_body(context)
+            centre = world_position(active if active and active in bodies else bodies[0])
             sources, targets = (_points(pairs) - centre).swapaxes(0, 1)
             fit = align_points(sources, targets, shift=self.move)
             for body in parents_first(uncarried(bodies)):

@@ -19,11 +19,11 @@ from ...core.step_text import parse_steps
 from ...scene import _vertices
 from ...scene._body import Body, selected_bodies
 from ...scene._poses import world_orientation, world_position
-from ...scene._turning import Change, parents_first, uncarried
+from ...scene._turning import Change, parents_first, topmost, uncarried
 from .._widgets import paragraph
 from ._readout import KIND_ITEMS
 from ._readout_panel import notation_in
-from ._shared import SPACE_ITEMS, OneShot, RotateSubpanel, describe_turn, settings_of, topmost
+from ._shared import SPACE_ITEMS, OneShot, RotateSubpanel, describe_turn, settings_of
 
 
 class TurnTool(OneShot):

@@ -20,10 +20,9 @@ from ...core import quaternion
 from ...core._arrays import Floats
 from ...core.errors import VersorError
 from ...core.notation import FORMS, Notation
+from ...scene import _drag
 from ...scene._body import Body, active_body
 from ...scene._poses import orientations_in, unscaled_matrix
-from ...scene._turning import turning
-from ...scene._unkeyed import across_keying
 from .._tool import check_finite
 from .._widgets import ORDER_ITEMS
 from ._shared import SCOPE_ITEMS, SPACE_ITEMS
@@ -103,9 +102,10 @@ def _write(settings: Any, form: str, numbers: tuple[float, ...]) -> None:
     try:
         check_finite(numbers, "A rotation")
         orientation = notation.from_numbers(numbers)
-        with across_keying([body.owner]), turning(context, settings.scope == "ALL_KEYS") as edit:
-            edit.orient(body, orientation, world=settings.space == "WORLD")
-        problem = ". ".join(dict.fromkeys(edit.warnings))
+        warnings = _drag.orient(
+            context, body, orientation, world=settings.space == "WORLD", all_keys=settings.scope == "ALL_KEYS"
+        )
+        problem = ". ".join(dict.fromkeys(warnings))
     except VersorError as error:
         problem = f"Not applied: {error}"
     try:

@@ -9,8 +9,7 @@ from bpy.types import Context, Event, UILayout
 
 from ...core import quaternion
 from ...core._arrays import Floats
-from ...scene._body import Body
-from ...scene._turning import Turning, turning, uncarried
+from ...scene._turning import Turning, turning
 from .._form import FormTool
 from .._tool import SelectionTool
 from .._widgets import SidebarPanel, numbers
@@ -54,14 +53,6 @@ class OneShot(FormTool, SelectionTool):
 
     def editing(self, context: Context) -> AbstractContextManager[Turning]:
         return turning(context, all_keys=self.scope == "ALL_KEYS")
-
-
-def topmost(bodies: list[Body]) -> tuple[list[Body], list[str]]:
-    """For a tool that would give each a goal of its own: those that no other carries, and warnings."""
-    chosen = uncarried(bodies)
-    return chosen, [
-        f"'{body.name}' only turns with its selected parent" for body in bodies if body not in chosen
-    ]
 
 
 def draw_body_choice(layout: UILayout, context: Context, values: Any, name: str) -> None:
