@@ -81,7 +81,9 @@ def load_footage(item: Object) -> MovieClip | None:
     if record.clip and absolute(record.clip.filepath) == path:
         return cast(MovieClip, record.clip)
     unreadable = VersorError(f"Blender cannot read '{Path(path).name}' as a movie or a picture")
-    if Path(path).suffix.lower() not in {*bpy.path.extensions_movie, *bpy.path.extensions_image}:
+    # FFmpeg would play even a text file.
+    known: Any = bpy.path
+    if Path(path).suffix.lower() not in {*known.extensions_movie, *known.extensions_image}:
         raise unreadable
     try:
         clip = bpy.data.movieclips.load(path)
