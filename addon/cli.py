@@ -38,7 +38,7 @@ _OVERRIDES = {
 }
 _DETECTED = (
     *("body", "columns", "quaternion_order", "euler_order", "angle_unit", "time_unit", "direction"),
-    *("times_file", "image_size", "geo_origin"),
+    *("times_file", "suggested_times_file", "image_size", "geo_origin"),
 )
 # These hold a pose a frame and no times.
 _UNTIMED_WRITERS = ("kitti", "chan", "nerf_transforms")
@@ -158,13 +158,11 @@ def _info(options: argparse.Namespace) -> None:
     reading = _read(options)
     track = reading.track
     if options.json:
-        # Times that were only found beside the file are not its own.
-        borrowed = reading.times_file and not options.times_file
         gaps = gap_lengths(reading)
         facts = {
             "format": reading.format,
             "poses": len(track),
-            "duration_s": None if borrowed else track.duration,
+            "duration_s": track.duration,
             "path_length_m": reading.path_length,
             "total_turn_deg": None if track.total_turn is None else math.degrees(track.total_turn),
             "warnings": reading.warnings,
@@ -174,7 +172,6 @@ def _info(options: argparse.Namespace) -> None:
             "unit": reading.convention.unit if reading.scale_known else None,
             "rate_hz": pose_rate(reading),
             "gaps": len(gaps),
-            "times_file_duration_s": track.duration if reading.times_file else None,
             "first_frame": reading.first_frame,
             "bodies": reading.bodies,
             **{name: getattr(reading, name) or None for name in _DETECTED},

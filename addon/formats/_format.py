@@ -39,6 +39,7 @@ class Details:
     quaternion_order: the same, for a file that holds quaternions.
     direction: INVERSE if the file holds world-to-camera transforms. The track always holds poses.
     times_file: the second file that the times came from.
+    suggested_times_file: a file beside it that would do as `times_file`, but was not used.
     """
 
     bodies: tuple[str, ...] = ()
@@ -60,6 +61,7 @@ class Details:
     time_unit: str = ""
     direction: str = "POSE"
     times_file: str = ""
+    suggested_times_file: str = ""
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,7 +16,7 @@ from ._poses import _in_time_order, tracked, whole_rows
 from ._roles import CLOCKS, LENS, MATRIX, ORIENTATIONS, PAN_TILT_ROLL, POSITION, QUATERNION
 from ._source import Source, quote
 from ._table import Rows
-from ._times import time_unit, times_from_file
+from ._times import suggest_times_file, time_unit, times_from_file
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Layout:
 
     what: its name in a message about the number of columns.
     time_unit: that of times whose unit the header does not state.
-    finds_times: whether a file of times may lie beside it.
+    finds_times: whether it takes the times.txt of KITTI's layout.
     """
 
     what: str
@@ -148,11 +148,12 @@ def _timing(
         details["first_frame"] = round(start)
     elif "frame" in roles and np.isfinite(frame := rows.values[kept[0], roles.index("frame")]):
         details["first_frame"] = round(frame)
-    if roles[0] not in CLOCKS and (
-        found := times_from_file(source, len(rows.lines), search=layout.finds_times)
-    ):
-        ticks, details["times_file"], unit = found[0][kept], found[1], "S"
-        start = float(ticks[0])
+    if roles[0] not in CLOCKS:
+        if found := times_from_file(source, len(rows.lines), search=layout.finds_times):
+            ticks, details["times_file"], unit = found[0][kept], found[1], "S"
+            start = float(ticks[0])
+        else:
+            details["suggested_times_file"] = suggest_times_file(source, len(rows.lines))
     scale, timed = SECONDS_PER.get(unit, 1.0), unit != "FRAMES"
     details["start_time"] = start * scale if timed else 0.0
     return {"times": (ticks - ticks[0]) * scale, "timecode": timecode, "timed": timed}, details

@@ -1,6 +1,8 @@
 """The unit of a column of times, and times that come from a second file."""
 
+import os
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
@@ -40,29 +42,37 @@ def time_unit(source: Source, stated: str, start: float, ticks: Floats, line: in
 
 
 def times_from_file(source: Source, count: int, *, search: bool = False) -> tuple[Floats, str] | None:
-    """A time in seconds for each of `count` rows and where it came from: the file given, or one found."""
+    """Seconds for each of `count` rows, and their file: the one given, or else one in KITTI's own layout."""
     if source.options.times_file:
         return _read(source, Path(source.options.times_file).absolute(), count)
-    if not search or source.options.rate:
+    if not search:
         return None
-    stem = source.path.stem
-    sequence = re.split("[_-]", stem)[0]
-    for name in (f"{stem}_times.txt", f"{sequence}_times.txt", "times.txt", f"../sequences/{stem}/times.txt"):
-        path = source.path.absolute().parent / name
-        if _is_file(path) and not source.path.samefile(path):
-            with suppress(VersorError):
-                found = _read(source, path, count)
-                source.notes.append(f"Took the times from {printable(name)}")
-                return found
-            source.warnings.append(f"Did not use {printable(name)}, which has no time in order for each pose")
+    for name, path in _nearby(source, "times.txt", f"../sequences/{source.path.stem}/times.txt"):
+        with suppress(VersorError):
+            found = _read(source, path, count)
+            source.notes.append(f"Took the times from {name}")
+            return found
+        source.warnings.append(f"Did not use {name}, which has no time in order for each pose")
     return None
 
 
-def _is_file(path: Path) -> bool:
-    try:
-        return path.is_file()
-    except OSError:
-        return False
+def suggest_times_file(source: Source, count: int) -> str:
+    """A file that is named after this one and has a time for each of `count` rows, or ""."""
+    stem = source.path.stem
+    for name, path in _nearby(source, f"{stem}_times.txt", f"{re.split('[_-]', stem)[0]}_times.txt"):
+        with suppress(VersorError):
+            _read(Source(source.path, source.options), path, count)
+            source.notes.append(f"{name} has a time for each pose; to use them, give it as the times file")
+            return str(path)
+    return ""
+
+
+def _nearby(source: Source, *names: str) -> Iterator[tuple[str, Path]]:
+    """Those that exist, unless the user has timed the poses by a rate."""
+    for name in () if source.options.rate else names:
+        path = source.path.absolute().parent / name
+        if os.path.isfile(path) and not source.path.samefile(path):
+            yield printable(name), path
 
 
 def _read(source: Source, path: Path, count: int) -> tuple[Floats, str]:

@@ -62,8 +62,9 @@ def test_every_file_gives_the_expected_figures_or_a_true_reason(data, capsys):
     assert checked >= 30
 
 
-def test_kitti_takes_the_times_beside_it(data):
-    reading = formats.read(data / "kitti/00_orb.txt")
+def test_kitti_offers_the_times_beside_it(data):
+    path = data / "kitti/00_orb.txt"
+    reading = formats.read(path, times_file=formats.read(path).suggested_times_file)
     assert reading.track.times.tolist() == np.loadtxt(data / "kitti/00_times.txt").tolist()
 
 
