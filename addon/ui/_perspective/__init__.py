@@ -1,13 +1,26 @@
 """The Perspective panel: the classical projections. Other packages hang their sub-panels on it."""
 
-from . import _panel
+from bpy.types import Object, UILayout
 
-CLASSES = _panel.CLASSES
+from ...scene import _projection, _stored
+from .._form import add_forms, remove_forms
+from . import _operators, _panel, _properties
+
+CLASSES = (*_properties.CLASSES, *_operators.CLASSES, *_panel.CLASSES)
+
+
+def draw_menu(layout: UILayout) -> None:
+    layout.separator()
+    layout.operator_menu_enum("versor.set_projection", "kind")
+    for name in ("frame_projection", "restore_camera", "straighten_verticals", "dolly_zoom"):
+        layout.operator(f"versor.{name}")
 
 
 def attach() -> None:
-    pass
+    _stored.add_settings(Object, _projection.PROPERTY, _properties.VersorProjection)
+    add_forms(CLASSES)
 
 
 def detach() -> None:
-    pass
+    remove_forms(CLASSES)
+    delattr(Object, _projection.PROPERTY)

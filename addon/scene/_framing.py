@@ -1,0 +1,67 @@
+"""What a camera is to frame, and the shape of its frame."""
+
+import itertools
+
+import numpy as np
+from bpy.types import Camera, Context, Object, Scene
+
+from ..core._arrays import Floats
+from ..core.errors import VersorError
+from ._space import as_array
+
+_SHAPELESS = {"CAMERA", "LIGHT", "LIGHT_PROBE", "SPEAKER", "EMPTY"}
+_MOST_POINTS = 4096
+
+
+def sensor_size(camera: Camera) -> float:
+    """The side of the sensor that the lens shift is measured in."""
+    return camera.sensor_height if camera.sensor_fit == "VERTICAL" else camera.sensor_width
+
+
+def half_frame(scene: Scene, camera: Camera) -> Floats:
+    """Half the picture's width and height, as fractions of the side that the sensor is fitted to."""
+    render = scene.render
+    sides = np.array(
+        [render.resolution_x * render.pixel_aspect_x, render.resolution_y * render.pixel_aspect_y]
+    )
+    fitted = {"HORIZONTAL": sides[0], "VERTICAL": sides[1], "AUTO": sides.max()}[camera.sensor_fit]
+    return np.asarray(sides / (2 * fitted))
+
+
+def _box(low: Floats, high: Floats) -> Floats:
+    return np.array(list(itertools.product(*zip(low, high, strict=True))))
+
+
+def _corners(context: Context, chosen: set[Object]) -> list[Floats]:
+    """The world corners of the boxes of those objects and of their instances."""
+    boxes = []
+    for instance in context.evaluated_depsgraph_get().object_instances:
+        item = instance.object
+        if (instance.parent or item).original in chosen and item.type not in _SHAPELESS:
+            box, matrix = as_array(item.bound_box), as_array(instance.matrix_world)
+            # An object that only makes instances has an empty box, wherever they are.
+            if np.ptp(box, axis=0).any():
+                boxes.append(box @ matrix[:3, :3].T + matrix[:3, 3])
+    return boxes
+
+
+def subject_points(context: Context) -> Floats:
+    """Points (n, 3) around the selection with its children, or else around everything visible."""
+    context.view_layer.update()
+    visible = {item for item in context.view_layer.objects if item.visible_get()}
+    chosen = {item for item in visible if item.select_get() and item.type != "CAMERA"}
+    chosen |= {item for item in visible if not chosen.isdisjoint(_ancestors(item))}
+    boxes = _corners(context, chosen) or _corners(context, visible)
+    empties = [item for item in chosen or visible if item.type == "EMPTY" and not item.hide_select]
+    places = [item.matrix_world.translation[:] for item in empties]
+    points = np.vstack(boxes) if boxes else as_array(places or [(0, 0, 0)])
+    if not np.isfinite(points).all():
+        raise VersorError("An object to frame has no finite position")
+    low, high = points.min(axis=0), points.max(axis=0)
+    if (low == high).all():
+        return _box(low - 1, high + 1)
+    return points if len(points) <= _MOST_POINTS else _box(low, high)
+
+
+def _ancestors(item: Object) -> list[Object]:
+    return [item.parent, *_ancestors(item.parent)] if item.parent else []

@@ -1,0 +1,208 @@
+"""A camera in a classical projection, made from the settings that it keeps in `versor_projection`.
+
+An oblique view is an orthographic camera that its parent inverse shears. Its axes stay of length 1, so the
+viewport, every renderer and `world_to_camera_view`, which all normalize them, see the same picture.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Context, Object, Scene
+from mathutils import Matrix
+
+from ..core import _projection, euler, quaternion
+from ..core._arrays import Floats
+from ..core.errors import VersorError
+from ._actions import animation_of
+from ._framing import half_frame, sensor_size
+from ._stored import check_version, settings_on
+
+VERSION = 1
+PROPERTY = "versor_projection"
+
+AXONOMETRIC = ("ISOMETRIC", "DIMETRIC", "TRIMETRIC")
+OBLIQUE = ("CAVALIER", "CABINET", "MILITARY", "OBLIQUE")
+PERSPECTIVE = ("ONE_POINT", "TWO_POINT", "THREE_POINT")
+
+_deg = math.radians
+PRESETS: dict[str, dict[str, Any]] = {
+    "ISOMETRIC": {"x_angle": _deg(30), "y_angle": _deg(30)},
+    "DIMETRIC": {"x_angle": math.atan(0.5), "y_angle": math.atan(0.5)},
+    "TRIMETRIC": {"x_angle": _deg(15), "y_angle": _deg(35)},
+    "CAVALIER": {"plane": "FRONT", "depth_angle": _deg(45), "depth_scale": 1.0},
+    "CABINET": {"plane": "FRONT", "depth_angle": _deg(45), "depth_scale": 0.5},
+    "MILITARY": {"plane": "PLAN", "depth_angle": _deg(90), "depth_scale": 1.0, "turn": _deg(45)},
+    "OBLIQUE": {"plane": "FRONT", "depth_angle": _deg(30), "depth_scale": 0.75},
+    "ONE_POINT": {"elevation": _deg(15)},
+    "TWO_POINT": {"elevation": _deg(15), "turn": _deg(35)},
+    "THREE_POINT": {"elevation": _deg(30), "turn": _deg(35)},
+}
+
+_POINTS = "points"
+# In frame sizes. Far enough that the near plane does not cut the ground in a view from 8° above it.
+_STANDOFF = 4
+
+
+def settings_of(item: Object) -> Any:
+    return settings_on(item, PROPERTY)
+
+
+def is_projection(item: Object | None) -> bool:
+    return bool(item and item.type == "CAMERA" and settings_of(item).version)
+
+
+def _is_directed(item: Object) -> bool:
+    """Whether the user has taken over the camera's place or lens."""
+    animations = filter(None, map(animation_of, (item, item.data)))
+    animated = any(each.action or each.drivers or each.nla_tracks for each in animations)
+    return bool(animated or item.constraints or item.parent not in (None, settings_of(item).anchor))
+
+
+def check_changeable(item: Object) -> None:
+    check_version(settings_of(item).version, VERSION, f"'{item.name}'")
+    if any(block.library or block.override_library for block in (item, item.data)):
+        raise VersorError(f"'{item.name}' comes from a library; change it in its own file")
+    if _is_directed(item):
+        raise VersorError(f"'{item.name}' is animated, constrained or parented; choose a projection again")
+
+
+@dataclass(frozen=True)
+class View:
+    """A camera's orientation, and the shear that follows it in the camera's own coordinates."""
+
+    orientation: Floats
+    shear: Floats
+
+    @property
+    def axes(self) -> Floats:
+        return quaternion.to_matrix(self.orientation) @ self.shear
+
+
+def view_of(values: Any) -> View:
+    heading, elevation, shear = values.turn, 0.0, np.eye(3)
+    if values.kind in AXONOMETRIC:
+        corner, elevation = _projection.axonometric(values.x_angle, values.y_angle)
+        heading += corner
+    elif values.kind in OBLIQUE:
+        # Seen from above it is the depth below that recedes, opposite to the height.
+        plan = values.plane == "PLAN"
+        elevation = plan * math.pi / 2
+        shear = _projection.oblique_shear(values.depth_angle + plan * math.pi, values.depth_scale)
+    elif values.kind == "THREE_POINT":
+        elevation = values.elevation
+    return View(_projection.looking(heading, elevation), shear)
+
+
+def kind_of(values: Any) -> str:
+    """The name that the settings have earned, within their family."""
+    if values.kind in AXONOMETRIC:
+        steps = np.diff(np.sort(_projection.foreshortening(view_of(values).axes)))
+        return AXONOMETRIC[int((steps > 1e-4).sum())]
+    if values.kind in OBLIQUE:
+        names = {("FRONT", 1.0): "CAVALIER", ("FRONT", 0.5): "CABINET", ("PLAN", 1.0): "MILITARY"}
+        return names.get((values.plane, round(values.depth_scale, 4)), "OBLIQUE")
+    if values.kind == "THREE_POINT":
+        return "THREE_POINT"
+    return "ONE_POINT" if abs(math.sin(2 * values.turn)) < 1e-5 else "TWO_POINT"
+
+
+def camera_for(context: Context) -> Object:
+    """The scene camera if it is a projection that can change, or else a new one in its place."""
+    scene, earlier = context.scene, context.scene.camera
+    if is_projection(earlier) and earlier.name in scene.objects:
+        try:
+            check_changeable(earlier)
+            return earlier
+        except VersorError:
+            pass
+    data = bpy.data.cameras.new("Projection")
+    if earlier and earlier.type == "CAMERA":
+        for name in ("sensor_fit", "sensor_width", "sensor_height"):
+            setattr(data, name, getattr(earlier.data, name))
+    item = scene.camera = bpy.data.objects.new("Projection", data)
+    scene.collection.objects.link(item)
+    settings_of(item).version, settings_of(item).earlier_camera = VERSION, earlier
+    return item
+
+
+def set_subject(item: Object, points: Floats) -> None:
+    settings_of(item)[_POINTS] = points.ravel().tolist()
+
+
+def place(scene: Scene, item: Object) -> None:
+    """Make the camera show what its settings say."""
+    settings, view = settings_of(item), view_of(settings_of(item))
+    points = np.reshape(settings[_POINTS][:], (-1, 3)) @ np.linalg.inv(view.axes).T
+    if item.data.users > 1:
+        item.data = item.data.copy()
+    fit = _fit_perspective if settings.kind in PERSPECTIVE else _fit_parallel
+    eye = fit(scene, item.data, settings, view, points)
+    rotation = quaternion.to_matrix(view.orientation)
+    _set_anchor(item, settings.kind in OBLIQUE)
+    item.matrix_parent_inverse = Matrix((view.axes @ rotation.T).tolist()).to_4x4()
+    item.location, item.scale = (rotation @ eye).tolist(), (1, 1, 1)
+    item.rotation_mode, item.rotation_euler = "XYZ", euler.to_angles(view.orientation, "ZYX")[::-1].tolist()
+
+
+def _fit_parallel(scene: Scene, camera: Any, settings: Any, view: View, points: Floats) -> Floats:
+    half, render = half_frame(scene, camera), scene.render
+    eye, scale = _projection.fit_parallel(points, half * (1 - settings.margin))
+    if settings.tile_width and settings.kind in AXONOMETRIC:
+        pixels = np.array([render.resolution_x, render.resolution_y])
+        scale = np.abs(view.axes[:2, 0]).sum() / settings.tile_width * pixels[0] / (2 * half[0])
+        # With the world's origin on a pixel's corner, every tile is drawn alike.
+        pixel = 2 * half * scale / pixels
+        eye[:2] = (np.round(eye[:2] / pixel - pixels / 2) + pixels / 2) * pixel
+    reach = max(2 * half.max() * scale, np.ptp(points[:, 2]))
+    eye[2] = points[:, 2].max() + _STANDOFF * reach
+    camera.type, camera.ortho_scale, camera.shift_x, camera.shift_y = "ORTHO", scale, 0, 0
+    camera.clip_start, camera.clip_end = reach / 100, 10 * _STANDOFF * reach
+    return eye
+
+
+def _fit_perspective(scene: Scene, camera: Any, settings: Any, view: View, points: Floats) -> Floats:
+    focal = settings.lens / sensor_size(camera)
+    middle = np.array([0, 0 if settings.kind == "THREE_POINT" else -math.tan(settings.elevation)])
+    half = half_frame(scene, camera) * (1 - settings.margin) / focal
+    eye = _projection.fit_perspective(points, middle - half, middle + half)
+    camera.type, camera.lens = "PERSP", settings.lens
+    camera.shift_x, camera.shift_y = middle * focal
+    depths = eye[2] - points[:, 2]
+    camera.clip_start, camera.clip_end = depths.min() / 50, 100 * depths.max()
+    return eye
+
+
+def _set_anchor(item: Object, needed: bool) -> None:
+    """A parent inverse only counts under a parent, so an oblique camera gets an empty one."""
+    settings = settings_of(item)
+    anchor = settings.anchor
+    if needed and not anchor:
+        anchor = bpy.data.objects.new(f"{item.name} Anchor", None)
+        anchor.hide_select, anchor.empty_display_size = True, 0.001
+        for collection in item.users_collection:
+            collection.objects.link(anchor)
+    item.parent = settings.anchor = anchor if needed else None
+    if anchor and not anchor.children:
+        bpy.data.objects.remove(anchor)
+
+
+def earlier_camera(scene: Scene) -> Object | None:
+    earlier: Object | None = settings_of(scene.camera).earlier_camera if is_projection(scene.camera) else None
+    return earlier if earlier and scene.objects.get(earlier.name) == earlier else None
+
+
+def restore(scene: Scene) -> None:
+    """Go back to the earlier camera. The projection's goes, unless the user has put work into it."""
+    item, scene.camera = scene.camera, earlier_camera(scene)
+    in_use = (
+        item.children or len(item.users_scene) > 1 or any(m.camera == item for m in scene.timeline_markers)
+    )
+    if not (in_use or _is_directed(item) or item.library or item.override_library):
+        data = item.data
+        _set_anchor(item, False)
+        bpy.data.objects.remove(item)
+        if not data.users:
+            bpy.data.cameras.remove(data)
