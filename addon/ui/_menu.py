@@ -3,7 +3,7 @@
 import bpy
 from bpy.types import Context, Menu
 
-from . import _animation, _gimbal, _perspective, _refine, _rotate, _sequence, _track
+from . import _animation, _gimbal, _match, _perspective, _refine, _rotate, _sequence, _track
 
 
 class VERSOR_MT_tools(Menu):
@@ -18,6 +18,7 @@ class VERSOR_MT_tools(Menu):
         _track.draw_menu(self.layout)
         _refine.draw_menu(self.layout)
         _perspective.draw_menu(self.layout)
+        _match.draw_menu(self.layout)
 
 
 CLASSES = (VERSOR_MT_tools,)

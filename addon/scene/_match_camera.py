@@ -1,0 +1,164 @@
+"""A camera that follows the lines on its photograph."""
+
+from typing import Any
+
+import numpy as np
+from bpy.types import Object, Scene
+
+from ..core import _match, quaternion
+from ..core._arrays import Floats
+from ..core._match import View
+from ..core.errors import VersorError
+from ..formats._pictures import fitted_side
+from . import _stored
+from ._body import Body
+from ._match_settings import VERSION, VersorMatch, has_reference, held, match_of, used_axes, used_lines
+from ._space import space_of
+
+# Where new lines go, in turn, for each axis: apart from each other, and from the horizon of most pictures.
+_PLACES = (
+    ((0.72, 0.22), (0.72, 0.86), (0.7, 0.38), (0.4, 0.1)),
+    ((0.28, 0.22), (0.28, 0.86), (0.3, 0.38), (0.6, 0.1)),
+    ((0.12, 0.52), (0.88, 0.52), (0.4, 0.56), (0.6, 0.56)),
+)
+
+
+def picture_size(item: Object) -> tuple[int, int]:
+    camera: Any = item.data
+    width, height = _stored.lens_record(camera).image_size
+    return max(width, 1), max(height, 1)
+
+
+def fits_scene(scene: Scene, item: Object) -> bool:
+    """Whether the scene's frame has the shape of the camera's picture."""
+    render, (width, height) = scene.render, picture_size(item)
+    shape = render.resolution_x * render.pixel_aspect_x / (render.resolution_y * render.pixel_aspect_y)
+    return bool(abs(shape * height / width - 1) < 2e-3)
+
+
+def _sensor(item: Object) -> tuple[float, float]:
+    """The millimetres and the pixels of the side that lens and shift are measured on."""
+    camera: Any = item.data
+    millimetres = camera.sensor_height if camera.sensor_fit == "VERTICAL" else camera.sensor_width
+    return millimetres, float(fitted_side(*picture_size(item), camera.sensor_fit))
+
+
+def view_of(item: Object) -> View:
+    """The camera as its channels stand, which Blender may not have evaluated yet."""
+    camera: Any = item.data
+    body, size, (millimetres, side) = Body(item), np.array(picture_size(item), float), _sensor(item)
+    space = space_of(body)
+    return View(
+        size,
+        camera.lens * side / millimetres,
+        0.5 - np.array([camera.shift_x, camera.shift_y]) * side / size,
+        quaternion.to_matrix(space.to_world(body.local_rotation())),
+        (space.placement @ (*item.location, 1))[:3],
+    )
+
+
+def show_view(item: Object, view: View) -> None:
+    camera: Any = item.data
+    body, (millimetres, side) = Body(item), _sensor(item)
+    body.check_settable("location", body.rotation_property)
+    lens, shift = view.focal * millimetres / side, (0.5 - view.principal) * view.size / side
+    if not 1 <= lens <= 5000:
+        raise VersorError(f"This takes a lens of {lens:.3g} mm, outside 1 to 5000 mm")
+    if np.abs(shift).max() > 10:
+        raise VersorError("The principal point lies too far outside the picture")
+    space = space_of(body)
+    local = space.to_local(quaternion.from_matrix(view.rotation))
+    body.set_channels(body.kind.continuous(local[None], body.channels())[0])
+    item.location = space.to_location(view.position).tolist()
+    camera.type, camera.lens, (camera.shift_x, camera.shift_y) = "PERSP", lens, shift
+    distance = float(np.linalg.norm(view.position))
+    camera.clip_end = max(camera.clip_end, 10 * distance)
+    camera.clip_start = min(camera.clip_start, distance / 10)
+
+
+def add_line(item: Object, axis: str) -> None:
+    """One more line, which agrees with the camera as it stands."""
+    match, view, index = match_of(item), view_of(item), "XYZ".index(axis)
+    laps, place = divmod(sum(line.axis == axis for line in match.lines), len(_PLACES[index]))
+    middle = 0.5 + (np.array(_PLACES[index][place]) - 0.5) * 0.8**laps
+    half = view.heading(middle, index) * 0.17 * view.size.min()
+    with held():
+        line = match.lines.add()
+        line.axis, line.start, line.end = axis, middle - half, middle + half
+
+
+def lay_reference(item: Object) -> None:
+    """Put the reference line where its length, from the origin, is seen now."""
+    match, view = match_of(item), view_of(item)
+    axis = "XYZ".index(match.scale_mode)
+    step = np.eye(3)[axis] * match.reference_length
+    if view.rotation[axis, 2] * match.reference_length > np.linalg.norm(view.position) / 4:
+        step = -step  # it would come too near the camera
+    with held():
+        match.reference_start, match.reference_end = match.origin, view.project(step)
+
+
+def _complete(item: Object) -> None:
+    """Lay out what a new setting needs."""
+    match = match_of(item)
+    for axis in used_axes(match):
+        if not any(line.axis == axis for line in match.lines):
+            add_line(item, axis)
+            add_line(item, axis)
+    if has_reference(match) and not any((*match.reference_start, *match.reference_end)):
+        lay_reference(item)
+
+
+def _placed(match: VersorMatch, view: View) -> View:
+    view = view.placed(np.array(match.origin), match.distance)
+    if has_reference(match):
+        ends = np.array([match.reference_start, match.reference_end])
+        return view.scaled(view.measure("XYZ".index(match.scale_mode), ends, ends[0]), match.reference_length)
+    if match.scale_mode == "HEIGHT":
+        if view.position[2] < 1e-4 * match.distance:
+            raise VersorError("The origin must lie below the horizon for the camera to stand over it")
+        return view.scaled(view.position[2], match.height)
+    return view
+
+
+def _solved(item: Object) -> tuple[View, Floats]:
+    match, (millimetres, side) = match_of(item), _sensor(item)
+    lines = used_lines(match)
+    prefer = {"UPRIGHT": _match.UPRIGHT, "REVERSED": _match.UPRIGHT * [[-1], [-1], [1]]}
+    principal = {"CENTER": _match.CENTER, "MANUAL": match.principal_point[:], "SOLVE": None}
+    view, misses = _match.solve(
+        picture_size(item),
+        [(line.start[:], line.end[:]) for line in lines],
+        ["XYZ".index(line.axis) for line in lines],
+        focal=match.focal_length * side / millimetres if match.kind == "ONE_POINT" else None,
+        principal=principal[match.principal_mode],
+        prefer=prefer[match.orientation] if match.orientation in prefer else view_of(item).rotation,
+    )
+    return _placed(match, view), misses
+
+
+def remember(item: Object, view: View) -> None:
+    """Keep the settings that were solved for up to date, so that the camera stays when one is taken over."""
+    match, (millimetres, side) = match_of(item), _sensor(item)
+    with held():
+        match.focal_length = view.focal * millimetres / side
+        match.distance = np.linalg.norm(view.position)
+        if match.principal_mode == "SOLVE":
+            match.principal_point = view.principal
+
+
+def update(item: Object) -> None:
+    """Move the camera to where its lines put it. If they give no camera it stays, and `problem` says why."""
+    match = match_of(item)
+    try:
+        _stored.check_version(match.version, VERSION, "This match")
+        _complete(item)
+        view, misses = _solved(item)
+        show_view(item, view)
+    except VersorError as error:
+        match.problem = str(error)
+        return
+    remember(item, view)
+    match.problem, match.residual = "", np.sqrt(np.mean(misses**2))
+    for line, miss in zip(used_lines(match), misses, strict=True):
+        line.internal_miss = miss

@@ -1,0 +1,196 @@
+"""New matched cameras, from a photograph or from fSpy, and the picture size that each brings along."""
+
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.app.handlers import persistent
+from bpy.types import Context, Image, Object, Scene
+
+from ..core import euler, quaternion
+from ..core._match import CENTER, View
+from ..core.errors import VersorError
+from ..formats import _fspy
+from ..formats._source import printable
+from . import _match_camera
+from ._match_settings import KINDS, VERSION, held, is_matched, match_of
+from ._timeline import units_per_metre
+from ._track_camera import set_picture_size
+
+# Each scene's camera when last seen, by their session ids.
+_cameras: dict[int, int] = {}
+
+
+def from_photograph(context: Context, path: Path) -> Object:
+    name = printable(path.name)
+    if not path.is_file():
+        raise VersorError(f"{name}: there is no such file")
+    with ExitStack() as undo:
+        try:
+            image = bpy.data.images.load(str(path))
+        except RuntimeError:
+            raise VersorError(f"{name}: cannot read it") from None
+        undo.callback(bpy.data.images.remove, image)
+        if not all(image.size):
+            raise VersorError(f"{name}: Blender cannot read this as a picture")
+        size = np.array(image.size, dtype=np.float64)
+        turn = quaternion.to_matrix(euler.from_angles(np.radians([-45, 0, 82]), "ZYX"))
+        view = View(size, 0.8 * size.max(), np.array(CENTER), turn, np.zeros(3))
+        metre = units_per_metre(context.scene)
+        item = _add_camera(undo, printable(path.stem), image, view.placed(np.array([0.5, 0.3]), 10 * metre))
+        undo.pop_all()
+    with held():
+        match_of(item).height, match_of(item).reference_length = 1.6 * metre, metre
+    _match_camera.update(item)
+    _put_in_scene(context, item)
+    return item
+
+
+def from_fspy(context: Context, path: Path, upright: bool) -> tuple[Object, list[str]]:
+    name, metre = printable(path.stem), units_per_metre(context.scene)
+    try:
+        with ExitStack() as undo:
+            state, picture = _fspy.unpack(path)
+            image = _packed(undo, name, picture) if picture else None
+            project = _fspy.interpret(state, (image.size[0], image.size[1]) if image else None)
+            project = project.upright() if upright else project
+            view = replace(project.view, position=project.view.position * metre)
+            item = _add_camera(undo, name, image, view)
+            undo.pop_all()
+    except VersorError as error:
+        raise VersorError(f"{printable(path.name)}: {error}") from None
+    _keep_lines(item, project, metre)
+    _put_in_scene(context, item)
+    tipped = ["Z is not up in this picture; turn on Upright to rename the axes"] * (
+        project.up()[2] < 1
+    ).item()
+    return item, [*project.warnings, *tipped]
+
+
+def _packed(undo: ExitStack, name: str, picture: bytes) -> Image:
+    image: Any = bpy.data.images.new(name, 1, 1)
+    undo.callback(bpy.data.images.remove, image)
+    image.pack(data=picture, data_len=len(picture))
+    image.source = "FILE"
+    if not all(image.size):
+        raise VersorError("the project's picture is damaged")
+    image.filepath_raw = f"//{name}.{'png' if picture.startswith(b'PNG', 1) else 'jpg'}"
+    result: Image = image
+    return result
+
+
+def _add_camera(undo: ExitStack, name: str, image: Image | None, view: View) -> Object:
+    if not (view.size.min() >= 4 and view.size.max() <= 65536):
+        raise VersorError("The picture's sides must have 4 to 65,536 pixels")
+    camera = bpy.data.cameras.new(name)
+    undo.callback(bpy.data.cameras.remove, camera)
+    item = bpy.data.objects.new(name, camera)
+    undo.callback(bpy.data.objects.remove, item)
+    set_picture_size(bpy.context.scene, camera, tuple(map(int, view.size)), on_scene=False)
+    _match_camera.show_view(item, view)
+    if image:
+        shown = camera.background_images.new()
+        shown.image, shown.alpha, shown.frame_method = image, 1.0, "FIT"
+        camera.show_background_images = True
+    match = match_of(item)
+    match.version, match.image = VERSION, image
+    _match_camera.remember(item, view)
+    return item
+
+
+def _keep_lines(item: Object, project: _fspy.Project, metre: float) -> None:
+    """Store settings that give the same camera again, so that dragging goes on where fSpy left off."""
+    match, view = match_of(item), project.view
+    with held():
+        match.kind, match.orientation = KINDS[project.points - 1], "KEEP"
+        match.axes = "".join("XYZ"[axis] for axis in sorted(project.pair))
+        match.principal_point = view.principal
+        if project.points == 3:
+            match.principal_mode = "SOLVE"
+        elif not np.allclose(view.principal, CENTER):
+            match.principal_mode = "MANUAL"
+        if view.position @ view.rotation[:, 2] > 0:
+            match.origin = view.project(np.zeros(3))
+        for axis, ends in zip(project.axes, project.lines, strict=True):
+            line = match.lines.add()
+            line.axis, (line.start, line.end) = "XYZ"[axis], ends
+        if project.reference:
+            match.scale_mode, match.reference_length = (
+                "XYZ"[project.reference[0]],
+                project.reference[1] * metre,
+            )
+            _match_camera.lay_reference(item)
+        match.show_lines = False
+
+
+def _put_in_scene(context: Context, item: Object) -> None:
+    if context.mode != "OBJECT":
+        # An undo step in Edit Mode would not hold the new camera.
+        bpy.ops.object.mode_set(mode="OBJECT")
+    collection = context.collection
+    is_open = collection and not (collection.library or collection.override_library)
+    (collection if is_open else context.scene.collection).objects.link(item)
+    context.view_layer.update()
+    if item.name in context.view_layer.objects:
+        for other in context.selected_objects:
+            other.select_set(False)
+        item.select_set(True)
+        context.view_layer.objects.active = item
+    look_through(context, item)
+
+
+def look_through(context: Context, item: Object) -> None:
+    context.scene.camera = item
+    _use_picture_size(context.scene)
+    _note_cameras()
+    areas = [context.area, *(context.screen.areas if context.screen else ())]
+    area: Any = next((each for each in areas if each and each.type == "VIEW_3D"), None)
+    if area and area.spaces.active.region_3d:
+        area.spaces.active.camera, area.spaces.active.region_3d.view_perspective = item, "CAMERA"
+
+
+def _use_picture_size(scene: Scene) -> None:
+    camera: Any = scene.camera.data
+    set_picture_size(scene, camera, _match_camera.picture_size(scene.camera), on_scene=True)
+
+
+def _camera_id(scene: Scene) -> int:
+    return scene.camera.session_uid if scene.camera else 0
+
+
+@persistent  # type: ignore[untyped-decorator]
+def _note_cameras(*_: Any) -> None:
+    _cameras.clear()
+    _cameras.update({scene.session_uid: _camera_id(scene) for scene in bpy.data.scenes})
+
+
+@persistent  # type: ignore[untyped-decorator]
+def _follow_camera(scene: Scene, *_: Any) -> None:
+    """A scene has one resolution, so it takes that of a matched camera when that becomes its camera."""
+    earlier, _cameras[scene.session_uid] = _cameras.get(scene.session_uid), _camera_id(scene)
+    if earlier in (None, _camera_id(scene)) or not is_matched(scene.camera):
+        return
+    # Cuts between cameras make one film, which has one size.
+    if not any(marker.camera for marker in scene.timeline_markers):
+        _use_picture_size(scene)
+
+
+_HANDLERS = (
+    ("depsgraph_update_post", _follow_camera),
+    ("load_post", _note_cameras),
+    ("undo_post", _note_cameras),
+    ("redo_post", _note_cameras),
+)
+
+
+def attach() -> None:
+    for name, handler in _HANDLERS:
+        getattr(bpy.app.handlers, name).append(handler)
+
+
+def detach() -> None:
+    for name, handler in _HANDLERS:
+        getattr(bpy.app.handlers, name).remove(handler)

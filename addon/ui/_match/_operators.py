@@ -1,0 +1,143 @@
+"""Starting a match, importing one, and adding and removing its lines."""
+
+from pathlib import Path
+
+from bpy.props import BoolProperty, EnumProperty, StringProperty
+from bpy.types import Context, Event, FileHandler, Object
+
+from ...core.errors import VersorError
+from ...scene import _match_camera, _match_import
+from ...scene._body import Body
+from ...scene._match_settings import AXIS_ITEMS, VERSION, is_matched, match_of, used_axes
+from ...scene._stored import check_version
+from ...scene._track_files import absolute
+from .._tool import Tool
+
+
+def matched_camera(context: Context) -> Object | None:
+    """The active object if it is a matched camera, and else the scene's camera if that is."""
+    return next(filter(is_matched, (context.active_object, context.scene.camera)), None)
+
+
+class _FileTool(Tool):
+    def invoke(self, context: Context, event: Event) -> set[str]:
+        if self.properties.filepath:
+            return self.execute(context)
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def path(self) -> Path:
+        if not self.properties.filepath:
+            raise VersorError("Choose a file")
+        return Path(absolute(self.properties.filepath))
+
+
+class VERSOR_OT_match_photograph(_FileTool):
+    bl_idname = "versor.match_photograph"
+    bl_label = "Match Photograph"
+    bl_description = "Add a camera that shows a photograph, with lines to drag onto its edges"
+    bl_options = {"UNDO"}
+
+    filepath: StringProperty(
+        name="File", description="The photograph", subtype="FILE_PATH", options={"SKIP_SAVE"}
+    )
+    filter_image: BoolProperty(default=True, options={"HIDDEN"})
+    filter_folder: BoolProperty(default=True, options={"HIDDEN"})
+
+    def run(self, context: Context) -> None:
+        _match_import.from_photograph(context, self.path())
+
+
+class VERSOR_OT_import_fspy(_FileTool):
+    bl_idname = "versor.import_fspy"
+    bl_label = "Import fSpy"
+    bl_description = "Add the camera of an fSpy project or JSON export, with its picture and lines"
+
+    filepath: StringProperty(
+        name="File", description="The project or export", subtype="FILE_PATH", options={"SKIP_SAVE"}
+    )
+    filter_glob: StringProperty(default="*.fspy;*.json", options={"HIDDEN"})
+    upright: BoolProperty(
+        name="Upright", description="Rename the project's axes so that Z is the one that points up"
+    )
+
+    def draw(self, context: Context) -> None:
+        self.layout.prop(self, "upright")
+
+    def run(self, context: Context) -> list[str]:
+        return _match_import.from_fspy(context, self.path(), self.upright)[1]
+
+
+class _MatchTool(Tool):
+    @classmethod
+    def obstacle(cls, context: Context) -> str | None:
+        return None if matched_camera(context) else "Match a photograph, or select a matched camera"
+
+    def editable(self, context: Context, axis: str) -> Object:
+        item = matched_camera(context)
+        Body(item).check_editable()
+        check_version(match_of(item).version, VERSION, "This match")
+        if axis not in used_axes(match_of(item)):
+            raise VersorError(f"This match uses no {axis} lines; change its axes or vanishing points first")
+        return item
+
+
+class VERSOR_OT_view_match(_MatchTool):
+    bl_idname = "versor.view_match"
+    bl_label = "View Photograph"
+    bl_description = "Look through the matched camera, and give the scene the size of its picture"
+
+    def run(self, context: Context) -> None:
+        _match_import.look_through(context, matched_camera(context))
+
+
+class VERSOR_OT_add_match_line(_MatchTool):
+    bl_idname = "versor.add_match_line"
+    bl_label = "Add Match Line"
+    bl_description = "Add a line along an axis. More lines average out the error of each"
+
+    axis: EnumProperty(name="Axis", description="What the line runs along", items=AXIS_ITEMS)
+
+    def run(self, context: Context) -> None:
+        item = self.editable(context, self.axis)
+        _match_camera.add_line(item, self.axis)
+        match_of(item).show_lines = True
+        _match_camera.update(item)
+
+
+class VERSOR_OT_remove_match_line(_MatchTool):
+    bl_idname = "versor.remove_match_line"
+    bl_label = "Remove Match Line"
+    bl_description = "Remove the last line along an axis"
+
+    axis: EnumProperty(name="Axis", description="What the line runs along", items=AXIS_ITEMS)
+
+    def run(self, context: Context) -> None:
+        item = self.editable(context, self.axis)
+        lines = match_of(item).lines
+        own = [index for index, line in enumerate(lines) if line.axis == self.axis]
+        if len(own) < 2:
+            raise VersorError(f"The match needs its last {self.axis} line")
+        lines.remove(own[-1])
+        _match_camera.update(item)
+
+
+class VERSOR_FH_fspy(FileHandler):
+    bl_idname = "VERSOR_FH_fspy"
+    bl_label = "fSpy Camera"
+    bl_import_operator = "versor.import_fspy"
+    bl_file_extensions = ".fspy;.json"
+
+    @classmethod
+    def poll_drop(cls, context: Context) -> bool:
+        return context.area is not None and context.area.type in ("VIEW_3D", "OUTLINER")
+
+
+CLASSES = (
+    VERSOR_OT_match_photograph,
+    VERSOR_OT_import_fspy,
+    VERSOR_OT_view_match,
+    VERSOR_OT_add_match_line,
+    VERSOR_OT_remove_match_line,
+    VERSOR_FH_fspy,
+)
