@@ -3,10 +3,38 @@
 import bpy
 
 from ..scene import _stored
-from . import _animation, _gimbal, _match, _menu, _overlay, _perspective, _refine, _rotate, _sequence, _track
+from . import (
+    _animation,
+    _binocular,
+    _gimbal,
+    _guides,
+    _homogeneous,
+    _match,
+    _menu,
+    _overlay,
+    _perspective,
+    _refine,
+    _rotate,
+    _sequence,
+    _track,
+)
 
 # Each has `CLASSES`, and `attach` and `detach` for what it adds to Blender's own types and menus.
-_PARTS = (_overlay, _rotate, _animation, _gimbal, _sequence, _track, _refine, _perspective, _match, _menu)
+_PARTS = (
+    _overlay,
+    _rotate,
+    _animation,
+    _gimbal,
+    _sequence,
+    _track,
+    _refine,
+    _perspective,
+    _match,
+    _guides,
+    _binocular,
+    _homogeneous,
+    _menu,
+)
 
 
 def _register() -> None:

@@ -3,7 +3,18 @@
 import bpy
 from bpy.types import Context, Menu
 
-from . import _animation, _gimbal, _match, _perspective, _refine, _rotate, _sequence, _track
+from . import (
+    _animation,
+    _binocular,
+    _gimbal,
+    _homogeneous,
+    _match,
+    _perspective,
+    _refine,
+    _rotate,
+    _sequence,
+    _track,
+)
 
 
 class VERSOR_MT_tools(Menu):
@@ -19,6 +30,8 @@ class VERSOR_MT_tools(Menu):
         _refine.draw_menu(self.layout)
         _perspective.draw_menu(self.layout)
         _match.draw_menu(self.layout)
+        _binocular.draw_menu(self.layout)
+        _homogeneous.draw_menu(self.layout)
 
 
 CLASSES = (VERSOR_MT_tools,)

@@ -1,0 +1,173 @@
+"""What a camera makes of directions and boxes: vanishing points, the kind of perspective, depths in view.
+
+Picture coordinates run from (0, 0) at the frame's lower left to (1, 1) at its upper right.
+"""
+
+import itertools
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ._arrays import Floats
+
+# An axis within this many radians of the picture plane has no vanishing point.
+_LEVEL = 1e-4
+# Rays that spread by less than this, a lens of some 8 m, pass for parallel.
+_NARROW = math.radians(0.3)
+_ALIKE = 2e-3
+# Of a box whose corners come in Blender's order.
+_FACES = ((0, 1, 2, 3), (4, 5, 6, 7), (0, 1, 5, 4), (3, 2, 6, 7), (0, 3, 7, 4), (1, 2, 6, 5))
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    """A camera. `corner` and `size` are its frame in its own space: at depth 1, unless it is `parallel`."""
+
+    to_camera: Floats
+    corner: Floats
+    size: Floats
+    parallel: bool
+    near: float
+    far: float
+
+    @cached_property
+    def matrix(self) -> Floats:
+        """The 3x4 that takes the world to homogeneous picture coordinates."""
+        rows = np.eye(4)[[0, 1, 3]] if self.parallel else np.eye(4)[:3] * [1, 1, -1, 0]
+        rows[:2] = (rows[:2] - np.outer(self.corner, rows[2])) / self.size[:, None]
+        return rows @ self.to_camera
+
+    @cached_property
+    def _centre_ray(self) -> Floats:
+        return np.array([0, 0, -1.0] if self.parallel else [*(self.corner + self.size / 2), -1])
+
+    @cached_property
+    def converges(self) -> bool:
+        """Whether parallel lines visibly meet. They do not in a distant camera that stands for an oblique."""
+        return not self.parallel and math.hypot(*self.size) > _NARROW * math.hypot(*self._centre_ray)
+
+    def vanishing_points(self, axes: Floats) -> Floats:
+        """A homogeneous point for each column of `axes`, as rows. w is 0 where the lines stay parallel."""
+        points = (self.matrix[:, :3] @ axes).T
+        lengths = np.linalg.norm(self.to_camera[:3, :3] @ axes, axis=0)
+        points[(np.abs(points[:, 2]) < _LEVEL * lengths) | (not self.converges), 2] = 0
+        return np.asarray(points)
+
+    def horizon(self, axes: Floats) -> Floats | None:
+        """The line (a, b, c) on which planes along the first two axes vanish, if they do."""
+        first, second, _ = self.vanishing_points(axes)
+        return np.cross(first, second) if first[2] or second[2] else None
+
+    def kind(self, axes: Floats) -> str:
+        """The name of the projection in which a box along these unit axes appears."""
+        if self.converges:
+            count = np.count_nonzero(self.vanishing_points(axes)[:, 2])
+            return f"{('One', 'Two', 'Three')[max(count, 1) - 1]}-point perspective"
+        flatten = np.column_stack([np.eye(2), self._centre_ray[:2]]) @ self.to_camera[:3, :3]
+        drawn = (flatten @ axes).T
+        most, least = np.linalg.svd(flatten, compute_uv=False)
+        name = _axonometric(drawn) if most - least < _ALIKE * most else _oblique(drawn)
+        return name if self.parallel else f"{name}, nearly parallel"
+
+    def depth_range(
+        self, boxes: Floats, counts: Callable[[int], bool]
+    ) -> tuple[tuple[int, float], tuple[int, float]] | None:
+        """The index and depth of the nearest and the farthest of boxes (n, 8, 3), as far as they are in view.
+
+        `counts` is asked only about the boxes that could win.
+        """
+        (u, v, w), depth = self.matrix, -self.to_camera[2]
+        unit = np.array([0, 0, 0, 1.0])
+        planes = np.array([depth - self.near * unit, self.far * unit - depth, u, w - u, v, w - v])
+        # Plane by corner by box, so that each reduction runs along whole rows.
+        heights = np.tensordot(planes[:, :3], boxes.T, 1) + planes[:, 3, None, None]
+        candidates = np.flatnonzero((heights.max(axis=1) >= 0).all(axis=0))
+        ends = []
+        for sign in (1, -1):
+            bounds = (sign * heights[0][:, candidates]).min(axis=0)
+            best, winner = math.inf, -1
+            for place in np.argsort(bounds):
+                if bounds[place] >= best:
+                    break
+                if counts(index := int(candidates[place])):
+                    found = min((sign * each for each in _clipped(heights[:, :, index].T)), default=math.inf)
+                    if found < best:
+                        best, winner = found, index
+            if winner < 0:
+                return None
+            ends.append((winner, sign * best + self.near))
+        return ends[0], ends[1]
+
+
+def _clipped(heights: Floats) -> list[float]:
+    """Cut a box's faces by planes, given its corners' heights above them. Returns heights above the first."""
+    corners, cutting = heights.tolist(), np.flatnonzero((heights < 0).any(axis=0)).tolist()
+    found = []
+    for face in _FACES:
+        polygon = [corners[index] for index in face]
+        for plane in cutting:
+            kept = []
+            for a, b in zip(polygon, polygon[1:] + polygon[:1], strict=True):
+                if a[plane] >= 0:
+                    kept.append(a)
+                if a[plane] * b[plane] < 0:
+                    share = a[plane] / (a[plane] - b[plane])
+                    kept.append([p + share * (q - p) for p, q in zip(a, b, strict=True)])
+            polygon = kept
+        found += [corner[0] for corner in polygon]
+    return found
+
+
+def _axonometric(drawn: Floats) -> str:
+    scales = np.linalg.norm(drawn, axis=1)
+    if scales.min() < _ALIKE:
+        return f"Orthographic, along {'XYZ'[scales.argmin()]}"
+    equal = sum(abs(a - b) < _ALIKE for a, b in itertools.combinations(scales, 2))
+    return ("Trimetric", "Dimetric", "Isometric", "Isometric")[equal]
+
+
+def _oblique(drawn: Floats) -> str:
+    scales = np.linalg.norm(drawn, axis=1)
+    for a, b, receding in ((0, 2, 1), (1, 2, 0), (0, 1, 2)):
+        if abs(scales[a] - scales[b]) < _ALIKE * scales[a] and abs(drawn[a] @ drawn[b]) < _ALIKE:
+            ratio = scales[receding] / scales[a]
+            if abs(ratio - 1) < _ALIKE:
+                return "Military" if receding == 2 else "Cavalier"
+            if abs(ratio - 0.5) < _ALIKE and receding != 2:
+                return "Cabinet"
+    return "Oblique"
+
+
+def across(line: Floats, margin: float = 0.0) -> Floats | None:
+    """The ends (2, 2) of the part of a line (a, b, c) that lies within `margin` of the frame, if any does."""
+    a, b, c = line.tolist()
+    low, high = -margin, 1 + margin
+    hits = [(x, -(a * x + c) / b) for x in (low, high) if b] + [
+        (-(b * y + c) / a, y) for y in (low, high) if a
+    ]
+    hits = [hit for hit in hits if low - 1e-9 <= min(hit) and max(hit) <= high + 1e-9]
+    hits.sort(key=lambda hit: a * hit[1] - b * hit[0])
+    return np.array([hits[0], hits[-1]]) if hits else None
+
+
+def rays(point: Floats, aspect: float, count: int) -> list[Floats]:
+    """Segments that fan evenly over the frame, from a homogeneous point. `aspect` is width over height."""
+    steps, stretch = (np.arange(count) + 0.5) / count, np.array([aspect, 1])
+    x, y, w = point * math.copysign(1, point[2])
+    if w and 0 <= x <= w and 0 <= y <= w:
+        angles = steps * math.pi
+        others = np.column_stack([np.cos(angles) / aspect, np.sin(angles), np.zeros(count)])
+    else:
+        corners = np.array([(0, 0), (1, 0), (0, 1), (1, 1.0)])
+        towards, middle = (corners * w - (x, y)) * stretch, (w / 2 - np.array([x, y])) * stretch
+        if not middle.any():
+            return []
+        side = np.array([-middle[1], middle[0]])
+        # Parallel lines all have one angle, so their offsets order them.
+        order = np.arctan2(towards @ side, towards @ middle) if w else corners * stretch @ side
+        first, last = corners[order.argmin()], corners[order.argmax()]
+        others = np.column_stack([first + steps[:, None] * (last - first), np.ones(count)])
+    return [ends for line in np.cross(point, others) if (ends := across(line)) is not None]

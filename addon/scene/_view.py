@@ -1,0 +1,38 @@
+"""Reading a camera object as a `View`."""
+
+from typing import Any
+
+import numpy as np
+from bpy.types import Object, Scene
+
+from ..core._arrays import Floats
+from ..core._view import View
+from ..core.errors import VersorError
+from ._space import as_array
+
+
+def unit_axes(item: Object | None) -> Floats:
+    """The world matrix with its axes scaled to length 1, as Blender treats a camera's. A shear stays."""
+    if item is None:
+        return np.eye(4)
+    matrix = as_array(item.matrix_world)
+    lengths = np.linalg.norm(matrix[:3, :3], axis=0)
+    if not abs(np.linalg.det(matrix[:3, :3])) > 1e-6 * lengths.prod():
+        raise VersorError(f"'{item.name}' is scaled flat, so it lacks an axis")
+    matrix[:3, :3] /= lengths
+    return matrix
+
+
+def view_of(scene: Scene, camera: Object | None) -> View:
+    if camera is None or camera.type != "CAMERA":
+        raise VersorError("The scene has no camera")
+    data: Any = camera.data
+    if data.type not in ("PERSP", "ORTHO"):
+        raise VersorError(f"'{camera.name}' is panoramic, so it bends straight lines")
+    frame, parallel = as_array(data.view_frame(scene=scene)), data.type == "ORTHO"
+    corners = frame[:, :2] if parallel else frame[:, :2] / -frame[:, 2:]
+    size = np.ptp(corners, axis=0)
+    if not size.all():
+        raise VersorError(f"The frame of '{camera.name}' has no size")
+    to_camera = np.linalg.inv(unit_axes(camera))
+    return View(to_camera, corners.min(axis=0), size, parallel, data.clip_start, data.clip_end)
