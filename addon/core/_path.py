@@ -1,5 +1,6 @@
 """A track's path, thinned for drawing."""
 
+import base64
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -20,6 +21,21 @@ class Path:
     runs: list[Floats]
     speeds: Floats
     gaps: list[Floats]
+
+    def to_text(self) -> str:
+        """Base 64 of float32: the number of pieces, their lengths, their points, and the speeds."""
+        pieces = [*self.runs, *self.gaps]
+        numbers = [[len(pieces), *map(len, pieces)], np.concatenate(pieces).ravel(), self.speeds]
+        return base64.b64encode(np.concatenate(numbers).astype("<f4").tobytes()).decode()
+
+    @classmethod
+    def from_text(cls, text: str) -> "Path":
+        numbers = np.frombuffer(base64.b64decode(text), "<f4").astype(np.float64)
+        lengths, rest = np.split(numbers[1:], [int(numbers[0])])
+        ends = np.cumsum(lengths.astype(np.intp))
+        points, speeds = np.split(rest, [3 * ends[-1]])
+        pieces, runs = np.split(points.reshape(-1, 3), ends[:-1]), len(ends) // 2 + 1
+        return cls(pieces[:runs], speeds, pieces[runs:])
 
 
 def thin_path(track: Track, gap_spans: Floats) -> Path:

@@ -1,6 +1,7 @@
 """How a track is sampled: its usual interval, its gaps, and the turns between its poses."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from . import quaternion
 from ._arrays import Floats, Indices, Mask
@@ -17,9 +18,12 @@ def usual_interval(times: Floats) -> float:
     return float(np.median(steps[steps > 0])) if steps.any() else 0.0
 
 
-def gaps_in(times: Floats) -> Indices:
-    """The last pose before each gap."""
-    return np.flatnonzero(np.diff(times) > GAP_FACTOR * usual_interval(times))
+def gaps_in(times: Floats, breaks: ArrayLike = ()) -> Indices:
+    """The last pose before each gap. An interval that holds one of the times `breaks` is one, however short."""
+    wide = np.diff(times) > GAP_FACTOR * usual_interval(times)
+    after = np.searchsorted(times, np.asarray(breaks, dtype=np.float64))
+    wide[after[(after > 0) & (after < len(times))] - 1] = True
+    return np.flatnonzero(wide)
 
 
 def coverage(times: Floats) -> tuple[Floats, Floats]:

@@ -9,6 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import ArrayLike
 
 from . import quaternion
 from ._arrays import Floats, Mask, as_finite
@@ -28,7 +29,7 @@ __all__ = [
     "trim",
 ]
 
-_MOST_BRIDGE_POSES = 1_000_000
+_FEWEST_BRIDGE_POSES, _MOST_BRIDGE_POSES = 3, 1_000_000
 _SPIKE_WINDOW = 7
 # In metres and radians. Anything smaller is the rounding of a tracker that stands still.
 _LEAST_SPIKE = 1e-3
@@ -56,9 +57,12 @@ def retime(track: Track, speed: float = 1.0, offset: float = 0.0) -> Track:
     return replace(track, times=track.times / speed + as_finite(offset, (), "The offset"))
 
 
-def bridge_gaps(track: Track, longest: float = math.inf) -> Track:
-    """Fill gaps up to `longest` with curves that leave and arrive at the track's own speed."""
-    times, gaps = track.times, gaps_in(track.times)
+def bridge_gaps(track: Track, longest: float = math.inf, *, breaks: ArrayLike = ()) -> Track:
+    """Fill gaps up to `longest` with curves that leave and arrive at the track's own speed.
+
+    breaks: times between two poses at which the recording was interrupted, however briefly.
+    """
+    times, gaps = track.times, gaps_in(track.times, breaks)
     run_starts, run_ends = np.append(0, gaps + 1)[:-1], np.append(gaps, len(times) - 1)[1:]
     short = times[gaps + 1] - times[gaps] <= longest
     if not short.any():
@@ -73,7 +77,7 @@ def bridge_gaps(track: Track, longest: float = math.inf) -> Track:
         for span in (times[left] - times[before], times[after] - times[right])
     )
     step = max(usual_interval(times), widths.sum() / _MOST_BRIDGE_POSES)
-    counts = np.maximum(np.rint(widths / step).astype(np.intp) - 1, 1)
+    counts = np.maximum(np.rint(widths / step).astype(np.intp) - 1, _FEWEST_BRIDGE_POSES)
     gap = np.repeat(np.arange(len(left)), counts)
     u = (np.arange(len(gap)) - np.repeat(np.cumsum(counts) - counts, counts) + 1) / (counts[gap] + 1)
     filling = track.resample(times[left][gap] + u * widths[gap])

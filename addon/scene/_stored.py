@@ -44,6 +44,8 @@ class VersorTrack(TrackSettings, PropertyGroup):
     last_frame: FloatProperty()
     keyed_paths: StringProperty()
     digest: StringProperty()
+    drawn_path: StringProperty(description="The keyed path in few points, so that drawing it needs no file")
+    suggested_times_file: StringProperty(description="A file of times that lies beside this one, unused")
     summary: CollectionProperty(type=VersorLine)
     remarks: CollectionProperty(type=VersorLine)
 
@@ -85,6 +87,12 @@ def settings_on(item: Any, name: str) -> Any:
 
 def track_record(item: Object) -> VersorTrack:
     return cast(VersorTrack, settings_on(item, _TRACK))
+
+
+def is_shared(item: Object, name: str) -> bool:
+    """Whether another object's track points to the same `clip` or `points`, as a duplicate's does."""
+    own = getattr(track_record(item), name)
+    return any(other != item and getattr(track_record(other), name) == own for other in bpy.data.objects)
 
 
 def map_origin(scene: Scene) -> VersorMapOrigin:

@@ -10,6 +10,7 @@ from bpy.types import Camera, Context, MovieClip, Object
 
 from ..core._arrays import Floats
 from ..core._heading import look_ahead
+from ..core._path import thin_path
 from ..core.errors import VersorError
 from ..core.track import Track
 from ..formats import Reading
@@ -18,8 +19,8 @@ from . import _actions, _stored, _track_camera, _track_files, _track_keys, _trac
 from ._body import Body
 from ._timeline import first_whole_frame, frame_rate, last_whole_frame, on_frames, units_per_metre
 from ._track_origin import Origin
-from ._track_settings import values_of
-from ._track_source import start_frame, track_from
+from ._track_settings import assign, values_of
+from ._track_source import breaks_in, start_frame, track_from
 
 # A satellite fix wanders by about this much while the receiver keeps still.
 _GPS_METRES = 2.0
@@ -34,6 +35,7 @@ class Prepared:
     track: Track
     origin: Origin
     keys: _track_keys.Plan
+    drawn_path: str
     points: Floats | None
     clip: MovieClip | None
     warnings: list[str]
@@ -50,7 +52,8 @@ def prepare(context: Context, item: Object, reading: Reading) -> Prepared:
     if varying := _track_camera.varying_distortion(reading):
         # The timecode goes through trimming and retiming, so it can tell where each pose came from.
         source = replace(source, timecode=source.times)
-    track, more = _track_refine.refine(context, item, source)
+    track, gaps, more = _track_refine.refine(context, item, source, breaks_in(source, reading))
+    drawn = _drawn_path(context, track, gaps)
     if track.quaternions is None and _may_aim(item):
         on_earth = reading.geo_origin is not None
         track = look_ahead(track, least_move=_GPS_METRES * on_earth, level=on_earth)
@@ -78,7 +81,15 @@ def prepare(context: Context, item: Object, reading: Reading) -> Prepared:
     if record.use_points and points is None:
         warnings.append("The file has no points to load")
     clip = _track_camera.load_footage(item)
-    return Prepared(item, reading, track, origin, keys, points, clip, [*warnings, *more, *merged], notes)
+    return Prepared(
+        item, reading, track, origin, keys, drawn, points, clip, [*warnings, *more, *merged], notes
+    )
+
+
+def _drawn_path(context: Context, track: Track, gaps: Floats) -> str:
+    if track.positions is None:
+        return ""
+    return thin_path(Track(track.times, track.positions * units_per_metre(context.scene)), gaps).to_text()
 
 
 def _may_aim(item: Object) -> bool:
@@ -87,7 +98,7 @@ def _may_aim(item: Object) -> bool:
         return bool(record.aim == "PATH")
     animation = _actions.animation_of(item)
     curves = [*_actions.played_curves(item), *(animation.drivers if animation else ())]
-    turned = {curve.data_path for curve in curves} - set(record.keyed_paths.split())
+    turned = {curve.data_path for curve in curves} - set(written_keys(item).paths)
     taken = body.rotation_property in turned or body.active_constraints() or any(item.lock_rotation)
     return item.type == "CAMERA" and not taken
 
@@ -106,7 +117,13 @@ def _placed_points(
 
 def written_keys(item: Object) -> _track_keys.Written:
     record = _stored.track_record(item)
-    paths = tuple(record.keyed_paths.split())
+    # Converting the rotation mode moves the track's keys to another property.
+    paths = tuple(
+        Body(item).rotation_property
+        if path.startswith("rotation_") and _actions.find_curve(item, path, 0) is None
+        else path
+        for path in record.keyed_paths.split()
+    )
     return _track_keys.Written(record.first_frame, record.last_frame, paths, record.digest)
 
 
@@ -132,6 +149,8 @@ def commit(
     record.stamp, record.applied = _track_files.stamp(path), json.dumps(current_settings(context, item))
     record.first_frame, record.last_frame = written.first, written.last
     record.keyed_paths, record.digest = " ".join(written.paths), written.digest
+    record.drawn_path = prepared.drawn_path
+    assign(record, {"suggested_times_file": reading.suggested_times_file})
     remarks = [("WARNING", text) for text in warnings] + [("NOTE", text) for text in prepared.notes]
     _fill(record.summary, summarize(reading))
     _fill(record.remarks, remarks)
@@ -182,9 +201,7 @@ def _show_points(context: Context, prepared: Prepared) -> None:
     record, name = _stored.track_record(prepared.item), f"{prepared.item.name} Points"
     # A duplicate of the tracked object shares its points, and they may have been deleted from the scene.
     cloud = record.points
-    if cloud and any(
-        o != prepared.item and _stored.track_record(o).points == cloud for o in bpy.data.objects
-    ):
+    if cloud and _stored.is_shared(prepared.item, "points"):
         cloud = record.points = None
     earlier = cloud.data if cloud else None
     if prepared.points is not None:
@@ -206,7 +223,8 @@ def link_object(context: Context, item: Object) -> None:
     (layer.collection if usable else context.scene.collection).objects.link(item)
 
 
-def apply_again(context: Context, item: Object, replace_edits: bool) -> list[str]:
+def reapply(context: Context, item: Object, *, replace_edits: bool = False) -> list[str]:
+    """Key the object again from its source and settings. Returns warnings, or raises before any change."""
     reading, earlier, scene = _track_files.reading_of(item), written_keys(item), context.scene
     if not replace_edits and _track_keys.was_edited(item, earlier):
         raise VersorError(

@@ -15,7 +15,7 @@ from ..formats import Reading
 from ..formats._format import Distortion
 from . import _stored
 from ._timeline import units_per_metre
-from ._track_files import absolute
+from ._track_files import absolute, applied_settings, stamp
 
 _COEFFICIENT = "distortion_"
 
@@ -78,8 +78,11 @@ def load_footage(item: Object) -> MovieClip | None:
     if not isinstance(item.data, Camera):
         raise VersorError(f"'{item.name}' is not a camera, so it cannot show footage")
     path = absolute(record.footage, item)
-    if record.clip and absolute(record.clip.filepath) == path:
-        return cast(MovieClip, record.clip)
+    # Blender keeps the clip's own path right through a Save As or Find Missing Files.
+    unchanged = applied_settings(item).get("footage") == record.footage
+    if record.clip and (absolute(record.clip.filepath) == path or (unchanged and not stamp(path))):
+        # The start frame is the clip's, so a duplicate of the camera needs its own.
+        return cast(MovieClip, record.clip.copy() if _stored.is_shared(item, "clip") else record.clip)
     unreadable = VersorError(f"Blender cannot read '{Path(path).name}' as a movie or a picture")
     # FFmpeg would play even a text file.
     known: Any = bpy.path

@@ -3,6 +3,7 @@
 import json
 import os
 import tempfile
+import time
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -24,6 +25,7 @@ _KEPT_POSES = 6_000_000
 _QUICK_BYTES, _SAMPLE_BYTES = 6 << 20, 1 << 20
 
 _readings: dict[tuple[str, ...], Reading] = {}
+_stamps: dict[tuple[str, ...], tuple[float, str]] = {}
 
 
 def stamp(path: str) -> str:
@@ -56,6 +58,18 @@ def path_of(item: Object) -> str:
     return other if moved else path
 
 
+def recent_stamp(item: Object) -> str:
+    """The stamp of the object's file, for drawing: a slow or absent drive is not asked on every redraw."""
+    record, now = _stored.track_record(item), time.monotonic()
+    key = bpy.data.filepath, record.filepath, record.other_path, record.stamp
+    if key not in _stamps or _stamps[key][0] < now:
+        found = stamp(path_of(item))
+        _stamps.clear()
+        waited = time.monotonic() - now
+        _stamps[key] = now + max(1, 100 * waited), found
+    return _stamps[key][1]
+
+
 def other_form(filepath: str, found: str) -> str:
     """The path that was `found`, relative if `filepath` is absolute and the other way round."""
     if bpy.data.filepath and not filepath.startswith("//"):
@@ -64,11 +78,15 @@ def other_form(filepath: str, found: str) -> str:
     return found
 
 
-def _options(settings: Any, item: Object | None) -> dict[str, Any]:
+def _options(path: str, settings: Any, item: Object | None) -> dict[str, Any]:
     options = {name: getattr(settings, name) for name in ("format", "columns", "body", *CHOICES)}
     # A float32's 29.97 would drift against the scene's.
     rate = float(f"{settings.rate:.7g}") or None
-    return options | {"rate": rate, "times_file": absolute(settings.times_file, item)}
+    times = absolute(settings.times_file, item)
+    # The times move with their track's file.
+    if item and times and not stamp(times) and stamp(beside := str(Path(path).parent / Path(times).name)):
+        times = beside
+    return options | {"rate": rate, "times_file": times}
 
 
 def _key(path: str, options: dict[str, Any]) -> tuple[str, ...]:
@@ -96,7 +114,7 @@ def reading_of(item: Object) -> Reading:
 
 
 def read(path: str, settings: Any, item: Object | None = None, **changes: Any) -> Reading:
-    options = _options(settings, item) | changes
+    options = _options(path, settings, item) | changes
     key = _key(path, options)
     if key in _readings:
         return _keep(key, _readings.pop(key))
@@ -111,6 +129,7 @@ def read(path: str, settings: Any, item: Object | None = None, **changes: Any) -
 
 def forget(path: str) -> None:
     """Have the file read afresh, with the files beside it that no stamp covers."""
+    _stamps.clear()
     for key in [key for key in _readings if key[0] == path]:
         del _readings[key]
 
@@ -128,7 +147,8 @@ _glances: dict[tuple[str, ...], Glance] = {}
 
 
 def glance(settings: Any) -> Glance:
-    path, options = absolute(settings.filepath), _options(settings, None)
+    path = absolute(settings.filepath)
+    options = _options(path, settings, None)
     if (key := _key(path, options)) not in _glances:
         _glances.clear()
         _glances[key] = _glance(path, options)

@@ -9,11 +9,12 @@ import bpy
 from bpy.types import Context, Object
 
 from ..formats import Reading
-from . import _stored, _track_camera, _track_keys
+from . import _stored, _track_camera, _track_keys, _track_refine
 from ._body import Body
 from ._track_apply import Prepared, commit, frame_range, link_object, prepare, written_keys
 from ._track_files import absolute
 from ._track_settings import NAMES, Values, assign, values_of
+from ._track_source import has_source
 
 # These belong to the camera, and not to the other bodies of its file.
 _CAMERA_ONLY = ("footage", "resolution", "use_points")
@@ -35,6 +36,7 @@ def import_reading(
     if not filepath.startswith("//"):
         settings = settings | {"filepath": absolute(filepath)}
     same_file = target is not None and _stored.track_record(target).filepath == settings["filepath"]
+    inherits = has_source(target) and not same_file
     clock = min(each.start_time for each in (reading, *others))
     with ExitStack() as undo:
         plans = []
@@ -54,6 +56,8 @@ def import_reading(
     overlaps = frames[0] <= earlier.last and earlier.first <= frames[-1]
     is_stale = (overlaps or same_file) and not _track_keys.was_edited(item, earlier)
     warnings = commit(context, main, earlier if is_stale else None, first=True)
+    if inherits and _track_refine.is_refined(item):
+        warnings.append("The earlier track's clean-up and placement still apply; Reset Track turns them off")
     for plan in plans:
         plan.item.empty_display_type, plan.item.empty_display_size = "ARROWS", 0.2
         warnings += [f"{plan.item.name}: {text}" for text in commit(context, plan, None, first=True)]

@@ -4,7 +4,6 @@ import math
 from dataclasses import replace
 from typing import Any
 
-import bpy
 import numpy as np
 from bpy.types import Context, Object
 
@@ -14,7 +13,9 @@ from ..core.track import Track
 from ._actions import played_curves
 from ._body import Body
 from ._poses import matrices_over, orientations_in
+from ._stored import track_record
 from ._timeline import frame_rate, units_per_metre
+from ._track_files import absolute
 from ._track_origin import choose_origin
 from ._track_source import times_at
 
@@ -55,8 +56,11 @@ def _frames_of(context: Context, reference: Object) -> range:
     return range(math.ceil(min(ends)), math.floor(max(ends)) + 1)
 
 
-def from_file(context: Context, filepath: str) -> Track:
+def from_file(context: Context, item: Object, filepath: str) -> Track:
     """The file's track as an import would play it: from the start frame, and about the scene's map origin."""
-    reading = formats.read(bpy.path.abspath(filepath))
+    path = absolute(filepath, item)
+    reading = formats.read(path)
+    if reading.suggested_times_file and track_record(item).times_file:
+        reading = formats.read(path, times_file=reading.suggested_times_file)
     track = choose_origin(context.scene, reading, False).move(reading.track)
     return track if track.timed else replace(track, times=track.times / frame_rate(context.scene), timed=True)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from bpy.types import Context, Object
+from numpy.typing import ArrayLike
 
 from ..core import clean
 from ..core._arrays import Floats
@@ -19,6 +20,14 @@ from ._timeline import units_per_metre
 PROPERTY = "versor_refine"
 VERSION = 1
 STORED_ANGLES = channels_for("XYZ")
+# The settings that play a track as it was recorded.
+STEPS_OFF: dict[str, Any] = {
+    **{"trim_start": 0, "trim_end": 0, "speed": 1, "time_offset": 0, "shake": 1, "horizon": "FREE"},
+    **{
+        f"use_{step}": False
+        for step in ("drop_spikes", "bridge_gaps", "smooth", "reduce", "placement", "mount")
+    },
+}
 
 
 def settings_of(item: Object | None) -> Any:
@@ -38,29 +47,44 @@ def reduction(item: Object | None) -> tuple[float, float] | None:
     return settings.reduce_angle, settings.reduce_distance_mm / 1000
 
 
-def refine(context: Context, item: Object | None, track: Track) -> tuple[Track, list[str]]:
-    """The track as the object should play it, and warnings. Time 0 still belongs on the start frame."""
+def is_refined(item: Object) -> bool:
+    settings = settings_of(item)
+    return settings is not None and any(getattr(settings, name) != off for name, off in STEPS_OFF.items())
+
+
+def refine(context: Context, item: Object, track: Track, breaks: Floats) -> tuple[Track, Floats, list[str]]:
+    """The track as the object should play it, the spans (n, 2) of its gaps, bridged or not, and warnings.
+
+    Time 0 still belongs on the start frame.
+    """
     if (settings := settings_of(item)) is None:
-        return track, []
-    result, warnings = cleaned(settings, track)
+        return track, _gap_spans(track, breaks), []
+    result, gaps, warnings = cleaned(settings, track, breaks)
     result = mounted(settings, shifted(settings, result))
     if settings.use_placement:
         result = placement_of(context, settings, track).apply(result)
     if settings.horizon != "FREE":
         result = (clean.level_horizon if settings.horizon == "LEVEL" else clean.lock_horizon)(result)
-    return result, warnings
+    return result, gaps + settings.time_offset, warnings
 
 
-def cleaned(settings: Any, track: Track, *, filters: bool = True) -> tuple[Track, list[str]]:
-    """The steps that need no world. Without `filters`, none that invents or alters a pose."""
+def _gap_spans(track: Track, breaks: ArrayLike) -> Floats:
+    return track.times[gaps_in(track.times, breaks)[:, None] + (0, 1)]
+
+
+def cleaned(
+    settings: Any, track: Track, breaks: ArrayLike = (), *, filters: bool = True
+) -> tuple[Track, Floats, list[str]]:
+    """The steps of `refine` that need no world. Without `filters`, none that invents or alters a pose."""
     warnings = []
     if settings.use_drop_spikes:
         count, track = len(track), clean.drop_spikes(track, settings.spike_threshold)
         if dropped := count - len(track):
             warnings.append(f"Dropped {dropped:,} pose{'s' * (dropped > 1)} as spikes")
+    gaps = _gap_spans(track, breaks)
     if filters and settings.use_bridge_gaps:
-        track = clean.bridge_gaps(track, settings.longest_gap)
-        if left := len(gaps_in(track.times)):
+        track = clean.bridge_gaps(track, settings.longest_gap, breaks=breaks)
+        if left := int((np.diff(gaps) > settings.longest_gap).sum()):
             warnings.append(
                 f"Left {left:,} gap{'s' * (left > 1)} longer than {settings.longest_gap:g} s open"
             )
@@ -73,7 +97,7 @@ def cleaned(settings: Any, track: Track, *, filters: bool = True) -> tuple[Track
         track = clean.scale_shake(track, settings.shake, settings.shake_period)
     if settings.speed != 1:
         track = clean.retime(track, settings.speed)
-    return track, warnings
+    return track, gaps / settings.speed, warnings
 
 
 def shifted(settings: Any, track: Track) -> Track:

@@ -98,8 +98,9 @@ def times_at(context: Context, item: Object, frames: ArrayLike) -> Floats:
     return (as_floats(frames, (), "A frame") - start_frame(item)) / frame_rate(context.scene)
 
 
-def reapply(context: Context, item: Object, *, replace_edits: bool = False) -> list[str]:
-    """Key the object again from its source and settings. Returns warnings, or raises before any change."""
-    from ._track_apply import apply_again  # which builds on this module
-
-    return apply_again(context, item, replace_edits)
+def breaks_in(source: Track, reading: Reading) -> Floats:
+    """A time of the source within each join of the file's segments."""
+    # Counted from the end, since a timecode may have cut off the start.
+    starts = np.array(reading.segment_starts, dtype=np.intp) + len(source) - len(reading.track)
+    starts = starts[starts > 0]
+    return (source.times[starts - 1] + source.times[starts]) / 2

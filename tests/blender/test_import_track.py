@@ -52,10 +52,10 @@ def test_real_files_match_evo(data, scene, name, format, rate):
     assert_follows(scene.camera, read_with_evo(data / name, format).in_blender(format), rate)
 
 
-def test_kitti_with_and_without_its_times(data, scene, tmp_path):
+def test_kitti_with_and_without_its_times(data, scene):
     path, times = data / "kitti/00_groundtruth.txt", data / "kitti/00_times.txt"
     poses = read_with_evo(path, "kitti").in_blender("kitti")
-    bpy.ops.versor.import_track(filepath=str(save(tmp_path, path.read_text())))
+    bpy.ops.versor.import_track(filepath=str(path))
     assert_follows(scene.camera, poses, 1)
     bpy.ops.versor.import_track(filepath=str(path), times_file=str(times))
     timed = Poses(np.loadtxt(times), poses.positions, poses.rotations)

@@ -191,7 +191,7 @@ def test_every_pose_file_imports_with_its_figures(data, scene):
                 continue
             camera, count = load(data / name, new_camera=True, body=body), count + 1
             assert camera.versor_track.summary["Poses"].text == f"{own['poses']:,}", name
-            if own["duration_s"] and figures["format"] != "kitti":
+            if own["duration_s"]:
                 assert scene.frame_end - 1 == pytest.approx(2 * own["duration_s"], abs=1), name
             assert curves(camera, "rotation_quaternion"), name
     assert count >= 34

@@ -113,6 +113,12 @@ def test_stored_enum_numbers_are_fixed_and_distinct():
         assert len({item.value for item in each.enum_items}) == len(each.enum_items)
 
 
+def test_menus_name_axes_in_words():
+    items = bpy.ops.versor.import_track.get_rna_type().properties["camera_axes"].enum_items
+    assert items["PHONE_X_UP"].name == "Phone X Up"
+    assert not [item.name for item in items if "_" in item.name]
+
+
 def test_source_frame_numbers(tmp_path, scene):
     camera = load(vendor_samples.chan(tmp_path), use_source_frames=True)
     assert (key_frames(camera), scene.frame_start) == (list(range(1001, 1013)), 1001)

@@ -31,14 +31,52 @@ def save_bodies():
     (FOLDER / "stage.csv").write_text("\n".join(header + rows) + "\n")
 
 
+def drop(name):
+    """Blender cannot simulate a drop, so call what a drop calls."""
+    with in_viewport():
+        bpy.ops.wm.drop_import_file("INVOKE_DEFAULT", directory=str(FOLDER), files=[{"name": name}])
+
+
+def in_viewport():
+    main = next(region for region in viewport().regions if region.type == "WINDOW")
+    return bpy.context.temp_override(window=window, area=viewport(), region=main)
+
+
+def suggested_times():
+    scene = bpy.context.scene
+    (FOLDER / "00_poses.txt").write_text("".join(f"1 0 0 {n} 0 1 0 0 0 0 1 0\n" for n in range(5)))
+    (FOLDER / "00_times.txt").write_text("".join(f"{n}\n" for n in range(5)))
+    drop("00_poses.txt")
+    yield from settle(10)
+    yield from press("RET")
+    yield from until(lambda: scene.frame_end == 97, "the dialog's times", 5)
+    with in_viewport():
+        bpy.ops.versor.import_track(filepath=str(FOLDER / "00_poses.txt"))
+    assert scene.frame_end == 5
+    yield from screenshot("track_times")
+    yield from click_on("apply_track")
+    assert scene.frame_end == 97
+
+
+def export():
+    windows, path = bpy.context.window_manager.windows, FOLDER / "Crane_track.csv"
+    path.unlink(missing_ok=True)
+    with in_viewport():
+        bpy.ops.versor.export_track("INVOKE_DEFAULT")
+    yield from until(lambda: len(windows) == 2, "the file browser")
+    windows[1].screen.areas[0].spaces.active.params.directory = bytes(FOLDER)
+    yield from screenshot("track_export")
+    # The press closes the window, so no release may be sent to it.
+    windows[1].event_simulate("RET", "PRESS", x=400, y=300)
+    yield from until(path.exists, "the exported file", 5)
+    assert len(path.read_text().splitlines()) == 1 + 97
+
+
 def scenario():
     scene = bpy.context.scene
     save_bodies()
     yield from open_sidebar("track", "track_timing")
-    # Blender cannot simulate a drop, so call what a drop calls.
-    main = next(region for region in viewport().regions if region.type == "WINDOW")
-    with bpy.context.temp_override(window=window, area=viewport(), region=main):
-        bpy.ops.wm.drop_import_file("INVOKE_DEFAULT", directory=str(FOLDER), files=[{"name": "stage.csv"}])
+    drop("stage.csv")
     yield from screenshot("track_dialog")
     yield from press("RET")
     yield from until(lambda: scene.camera.name == "Crane", "the first body's camera")
@@ -48,14 +86,16 @@ def scenario():
     yield from screenshot("track_changed")
     yield from click_on("apply_track")
     assert (scene.frame_start, scene.frame_end) == (101, 149)
+    yield from suggested_times()
+    yield from export()
     yield from show_only("track_details", "track_file", "track_axes", "track_footage")
 
-    with bpy.context.temp_override(window=window, area=viewport(), region=main):
+    with in_viewport():
         bpy.ops.versor.import_track("INVOKE_DEFAULT")
     windows = bpy.context.window_manager.windows
     yield from until(lambda: len(windows) == 2, "the file browser")
     browser = windows[1].screen.areas[0].spaces.active
-    browser.params.directory = bytes(FOLDER)
+    browser.params.directory, browser.params.filter_search = bytes(FOLDER), "stage"
     yield from settle(15)
     files = next(region for region in windows[1].screen.areas[0].regions if region.type == "WINDOW")
     yield from press("LEFTMOUSE", (files.x + 100, files.y + files.height - 40), windows[1])

@@ -9,17 +9,13 @@ from ...core.errors import VersorError
 from ...core.track import Track
 from ...scene import _track_reference
 from ...scene._poses import find_body
-from ...scene._track_refine import settings_of
+from ...scene._track_refine import STEPS_OFF, settings_of
 from ...scene._track_settings import PATH_OPTIONS
 from ...scene._track_source import has_source
 from .._tool import Tool
 from . import _updates
 
-_RESET = (
-    *("trim_start", "trim_end", "speed", "time_offset", "shake", "horizon"),
-    *("use_drop_spikes", "use_bridge_gaps", "use_smooth", "use_reduce", "use_placement", "use_mount"),
-    *("fit_report", "offset_report", "mount_report"),
-)
+_NO_REPORTS = {"fit_report": "", "offset_report": "", "mount_report": ""}
 
 
 class RefineTool(Tool):
@@ -59,7 +55,7 @@ class Compared:
         if self.reference:
             return _track_reference.from_object(context, item, find_body(context.scene, self.reference).owner)
         if path := self.filepath or (settings.reference_kind == "FILE" and settings.reference_filepath):
-            return _track_reference.from_file(context, path)
+            return _track_reference.from_file(context, item, path)
         if settings.reference_kind == "FILE" or settings.reference is None:
             raise VersorError("Choose a reference: an animated object or a tracker file")
         return _track_reference.from_object(context, item, settings.reference)
@@ -71,9 +67,7 @@ class VERSOR_OT_reset_track(RefineTool):
     bl_description = "Turn off all clean-up, placement and calibration, and key the track as it was recorded"
 
     def work(self, context: Context, item: Object, settings: Any) -> list[str]:
-        return _updates.apply(
-            context, item, {name: settings.bl_rna.properties[name].default for name in _RESET}
-        )
+        return _updates.apply(context, item, STEPS_OFF | _NO_REPORTS)
 
 
 CLASSES = (VERSOR_OT_reset_track,)

@@ -4,16 +4,13 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from bpy.types import Context, Object
+from bpy.types import Context
 from mathutils import Matrix
 
-from ...core._path import thin_path
-from ...core._sampling import gaps_in
-from ...core.errors import VersorError
+from ...core._path import Path
 from ...scene._stored import track_record
-from ...scene._timeline import units_per_metre
-from ...scene._track_refine import PROPERTY, cleaned, refine, shifted
-from ...scene._track_source import has_source, source_track
+from ...scene._track_refine import PROPERTY
+from ...scene._track_source import has_source
 from .._overlay import Drawing, Label, Lines, Points
 
 # From still to fast. It brightens all the way and holds no red, which is for gaps.
@@ -35,7 +32,7 @@ def drawings(context: Context) -> Iterator[tuple[Drawing, Matrix]]:
             continue
         settings = getattr(item, PROPERTY)
         inputs: dict[str, Any] = {
-            "path": settings.show_path and (track_record(item).digest, units_per_metre(context.scene)),
+            "path": settings.show_path and track_record(item).drawn_path,
             "marks": item == context.active_object
             and [(each.frame, each.location[:]) for each in settings.marks],
         }
@@ -44,7 +41,10 @@ def drawings(context: Context) -> Iterator[tuple[Drawing, Matrix]]:
                 key = item.session_uid, part
                 known = _cache.get(key)
                 if known is None or known[0] != made_from:
-                    known = made_from, _path(context, item) if part == "path" else _marks(made_from)
+                    known = (
+                        made_from,
+                        _path(Path.from_text(made_from)) if part == "path" else _marks(made_from),
+                    )
                 shown[key] = known
     _cache.clear()
     _cache.update(shown)
@@ -57,27 +57,15 @@ def _marks(marks: list[tuple[float, Any]]) -> Drawing:
     return Drawing(points=[Points(np.array([place for _, place in marks]), _MARK_COLOR)], labels=labels)
 
 
-def _path(context: Context, item: Object) -> Drawing:
-    settings = getattr(item, PROPERTY)
-    try:
-        source = source_track(context, item)
-        track, _ = refine(context, item, source)
-        recorded = shifted(settings, cleaned(settings, source, filters=False)[0]).times
-    except VersorError:
-        # The panel names the cause on the next update. The keys play without their file.
-        return Drawing()
-    if track.positions is None:
-        return Drawing()
-    gaps, size = gaps_in(recorded), units_per_metre(context.scene)
-    path = thin_path(track, np.column_stack([recorded[gaps], recorded[gaps + 1]]))
+def _path(path: Path) -> Drawing:
     stops = np.linspace(0, max(float(np.percentile(path.speeds, 95)), 1e-9), len(_RAMP))
     colors = np.column_stack([np.interp(path.speeds, stops, channel) for channel in _RAMP.T])
     gap_ends = np.array([gap[[0, -1]] for gap in path.gaps]).reshape(-1, 3)
     return Drawing(
         lines=[
-            Lines([run * size for run in path.runs], colors, 2.5),
-            Lines([gap * size for gap in path.gaps], _GAP_COLOR),
+            Lines(path.runs, colors, 2.5),
+            Lines(path.gaps, _GAP_COLOR),
         ],
-        points=[Points(gap_ends * size, _GAP_COLOR, 6)],
+        points=[Points(gap_ends, _GAP_COLOR, 6)],
         in_front=False,
     )

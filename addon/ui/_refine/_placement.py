@@ -21,9 +21,10 @@ from ...scene._body import Body
 from ...scene._poses import find_body, world_orientation, world_position
 from ...scene._space import check_evaluated
 from ...scene._timeline import units_per_metre
+from ...scene._track_files import reading_of
 from ...scene._track_reference import check_independent
 from ...scene._track_refine import PROPERTY, STORED_ANGLES, VERSION, cleaned, mounted, pivot_of, shifted
-from ...scene._track_source import source_track, times_at
+from ...scene._track_source import breaks_in, source_track, times_at
 from .._widgets import length
 from . import _updates
 from ._cleanup import Compared, RefineTool
@@ -32,7 +33,8 @@ _POOR_FIT = math.radians(5)
 
 
 def _unplaced(context: Context, item: Object, settings: Any, *, filters: bool = True) -> Track:
-    track, _ = cleaned(settings, source_track(context, item), filters=filters)
+    source = source_track(context, item)
+    track, *_ = cleaned(settings, source, breaks_in(source, reading_of(item)), filters=filters)
     return mounted(settings, shifted(settings, track))
 
 

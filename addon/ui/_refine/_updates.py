@@ -9,9 +9,10 @@ from bpy.types import Context, Object
 
 from ...core.errors import VersorError
 from ...scene._stored import track_record
+from ...scene._track_apply import reapply
 from ...scene._track_files import applied_settings
 from ...scene._track_refine import VERSION, settings_of
-from ...scene._track_source import has_source, reapply, source_track
+from ...scene._track_source import has_source, source_track
 
 # More poses or frames than this would make a slider stutter.
 _LIVE_POSES = 30_000

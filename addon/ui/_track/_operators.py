@@ -10,11 +10,11 @@ from ...core.errors import VersorError
 from ...formats import Reading
 from ...formats._files import FORMATS
 from ...scene import _track_files
-from ...scene._track_apply import written_keys
+from ...scene._stored import track_record
+from ...scene._track_apply import reapply, written_keys
 from ...scene._track_import import import_reading
 from ...scene._track_keys import was_edited
 from ...scene._track_settings import TrackSettings, values_of
-from ...scene._track_source import reapply
 from .._tool import Tool
 from . import _dialog, _presets
 from ._shared import TrackTool, default_target
@@ -72,7 +72,7 @@ class VERSOR_OT_import_track(TrackSettings, Tool):
         search=_presets.search,
         options={"SKIP_SAVE"},
     )
-    _shown_preset = _shown_file = ""
+    _shown_preset = _shown_file = _suggested = ""
 
     def invoke(self, context: Context, event: Event) -> set[str]:
         if not self.target and not self.new_camera:
@@ -95,6 +95,7 @@ class VERSOR_OT_import_track(TrackSettings, Tool):
             with suppress(VersorError):
                 _presets.fill(self.properties, self.preset, keep_given=False)
         self._shown_preset = self.preset
+        self._suggest_times()
         found = _dialog.look_at(self.properties)
         if found and found.reading and list(found.reading.bodies) != self.internal_choices.keys():
             self.internal_choices.clear()
@@ -104,6 +105,17 @@ class VERSOR_OT_import_track(TrackSettings, Tool):
             self.body = ""  # the body of the file that was chosen before
         self._shown_file = self.filepath
         return True
+
+    def _suggest_times(self) -> None:
+        """Fill in the times that lie beside a file, once, so that the user can clear them."""
+        is_new = self.filepath != self._shown_file
+        if (is_new or self.rate) and self.times_file == self._suggested:
+            self.times_file = ""
+        if is_new and not self.times_file:
+            found = _dialog.look_at(self.properties)
+            self.times_file = self._suggested = (
+                found.reading.suggested_times_file if found and found.reading else ""
+            )
 
     def draw(self, context: Context) -> None:
         _dialog.draw(self.layout, context, self.properties)
@@ -151,6 +163,7 @@ class VERSOR_OT_apply_track(TrackTool):
         description="Go ahead even if the track's keys were edited by hand",
         options={"SKIP_SAVE"},
     )
+    internal_times_file: StringProperty(options={"SKIP_SAVE", "HIDDEN"})
 
     def invoke(self, context: Context, event: Event) -> set[str]:
         item = context.active_object
@@ -167,7 +180,13 @@ class VERSOR_OT_apply_track(TrackTool):
     def run(self, context: Context) -> list[str]:
         item = context.active_object
         _track_files.forget(_track_files.path_of(item))
-        return reapply(context, item, replace_edits=self.replace_edits)
+        record = track_record(item)
+        before, record.times_file = record.times_file, self.internal_times_file or record.times_file
+        try:
+            return reapply(context, item, replace_edits=self.replace_edits)
+        except VersorError:
+            record.times_file = before
+            raise
 
 
 class VERSOR_FH_track(FileHandler):

@@ -19,7 +19,7 @@ def _news(context: Context, item: Object) -> tuple[str, bool]:
     record = _stored.track_record(item)
     if record.version > _stored.VERSION:
         return "A newer Versor saved this track", True
-    if not (stamp := _track_files.stamp(_track_files.path_of(item))):
+    if not (stamp := _track_files.recent_stamp(item)):
         return "The file is missing. The keys still play", True
     if _track_files.applied_settings(item) != current_settings(context, item):
         return "The settings have changed", False
@@ -54,6 +54,11 @@ class VERSOR_PT_track(SidebarPanel):
         for line in record.remarks:
             if line.name == "WARNING":
                 paragraph(box, context, line.text, "ERROR")
+        if (times := record.suggested_times_file) and not record.times_file:
+            text = f"Use {bpy.path.basename(times)}"
+            box.operator(
+                "versor.apply_track", text=text, icon="TIME", translate=False
+            ).internal_times_file = times
         _draw_apply(layout, context, item)
 
 

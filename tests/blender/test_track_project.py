@@ -1,0 +1,153 @@
+"""A track through a project's life: movies, duplicates, further takes, undo, moved and missing files."""
+
+import shutil
+
+import bpy
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from support.handheld import handheld
+from support.samples import text_of
+from support.scenes import add, key_frames, matrices_at, select
+from versor.scene import _preview, _track_files
+from versor.ui._refine import _path
+
+ops = bpy.ops.versor
+TRUTH = handheld(np.arange(49) / 24)
+
+
+def load(path, text=None, **arguments):
+    path.write_text(text or text_of(TRUTH, "csv"))
+    ops.import_track(filepath=str(path), **arguments)
+    return bpy.context.active_object
+
+
+def kitti(folder):
+    """Imports five poses a metre apart, beside their times at two a second."""
+    (folder / "00_times.txt").write_text("".join(f"{n / 2}\n" for n in range(5)))
+    return load(folder / "00_poses.txt", "".join(f"1 0 0 {n} 0 1 0 0 0 0 1 0\n" for n in range(5)))
+
+
+@pytest.fixture
+def movie(tmp_path, scene):
+    scene.camera, scene.frame_end = add(data=bpy.data.cameras.new("Camera")), 3
+    _preview.use_quick_render(scene)
+    scene.render.resolution_x, scene.render.resolution_y = 64, 48
+    _preview._render_movie(scene, tmp_path / "plate.mp4")
+    scene.render.resolution_x = 100
+    return tmp_path / "plate.mp4"
+
+
+def test_a_movie_is_footage_and_a_duplicate_times_its_own(tmp_path, scene, movie):
+    camera = load(tmp_path / "a.csv", footage=str(movie), frame_start=1001, footage_offset=2)
+    clip = camera.data.background_images[0].clip
+    assert (clip.source, clip.frame_start, clip.frame_duration) == ("MOVIE", 1003, 3)
+    assert scene.render.resolution_x == 64
+    bpy.ops.object.duplicate(linked=True)
+    twin = bpy.context.active_object
+    twin.versor_track.frame_start = 1
+    ops.apply_track()
+    starts = [[shown.clip.frame_start for shown in each.data.background_images] for each in (camera, twin)]
+    assert starts == [[1003], [3]]
+    assert (key_frames(camera)[0], key_frames(twin)[0]) == (1001, 1)
+
+
+def test_relative_footage_survives_a_save_as(tmp_path, movie):
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "shot.blend"))
+    camera = load(tmp_path / "a.csv", footage="//plate.mp4")
+    (tmp_path / "later").mkdir()
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "later/shot.blend"))
+    camera.versor_track.footage_offset = 5
+    ops.apply_track()
+    assert camera.data.background_images[0].clip.frame_start == 6
+
+
+def test_suggested_times_are_taken_on_a_click_and_move_with_the_project(tmp_path, scene):
+    (project := tmp_path / "project").mkdir()
+    bpy.ops.wm.save_as_mainfile(filepath=str(project / "shot.blend"))
+    record = kitti(project).versor_track
+    assert (scene.frame_end, record.suggested_times_file) == (5, str(project / "00_times.txt"))
+    ops.apply_track(internal_times_file=record.suggested_times_file)
+    assert (scene.frame_end, record.suggested_times_file) == (49, "")
+    ops.fit_track(filepath=record.filepath)
+    bpy.ops.wm.save_mainfile()
+    shutil.move(project, tmp_path / "moved")
+    bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "moved/shot.blend"))
+    ops.apply_track()
+    assert_allclose(matrices_at(bpy.context.object, [1, 37])[:, 0, 3], (0, 3), atol=1e-5)
+
+
+def test_the_path_shows_the_keys_without_the_file(tmp_path, scene):
+    scene.unit_settings.scale_length = 0.01
+    load(tmp_path / "a.csv").versor_refine.show_path = True
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "shot.blend"))
+    (tmp_path / "a.csv").unlink()
+    bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "shot.blend"))
+    bpy.context.object.versor_refine.trim_start = 1
+    _path.forget()
+    [(drawing, _)] = _path.drawings(bpy.context)
+    assert_allclose(drawing.lines[0].polylines[0], 100 * TRUTH.positions, atol=1e-3)
+
+
+def test_drawing_does_not_ask_the_drive_each_time(tmp_path, monkeypatch):
+    monkeypatch.setattr(_track_files.time, "monotonic", lambda: now)
+    now = 0
+    camera = load(tmp_path / "a.csv")
+    assert _track_files.recent_stamp(camera) == camera.versor_track.stamp
+    (tmp_path / "a.csv").unlink()
+    assert _track_files.recent_stamp(camera) == camera.versor_track.stamp
+    now = 2
+    assert not _track_files.recent_stamp(camera)
+
+
+@pytest.mark.parametrize(("timecode", "speed"), [("", 1), ("10:00:02", 2)])
+def test_the_join_of_two_segments_is_a_gap(tmp_path, timecode, speed):
+    point = '<trkpt lat="{}" lon="{}"><ele>0</ele><time>2024-01-01T10:00:{:02}Z</time></trkpt>'
+    segments = [
+        "".join(point.format(45 + n / 1e4, east, n) for n in numbers)
+        for east, numbers in ((13, range(6)), (13.001, range(6, 12)))
+    ]
+    text = f"<gpx><trk><trkseg>{'</trkseg><trkseg>'.join(segments)}</trkseg></trk></gpx>"
+    camera = load(tmp_path / "a.gpx", text, start_timecode=timecode)
+    frames = 1 + 24 * (np.array([5, 5.25, 6]) - 2 * bool(timecode))
+    before, straight, after = matrices_at(camera, frames.tolist())[:, :3, 3]
+    settings = camera.versor_refine
+    settings.use_bridge_gaps = settings.show_path = True
+    # It leaves northward, so a quarter of the way it has come less far east than a straight line.
+    assert matrices_at(camera, [frames[1]])[0, 0, 3] == pytest.approx(straight[0] * 0.625, abs=0.01)
+    settings.speed = settings.time_offset = speed
+    [(drawing, _)] = _path.drawings(bpy.context)
+    assert_allclose(drawing.points[0].positions, [before, after], atol=1e-4)
+
+
+def test_keys_of_a_converted_rotation_mode_are_still_the_tracks(tmp_path):
+    camera = load(tmp_path / "a.csv", "time,x,y,z\n0,0,0,0\n2,9,0,0\n")
+    ops.convert_rotation_mode(mode="XYZ")
+    camera.versor_track.frame_start, camera.versor_track.world_axes = 101, "NED"
+    ops.apply_track(replace_edits=True)
+    assert key_frames(camera, "rotation_euler") == list(range(101, 150))
+    assert_allclose(-matrices_at(camera, [120])[0, :3, 2], (0, 1, 0), atol=1e-5)
+
+
+def test_a_further_take_says_that_it_inherits_the_clean_up(tmp_path, capfd):
+    camera = load(tmp_path / "a.csv")
+    load(tmp_path / "b.csv", frame_start=101)
+    assert "still apply" not in capfd.readouterr().out
+    camera.versor_refine.trim_start = 1
+    load(tmp_path / "c.csv", frame_start=201)
+    assert "still apply" in capfd.readouterr().out
+    assert key_frames(camera) == [*range(1, 50), *range(125, 150), *range(225, 250)]
+
+
+def test_undo_and_redo_keep_settings_and_keys_together(tmp_path):
+    name = load(tmp_path / "a.csv").name
+    bpy.ops.ed.undo_push()
+    bpy.context.object.versor_refine.speed = 2
+    bpy.ops.ed.undo_push()
+    for step, last in ((bpy.ops.ed.undo, 49), (bpy.ops.ed.redo, 25)):
+        step()
+        select(camera := bpy.data.objects[name])
+        assert key_frames(camera)[-1] == last
+        ops.apply_track()
+        assert key_frames(camera)[-1] == last
