@@ -74,13 +74,22 @@ def test_flags_override_what_is_detected(tmp_path, capsys):
     assert degrees_apart(table[:, 4:], about("x", 90) * about("z", [-90, -90])) < 1e-9
 
 
-def test_a_duration_is_the_files_own_unless_times_are_given(tmp_path, capsys):
-    path = save(tmp_path, text_of(wander(3), "kitti"), "00.txt")
-    times = save(tmp_path, "0\n0.1\n0.25\n", "times.txt")
-    for flags, duration in (([], None), (["--times-file", str(times)], 0.25)):
-        assert main(["info", str(path), "--json", *flags]) == 0
-        found = json.loads(capsys.readouterr().out)
-        assert (found["duration_s"], found["times_file_duration_s"]) == (duration, 0.25)
+@pytest.mark.parametrize(
+    ("name", "duration"),
+    [("poses/times.txt", 0.25), ("sequences/00/times.txt", 0.25), ("poses/00_times.txt", None)],
+)
+def test_times_are_taken_from_kittis_layout_and_else_suggested(tmp_path, capsys, name, duration):
+    for folder in ("poses", "sequences/00"):
+        (tmp_path / folder).mkdir(parents=True)
+    path = save(tmp_path, text_of(wander(3), "kitti"), "poses/00.txt")
+    times = save(tmp_path, "0\n0.1\n0.25\n", name)
+    assert main(["info", str(path), "--json"]) == 0
+    found = json.loads(capsys.readouterr().out)
+    assert (found["duration_s"], found["suggested_times_file"]) == (
+        duration,
+        None if duration else str(times),
+    )
+    assert times.name in found["notes"][0]
 
 
 @pytest.mark.parametrize(("flags", "fps"), [([], 24), (["--fps", "10"], 10)])

@@ -41,6 +41,8 @@ CAMERA_AXES = {
     "PHONE_X_DOWN": "down right back",
     "PHONE_X_UP": "up left back",
     "PHONE_Y_DOWN": "left down back",
+    # Not a camera's: the body's own axes turn from Y up to Z up as the world's do.
+    "Y_UP_OBJECT": "right back down",
 }
 UNITS = {"M": 1.0, "CM": 0.01, "MM": 0.001, "KM": 1000.0, "IN": 0.0254, "FT": 0.3048}
 QUATERNION_ORDERS = {"WXYZ": (0, 1, 2, 3), "XYZW": (3, 0, 1, 2)}

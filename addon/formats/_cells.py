@@ -15,7 +15,16 @@ _THOUSANDS = re.compile(
     r"|([ '\xa0\u202f])[0-9]{3}(?:\2[0-9]{3})*(?:[,.][0-9]+)?)"
 )
 _DATE_THEN_TIME = re.compile(r"(?<=\d\d) (?=\d{1,2}:\d\d)")
-_MISSING = {"", "nan", "-nan", "+nan", "-nan(ind)", "na", "n/a", "#n/a", "null", "none", "-"}
+# A spreadsheet's error values, in English, German, French and Spanish.
+ERROR_VALUE = (
+    r"#(?:N/[AD]\b|NV\b|\xa1?(?:DIV/0|VALUE|VALEUR|VALOR|WERT|REF|BEZUG|NUM|NOMBRE|ZAHL|NULL|SPILL|CALC)!"
+    r"|NAME\?)"
+)
+_MISSING = re.compile(
+    r"|-|n/?a|null|none|(?:tracking[ _])?lost|err:\d+|"
+    rf"[-+]?(?:nan(?:\(ind\))?|inf(?:inity)?|\u221e|1[.,]#(?:inf|ind|qnan)0*)|{ERROR_VALUE}",
+    re.IGNORECASE,
+)
 # None stands for any run of white space.
 _SEPARATORS = ("\t", ";", "|", ",", None)
 
@@ -35,7 +44,7 @@ def is_value(cell: str) -> bool:
 
 
 def is_missing(cell: str) -> bool:
-    return cell.lower() in _MISSING
+    return bool(_MISSING.fullmatch(cell))
 
 
 def _joint(line: str, space: int) -> str:
@@ -82,16 +91,29 @@ class Dialect:
         return text
 
 
-def detect_dialect(lines: list[str]) -> Dialect:
-    """The dialect that finds the most numbers in these lines."""
+def _is_run_of_values(cell: str) -> bool:
+    words = cell.split()
+    return len(words) > 1 and not is_value(cell) and all(map(is_value, words))
 
-    def numbers(separator: str | None) -> list[str]:
-        return [cell for line in lines for cell in Dialect(separator).split(line) if is_value(cell)]
 
-    # Tabs that only line columns up come in runs, which must not be read as empty cells.
-    aligned = all("\t\t" in line or line.startswith("\t") for line in lines[-20:])
-    found = {separator: numbers(separator) for separator in _SEPARATORS[aligned:]}
-    separator = max(found, key=lambda separator: len(found[separator]))
+def _tabs_only_align(lines: list[str], titles: list[str]) -> bool:
+    """Whether runs of tabs line columns up. They are empty cells if a header has a name for each."""
+    rows = lines[-20:]
+    most = max(line.rstrip().count("\t") for line in rows)
+    named = any("\t\t" not in title.strip() and title.rstrip().count("\t") >= most for title in titles)
+    return not named and all("\t\t" in line or line.startswith("\t") for line in rows)
+
+
+def detect_dialect(lines: list[str], titles: list[str]) -> Dialect:
+    """The dialect that finds the most numbers in these lines. The header, if any, is among the `titles`."""
+    separators = _SEPARATORS[_tabs_only_align(lines, titles) :]
+    cells = {each: [cell for line in lines for cell in Dialect(each).split(line)] for each in separators}
+    found = {each: list(filter(is_value, cells[each])) for each in separators}
+    separator = max(separators[:-1], key=lambda separator: len(found[separator]))
+    # Spaces also find the numbers within a cell of text, such as "Battery at 30 %".
+    whole = len(found[separator]) >= 2 * len(lines) and not any(map(_is_run_of_values, cells[separator]))
+    if len(found[None]) > len(found[separator]) and not whole:
+        separator = None
     if not any(separator in line for line in lines if separator):
         separator = None
     commas, points = (

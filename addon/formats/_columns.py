@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from ._roles import CLOCKS, in_context, interpret, stated_unit
+from ._roles import CLOCKS, PLACE, STATES, in_context, interpret, stated_unit
 from ._source import Source, printable, quote
 from ._table import Heading, Table
 
@@ -43,7 +43,7 @@ class Columns:
         names, used = self.heading.cells if self.heading else [], set(self.index.values())
         unread = [name for place, name in enumerate(names[:_MOST_NAMES]) if name and place not in used]
         meanings = ((name, *interpret(name)) for name in unread)
-        return [name for name, role, _, _ in meanings if not role]
+        return [name for name, role, _, _ in meanings if role in (None, *PLACE, "altitude")]
 
 
 def named_columns(table: Table) -> Columns | None:
@@ -90,7 +90,7 @@ def _from_names(
     present, index, units = {str(each[1]) for each in found}, dict[str, int](), {}
     for place, first_guess, unit, _ in found:
         role = in_context(str(first_guess), present)
-        if role in index and role not in CLOCKS:
+        if role in index and role not in (*CLOCKS, *STATES, "altitude"):
             clash = f"columns {quote(names[index[role]])} and {quote(names[place])} both hold {role}"
             raise source.error(clash, heading.line if heading else None)
         if role and role not in index:

@@ -4,14 +4,13 @@ import math
 import re
 from array import array
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from ..core._arrays import Floats
 from ._format import Format, Parsed
 from ._pictures import SENSOR_MM
-from ._places import GIMBAL, glide, read_fixes
+from ._places import GIMBAL, read_fixes
 from ._source import Source
 from ._table import Rows
 
@@ -119,8 +118,8 @@ def _parse(source: Source) -> Parsed:
     # DJI gives the focal length as on a full-frame camera.
     sensor = np.where(np.isnan(rest[:, 3]), np.nan, SENSOR_MM)
     rows = Rows(np.column_stack([times, place, height, rest, sensor]), lines[:, 0].astype(np.intp))
-    parsed = read_fixes(source, rows, ("height", *GIMBAL, "focal_length_mm", "f_stop", "sensor_width_mm"))
-    return replace(parsed, track=glide(source, parsed.track, _LONGEST_HOLD_S))
+    extras = ("height", *GIMBAL, "focal_length_mm", "f_stop", "sensor_width_mm")
+    return read_fixes(source, rows, extras, longest_hold=_LONGEST_HOLD_S)
 
 
 FORMAT = Format(

@@ -34,6 +34,7 @@ class Details:
     geo_origin: latitude, longitude (degrees) and height (metres) of the east-north-up origin.
     scale_known: false if lengths are in arbitrary units.
     segment_starts: the indices of poses that nothing joins to the pose before.
+    recorded_length: the path's as the file has it, where the reader has smoothed repeated fixes.
     pose_names: a name a pose, such as its image's, or none at all.
     columns, euler_order, angle_unit, time_unit: what was used, as `read` takes it; "" if it does not apply.
     quaternion_order: the same, for a file that holds quaternions.
@@ -53,6 +54,7 @@ class Details:
     geo_origin: tuple[float, float, float] | None = None
     scale_known: bool = True
     segment_starts: tuple[int, ...] = ()
+    recorded_length: float | None = None
     pose_names: tuple[str, ...] = ()
     columns: str = ""
     quaternion_order: str = ""

@@ -17,23 +17,26 @@ def keep_tracked(source: Source, rows: Rows, rotation: Sequence[int]) -> Rows:
     return _select(rows, tracked(source, rows, rotation, range(rows.values.shape[1])))
 
 
-def tracked(source: Source, rows: Rows, rotation: Sequence[int], needed: Sequence[int]) -> Mask:
-    """Which rows have all the `needed` columns, and more than zeros in those of the `rotation`."""
+def tracked(
+    source: Source, rows: Rows, rotation: Sequence[int], needed: Sequence[int], dropped: Mask | bool = False
+) -> Mask:
+    """Which rows, of those not yet `dropped`, have the `needed` columns and a `rotation` other than zeros."""
     lost, zero = np.zeros(len(rows.lines), dtype=bool), np.full(len(rows.lines), bool(rotation))
+    left = np.logical_not(dropped)
     for place, column in enumerate(rows.values.T):
-        if (huge := np.abs(column) > _LARGEST_VALUE).any():
+        if (huge := (np.abs(column) > _LARGEST_VALUE) & left).any():
             raise source.error("a number is too large to be a time or a pose", int(rows.lines[huge][0]))
         if place in needed:
             lost |= np.isnan(column)
         if place in rotation:
             zero &= column == 0
-    lost |= zero
-    if lost.all():
+    lost = (lost | zero) & left
+    if (lost | dropped).all():
         line = int(rows.lines[0]) if len(rows.lines) else None
         raise source.error("no row holds a whole pose: values are missing, or the rotation is zero", line)
     if lost.any():
         source.warnings.append(f"Left out {_count_rows(rows, lost)} with a missing value or a zero rotation")
-    return ~lost
+    return ~(lost | dropped)
 
 
 def whole_rows(source: Source, rows: Rows, lengths: Floats) -> Rows:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..core import quaternion
 from ..core._arrays import Floats
-from ..core.conventions import Convention
+from ..core.conventions import UNITS, Convention
 from ..core.track import Track
 from ._format import Details, Parsed
 from ._source import Source
@@ -33,7 +33,9 @@ class Reading(Details):
 
     @property
     def path_length(self) -> float | None:
-        """The track's, less the jumps from one segment to the next."""
+        """As recorded, less the jumps from one segment to the next."""
+        if self.recorded_length is not None:
+            return self.recorded_length * UNITS[self.convention.unit]
         if self.track.positions is None:
             return None
         steps = np.linalg.norm(np.diff(self.track.positions, axis=0), axis=1)

@@ -4,7 +4,7 @@ import re
 
 from ..core.errors import VersorError
 from ._columns import Columns, named_columns
-from ._roles import ORIENTATIONS, POSITION
+from ._roles import ORIENTATIONS, PLACE, POSITION
 from ._source import Source
 
 _SENSOR_UNIT = re.compile(
@@ -21,7 +21,7 @@ def refuse_sensor_log(source: Source, columns: Columns | None = None) -> None:
         # Sensor Logger calls each sensor's axes plain x, y and z.
         if lengths and columns.heading and "seconds_elapsed" in map(str.lower, columns.heading.cells):
             raise source.error(f"{_RAW}; use Orientation.csv", columns.line)
-        if lengths or any(columns.has(*group) for group in ORIENTATIONS):
+        if lengths or any(columns.has(*group) for group in (PLACE, *ORIENTATIONS)):
             return
     for heading in source.table.headings[-3:]:
         names = [cell[:80] for cell in heading.cells[:200]]

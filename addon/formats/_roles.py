@@ -6,6 +6,7 @@ from functools import lru_cache
 from ..core.track import LENS_CHANNELS
 
 POSITION = ("x", "y", "z")
+PLACE = ("latitude", "longitude")
 QUATERNION = ("qw", "qx", "qy", "qz")
 XYZW = ("qx", "qy", "qz", "qw")
 AXIS_ANGLES = ("rx", "ry", "rz")
@@ -18,6 +19,7 @@ TURNS = ("angle1", "angle2", "angle3")
 # Where a table has several, the first of these is read.
 ORIENTATIONS = (QUATERNION, MATRIX, ROTATION_VECTOR, AXIS_ANGLES, YAW_PITCH_ROLL, PAN_TILT_ROLL, TURNS)
 CLOCKS = ("time", "timecode", "frame")
+STATES = ("tracked", "lost", "status")
 LENS = (*LENS_CHANNELS, "sensor_height_mm")
 
 _OWNER = "(?P<body>.*?)"
@@ -42,6 +44,12 @@ _PATTERNS = [
     *((f"q{n}", f"(q|quat){n}") for n in range(5)),
     *((f"m{r}{c}", f"(m|r|t|mat|matrix){r}{c}") for r in range(5) for c in range(5)),
     *((name, name.replace("_", "")) for name in (*TURNS, *LENS, "w", "heading")),
+    ("latitude", "(gps|gnss|position|location)?lat(itude)?"),
+    ("longitude", "(gps|gnss|position|location)?(lon|lng|long|longt?itude)"),
+    ("altitude", "(gps|gnss|position|location|rel|relative|abs)?(alt|altitude|height|ele|elev|elevation)"),
+    ("tracked", "(is|pose|tracking)?(tracked|tracking|valid|visible)|trackingok"),
+    ("lost", "(is|tracking)?lost|(is)?occluded"),
+    ("status", "(track|tracker|tracking|pose)?(status|state)|trackingresult"),
     ("focal_length_mm", "focal|focallength"),
     ("sensor_width_mm", "sensorwidth"),
     ("sensor_height_mm", "sensorheight"),
@@ -105,8 +113,14 @@ def in_context(role: str, present: set[str]) -> str:
     """A role that depends on the other columns, or "" if there it means nothing."""
     if role == "date":
         return "" if "time" in present else "time"
+    on_earth = present >= set(PLACE) and not present >= set(POSITION)
+    if role in (*PLACE, "altitude"):
+        return role if on_earth else ""
     if role == "heading":
-        return "yaw" if "pitch" in present and "yaw" not in present else ""
+        role = "yaw" if "pitch" in present and "yaw" not in present else ""
+    if on_earth and role in (*POSITION, "yaw", "pitch"):
+        # Beside a latitude, yaw is a compass heading and pitch is upward.
+        return {"z": "altitude", "yaw": "pan", "pitch": "tilt"}.get(role, "")
     if role in (*AXIS_ANGLES, "rw") and "rw" in present:
         return "q" + role[1]
     if role in (*POSITION, "w") and "w" in present and "qx" not in present:

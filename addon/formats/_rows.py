@@ -1,22 +1,20 @@
 """A block of a table's lines as numbers: by numpy where the rows are regular, and else cell by cell."""
 
-import math
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 
 import numpy as np
 
 from ..core._arrays import Floats, Indices
-from ._cells import Dialect, is_missing, is_value
-from ._clock import Clock
+from ._cells import ERROR_VALUE, Dialect, is_value
 from ._source import Source, quote
 
 BLANK = ' \t,;|"\0\x1a\xa0'
 
 # A spreadsheet's error values start like a comment, but stand in a row of data.
-_COMMENT = re.compile(r'[ \t"\ufeff]*(%|//|```|#(?!N/A|(DIV/0|VALUE|REF|NUM|NULL)!|NAME\?))')
+_COMMENT = re.compile(rf'[ \t"\ufeff]*(%|//|```|(?!{ERROR_VALUE})#)')
 _TOTALS = re.compile(r'"?(total|sum|mean|average)s?:?"?[,;\t|]', re.IGNORECASE)
 _FOOTER_LINES = 20
 _FEW_LINES = 64
@@ -32,7 +30,7 @@ class RowParser:
     """Takes `columns` from rows of `least_width` to `width` values.
 
     names: header rows, which may come again further down.
-    clocks: for each place in `columns` that holds times in text, how to read them.
+    texts: for each place in `columns` that holds text, such as dates, how to make a number of it.
     origin: a whole number to take from the first column before it is rounded.
     labels: whether shorter rows are labels rather than mistakes.
     """
@@ -45,7 +43,7 @@ class RowParser:
     least_width: int
     names: list[list[str]]
     sample: list[list[str]]
-    clocks: Mapping[int, Clock]
+    texts: Mapping[int, Callable[[str], float]]
     origin: int
     labels: bool
     _footer: list[tuple[int, str]] = field(default_factory=list)
@@ -56,6 +54,7 @@ class RowParser:
         """The values of the rows among these lines, and their line numbers."""
         places = [place for place, line in enumerate(lines) if line.strip(BLANK)]
         if len(places) < len(lines):
+            self._skip(len(lines) - len(places), len(places), start)
             lines = [lines[place] for place in places]
         numbers = np.array(places, dtype=np.intp) + start
         if lines and numbers[-1] == self.source.unfinished_line and self._lost_digits(lines[-1]):
@@ -97,7 +96,7 @@ class RowParser:
             for _ in range(2):
                 filled = filled.replace(separator * 2, f"{separator}nan{separator}")
             lines = filled.split("\n")[:-1]
-        texts = {self.columns[place] for place in self.clocks} | set(self.columns[: bool(self.origin)])
+        texts = {self.columns[place] for place in self.texts} | set(self.columns[: bool(self.origin)])
         kinds = {column: "U48" if column in texts else "f8" for column in self.columns}
         layout = np.dtype([(str(column), kinds.get(column, "U4")) for column in range(count)])
         try:
@@ -110,8 +109,8 @@ class RowParser:
 
     def _column(self, table: np.ndarray, place: int) -> Floats:
         cells: Floats = table[str(self.columns[place])]
-        if place in self.clocks:
-            return np.array([self.clocks[place].ticks(cell.strip()) for cell in cells.tolist()])
+        if place in self.texts:
+            return np.array([self.texts[place](cell.strip()) for cell in cells.tolist()])
         if self.origin and place == 0:
             return np.array([int(cell) - self.origin for cell in cells.tolist()], dtype=np.float64)
         return cells.astype(np.float64, copy=False)
@@ -121,9 +120,7 @@ class RowParser:
         for number, line in zip(numbers.tolist(), lines, strict=True):
             cells = [] if is_comment(line) else self.dialect.split(line.rstrip("\0\x1a"))
             if self._is_no_row(cells):
-                self._skipped += 1
-                if self._skipped > _MOST_SKIPPED + self._rows + len(kept):
-                    raise self.source.error("the file is nearly all comments", number)
+                self._skip(1, len(kept), number)
                 continue
             try:
                 values.append(self._parse_row(cells))
@@ -135,6 +132,11 @@ class RowParser:
             kept.append(number)
         self._rows += len(kept)
         return np.array(values).reshape(-1, len(self.columns)), np.array(kept, dtype=np.intp)
+
+    def _skip(self, count: int, uncounted_rows: int, number: int) -> None:
+        self._skipped += count
+        if self._skipped > _MOST_SKIPPED + 2 * (self._rows + uncounted_rows):
+            raise self.source.error("the file is nearly all comments and blank lines", number)
 
     def _is_no_row(self, cells: list[str]) -> bool:
         if self.labels and (sum(map(bool, cells)) < self.width or not any(map(is_value, cells))):
@@ -183,8 +185,8 @@ class RowParser:
         return row
 
     def _parse_cell(self, place: int, cell: str) -> float:
-        if place in self.clocks:
-            return math.nan if is_missing(cell) else self.clocks[place].ticks(cell)
+        if place in self.texts:
+            return self.texts[place](cell)
         text = self.dialect.literal(cell)
         if self.origin and place == 0:
             return float(Decimal(text if float(text) else 0) - self.origin)

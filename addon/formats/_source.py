@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 LONGEST_LINE = 1_000_000
 MOST_LINES = 40_000_000
 LARGEST_FILE = 4 * 1024**3
+# More than a spreadsheet has rows. Beyond them, a line must average five characters.
+_MOST_BLANK_LINES = 1_500_000
 
 Progress = Callable[[float], object]
 
@@ -112,7 +114,7 @@ class Source:
     def blocks(self, longest_line: int = LONGEST_LINE) -> Iterator[tuple[int, list[str]]]:
         """The number of a line, and the lines from there on, until the file ends."""
         number, rest = 1, ""
-        for text in self.chunks():
+        for count, text in enumerate(self.chunks(), start=1):
             *lines, rest = (rest + text).split("\n")
             if len(lines[0] if lines else rest) > longest_line:
                 raise self.error(f"the line is over {longest_line:,} characters long", number)
@@ -122,6 +124,8 @@ class Source:
             if lines:
                 yield number, lines
             number += len(lines)
+            if number > _MOST_BLANK_LINES + count * LONGEST_LINE / 5:
+                raise self.error("the file is nearly all blank lines")
             if number > MOST_LINES:
                 raise self.error(f"the file is over the limit of {MOST_LINES:,} lines")
         if rest:

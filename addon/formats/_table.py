@@ -2,7 +2,7 @@
 
 from array import array
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
@@ -51,16 +51,18 @@ class Table:
         plain = [(number, line[:_SAMPLE_WIDTH]) for number, line in head if not is_comment(line)]
         if not plain:
             raise source.error("the file holds no poses")
+        for number, line in head:
+            if len(line) > MOST_COLUMNS and _most_cells(line) > MOST_COLUMNS:
+                raise source.error(f"the table is over the limit of {MOST_COLUMNS:,} columns", number)
         numeric = [line for _, line in plain if 5 * sum(map(line.count, "0123456789")) > len(line.strip())]
-        self._dialect = detect_dialect((numeric or [line for _, line in plain])[:_SAMPLE_LINES])
+        first = [line for _, line in plain[:_SAMPLE_LINES]]
+        self._dialect = detect_dialect(numeric[:_SAMPLE_LINES] or first, first)
         data = self._first_rows(plain)
         if not data:
             raise source.error(f"found no rows of numbers; it begins {quote(plain[0][1])}", plain[0][0])
         self.first_line = data[0]
         self.headings = [self._heading(number, line) for number, line in head if number < self.first_line]
         self._sample = [self._dialect.filled(lines[number - 1]) for number in data]
-        if max(map(len, self._sample)) > MOST_COLUMNS:
-            raise source.error(f"the table is over the limit of {MOST_COLUMNS:,} columns", self.first_line)
         widths = Counter(map(len, self._sample))
         self.width = max(widths, key=lambda width: widths[width] * (width > 2))
         """How many values most rows have, leaving aside those that hold little but a time."""
@@ -86,12 +88,14 @@ class Table:
         *,
         clock: bool = False,
         rows_per_pose: int = 1,
+        words: Mapping[int, Callable[[str], float]] | None = None,
     ) -> tuple[Rows, float]:
         """Those columns of every row. A row needs `width` values; `what` says who wants that many.
 
         With `clock` the first of the columns holds times. They come back less an origin, which is returned
         too, because a float64 cannot hold nanoseconds since 1970. Times in text come back as seconds.
         Where a pose takes several rows, the labels between poses are passed over.
+        `words` has a function for each place in `columns` whose text stands for a number.
         """
         clocks = {place: found for place, column in enumerate(columns) if (found := self.clock(column))}
         origin = self._clock_origin(columns[0]) if clock else 0
@@ -104,7 +108,7 @@ class Table:
             least_width=max(max(columns) + 1, min(width, self.width)),
             names=[heading.cells for heading in self.headings[-50:]],
             sample=self._sample,
-            clocks=clocks,
+            texts={place: _unless_missing(each) for place, each in clocks.items()} | dict(words or {}),
             origin=origin,
             labels=rows_per_pose > 1,
         )
@@ -180,6 +184,14 @@ class Table:
         """The first stamp if it has more digits than a float64 keeps, and else 0."""
         stamp = next((cells[column] for cells in self._sample if column < len(cells)), "")
         return int(stamp) if stamp.isascii() and stamp.isdigit() and 15 < len(stamp) < 20 else 0
+
+
+def _unless_missing(clock: Clock) -> Callable[[str], float]:
+    return lambda cell: np.nan if is_missing(cell) else clock.ticks(cell)
+
+
+def _most_cells(line: str) -> int:
+    return max(len(line.split()), *(line.count(separator) + 1 for separator in ",;|"))
 
 
 def _words(line: str) -> list[str]:

@@ -12,9 +12,11 @@ from ._columns import Columns, stated_columns
 from ._format import Parsed
 from ._options import SECONDS_PER
 from ._orientations import read_orientations
+from ._places import are_fixes, report_fixes, to_local
 from ._poses import _in_time_order, tracked, whole_rows
-from ._roles import CLOCKS, LENS, MATRIX, ORIENTATIONS, PAN_TILT_ROLL, POSITION, QUATERNION
+from ._roles import CLOCKS, LENS, MATRIX, ORIENTATIONS, PAN_TILT_ROLL, PLACE, POSITION, QUATERNION, STATES
 from ._source import Source, quote
+from ._states import marked_lost, state_of
 from ._table import Rows
 from ._times import suggest_times_file, time_unit, times_from_file
 
@@ -44,7 +46,10 @@ def read_track(source: Source, columns: Columns | None, layout: Layout) -> Parse
     columns = _in_quaternion_order(source, columns)
     roles = _roles_to_read(source, columns)
     places = [columns.index[role] for role in roles]
-    rows, origin = source.table.read(places, columns.width, layout.what, clock=roles[0] in CLOCKS)
+    words = {place: state_of for place, role in enumerate(roles) if role in STATES}
+    rows, origin = source.table.read(
+        places, columns.width, layout.what, clock=roles[0] in CLOCKS, words=words
+    )
     track, details = _gather(source, columns, layout, roles, rows, origin)
     # The table is the largest array, so it goes before the track makes its copies.
     del rows
@@ -68,7 +73,7 @@ def _in_quaternion_order(source: Source, columns: Columns) -> Columns:
 
 
 def _roles_to_read(source: Source, columns: Columns) -> list[str]:
-    """The clocks, the position, one kind of orientation and the lens, in that order."""
+    """The clocks, the position, one kind of orientation, the lens and the state, in that order."""
     turn = next((group for group in ORIENTATIONS if columns.has(*group)), ())
     nearest = max(ORIENTATIONS, key=lambda group: sum(map(columns.has, group)))
     for group, least in ((POSITION, 1), (turn or nearest, 2)):
@@ -76,10 +81,11 @@ def _roles_to_read(source: Source, columns: Columns) -> list[str]:
         if missing and len(group) - len(missing) >= least:
             owner = "the header" if columns.heading else "the list"
             raise source.error(f"{owner} has no column for {' or '.join(missing)}", columns.line)
-    if not turn and not columns.has(*POSITION):
+    if not turn and not columns.has(*POSITION) and not columns.has(*PLACE):
         raise source.error("no columns hold x, y, z, a quaternion, angles or a matrix", columns.line)
     extra = ("nanoseconds",) if columns.has("time") else ()
-    return [role for role in (*CLOCKS, *extra, *POSITION, *turn, *LENS) if columns.has(role)]
+    wanted = (*CLOCKS, *extra, *POSITION, *PLACE, "altitude", *turn, *LENS, *STATES)
+    return [role for role in wanted if columns.has(role)]
 
 
 def _gather(
@@ -96,7 +102,13 @@ def _gather(
         rows.values[:, 0] += part(("nanoseconds",)).values[:, 0] / 1e9
     needed = [place for place, role in enumerate(roles) if role in (*POSITION, *turn) or place == 0]
     never_zero = [roles.index(role) for role in turn] if turn in (QUATERNION, MATRIX) else []
-    good = tracked(source, rows, never_zero, needed)
+    dropped = np.zeros(len(rows.lines), dtype=bool)
+    for role in filter(columns.has, STATES):
+        dropped |= marked_lost(source, role, part((role,)))
+    if columns.has(*PLACE):
+        report_fixes(source, rows, fixed := are_fixes(part(PLACE).values) | dropped)
+        dropped |= ~fixed
+    good = tracked(source, rows, never_zero, needed, dropped)
     chosen = Rows(rows.values[good, :1], rows.lines[good])
     if turn == QUATERNION:
         turns = part(turn).values
@@ -108,6 +120,19 @@ def _gather(
     track, details = _timing(source, columns, layout, roles, rows, kept, origin)
     if columns.has(*POSITION):
         track["positions"] = part(POSITION).values[kept]
+    elif columns.has(*PLACE):
+        if unknown := {columns.units.get(role, "deg") for role in PLACE} & {"rad", "m"}:
+            raise source.error(
+                f"latitude and longitude must be in degrees, not {unknown.pop()}", columns.line
+            )
+        # The unit is the heights', but it will be applied to the whole position.
+        metres = UNITS[_length_unit(source, columns)]
+        heights = part(("altitude",)).values[kept, 0] * metres if columns.has("altitude") else np.array([])
+        latitude, longitude = part(PLACE).values[kept].T
+        positions, details["geo_origin"] = to_local(
+            source, latitude, longitude, _filled(heights, track["times"])
+        )
+        track["positions"] = positions / metres
     if turn:
         found = read_orientations(source, columns, turn, part(turn), kept)
         track["quaternions"] = found.quaternions
@@ -207,7 +232,7 @@ def _lens_scale(source: Source, columns: Columns, channel: str) -> float:
 
 
 def _length_unit(source: Source, columns: Columns) -> str:
-    stated = {columns.units[role].upper() for role in POSITION if role in columns.units}
+    stated = {columns.units[role].upper() for role in (*POSITION, "altitude") if role in columns.units}
     if source.options.unit != "AUTO":
         return source.options.unit
     if len(stated) > 1:

@@ -1,6 +1,5 @@
 """The unit of a column of times, and times that come from a second file."""
 
-import os
 import re
 from collections.abc import Iterator
 from contextlib import suppress
@@ -17,6 +16,10 @@ from ._source import Source, printable, quote
 # From 1990 to 2100, in seconds since 1970 and in a spreadsheet's days since 1900.
 _EPOCH_SECONDS = (6.3e8, 4.1e9)
 _SPREADSHEET_DAYS = (32_874, 73_051)
+# With longer steps, in seconds, the stamps are rather a finer clock's since the device started.
+_LONGEST_EPOCH_STEP = {"S": 4000, "MS": 2000, "US": 2, "NS": 1e4}
+# Steps that only this unit makes a tracker's rate. A million may be 1 Hz in us or 1 kHz in ns.
+_TICK_STEPS = {"US": (4e3, 5e5), "NS": (2e6, 2e9)}
 
 
 def time_unit(source: Source, stated: str, start: float, ticks: Floats, line: int | None) -> str:
@@ -29,15 +32,24 @@ def time_unit(source: Source, stated: str, start: float, ticks: Floats, line: in
     step = usual_interval(ticks[:1000])
     if _SPREADSHEET_DAYS[0] < start < _SPREADSHEET_DAYS[1] and 0 < step < 2e-5:
         raise source.error("the times look like a spreadsheet's days; save them as dates, or give their unit")
+    whole = not (ticks[:1000] % 1).any()
     for unit, seconds in SECONDS_PER.items():
-        if _EPOCH_SECONDS[0] < start * seconds < _EPOCH_SECONDS[1] and step * seconds < 1e4:
+        if _EPOCH_SECONDS[0] < start * seconds < _EPOCH_SECONDS[1] and (
+            step * seconds < _LONGEST_EPOCH_STEP[unit] or (unit == "S" and not whole)
+        ):
             if unit != "S":
                 source.notes.append(f"Times are read as {unit.lower()} since 1970, judging by their size")
             return unit
-    if (ticks[:1000] % 1).any() or step < 4:
+    # The steps of a few rows from 0 are no evidence against seconds.
+    evident = len(ticks) >= 8 or abs(start) >= 1e11
+    if step < 4 or (step < 1000 and not evident and not whole):
         return "S"
-    unit = "NS" if step >= 1e6 else "US" if step >= 4000 else "MS" if abs(start) >= 1e11 else "S"
-    source.warnings.append(f"The times step by {step:,.0f}; took that for {unit.lower()}. Set the time unit")
+    unit = next(
+        (unit for unit, (least, most) in _TICK_STEPS.items() if evident and least <= step <= most), "S"
+    )
+    source.warnings.append(
+        f"The times step by {step:,.0f}, which may be s, ms, us or ns; took {unit.lower()}. Set the time unit"
+    )
     return unit
 
 
@@ -71,8 +83,15 @@ def _nearby(source: Source, *names: str) -> Iterator[tuple[str, Path]]:
     """Those that exist, unless the user has timed the poses by a rate."""
     for name in () if source.options.rate else names:
         path = source.path.absolute().parent / name
-        if os.path.isfile(path) and not source.path.samefile(path):
+        if _is_file(path) and not source.path.samefile(path):
             yield printable(name), path
+
+
+def _is_file(path: Path) -> bool:
+    try:
+        return path.is_file()
+    except OSError:
+        return False
 
 
 def _read(source: Source, path: Path, count: int) -> tuple[Floats, str]:

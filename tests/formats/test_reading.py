@@ -145,10 +145,8 @@ GOOD = "0 1 2 3 0 0 0 1\n"
         (GOOD * 2 + "1 1 2 0 0 0 1\n" + GOOD, "line 3: the row has 7 values, but TUM needs 8"),
         ("1 1 2 0 0 0 1\n" + GOOD, "line 1: the row has 7 values, but TUM needs 8"),
         (GOOD + "1 1 two 3 0 0 0 1\n", "line 2: 'two' in column 3 is not a number"),
-        (GOOD + "1 1 inf 3 0 0 0 1\n", "line 2: 'inf' in column 3 is not a number"),
         (GOOD + "1 1 1e999 3 0 0 0 1\n", "line 2: '1e999' in column 3 is too large"),
         (GOOD + "1 1 1e200 3 0 0 0 1\n", "line 2: a number is too large"),
-        (GOOD + "#REF! 1 2 3 0 0 0 1\n", "line 2: '#REF!' in column 1 is not a number"),
         (GOOD * 3, "line 2: every row has the same time"),
         ("0 1 2 3 0 0 0 0\n", "line 1: no row holds a whole pose"),
         (

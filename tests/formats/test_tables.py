@@ -193,13 +193,13 @@ def test_timecode_beside_times(read):
 def test_kitti_times_follow_their_rows(tmp_path):
     rows = text_of(wander(3), "kitti").splitlines()
     path = save(tmp_path, "\n".join(["0 " * 12, *rows, ""]), "07_slam.txt")
-    save(tmp_path, "5\n5.5\n5.75\n7\n", "07_times.txt")
+    save(tmp_path, "5\n5.5\n5.75\n7\n", "times.txt")
     reading = formats.read(path)
     assert (reading.start_time, reading.track.times.tolist()) == (5.5, [0, 0.25, 1.5])
     assert formats.read(path, rate=10).track.times.tolist() == [0, 0.1, 0.2]
-    short = save(tmp_path, "1\n2\n", "07_times.txt")
+    short = save(tmp_path, "1\n2\n", "times.txt")
     assert (formats.read(path).track.timed, "Did not use" in formats.read(path).warnings[-1]) == (False, True)
-    with pytest.raises(VersorError, match=r"4 poses, but '07_times\.txt' has 2 times"):
+    with pytest.raises(VersorError, match=r"4 poses, but 'times\.txt' has 2 times"):
         formats.read(path, times_file=short)
 
 
@@ -223,7 +223,7 @@ def test_a_last_position_that_lost_digits_is_left_out(read):
         ("time,x,y,z\n01/02/2024 10:00,1,2,3\n05/04/2024 10:00,1,2,3\n", "day or month may come first"),
         ("time,x,y,z\n2024-02-28T10:00,1,2,3\n2024-02-30T10:00,1,2,3\n", "line 3: '2024-02-30T10:00'"),
         ("time,x,y,z\n45352.416667,1,2,3\n45352.416678,1,2,3\n", "a spreadsheet's days"),
-        ("time,x,y,z\n0,1,2,3\nlost,1,2,3\n2,1,2,3\n", "line 3: 'lost' in column 1 is not a number"),
+        ("time,x,y,z\n0,1,2,3\noops,1,2,3\n2,1,2,3\n", "line 3: 'oops' in column 1 is not a number"),
         ("time,x,y,z,yaw,pitch\n0,1,2,3,4,5\n", "no column for roll"),
         ("time,gyr_x,gyr_y,gyr_z\n0,1,2,3\n1,1,2,3\n2,1,2,3\n", "raw sensor readings"),
         ("Time (s),X (rad/s),Y (rad/s),Z (rad/s)\n0,1,2,3\n", "raw sensor readings"),
