@@ -65,7 +65,7 @@ def fit_perspective(points: Floats, low: Floats, high: Floats) -> Floats:
 
 
 def levelled(orientations: Floats, sights: Floats) -> tuple[Floats, Floats]:
-    """Level cameras (n, 4) with the same headings, and the slopes (n, 2) at which they see `sights` (n, 3)."""
+    """Level cameras (n, 4) with the same headings, and the `slopes` at which they see `sights` (n, 3)."""
     forward = quaternion.rotate(orientations, (0, 0, -1))
     level = looking(np.arctan2(-forward[:, 0], forward[:, 1]))
     if (np.abs(forward[:, 2]) > math.sin(STEEPEST)).any():

@@ -1,10 +1,10 @@
 """Changes of a camera's pose that its lens makes up for: straight verticals and the dolly zoom."""
 
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
-from bpy.types import ID, Context, Object
+from bpy.types import ID, Camera, Context, Object
 
 from ..core import _projection, quaternion
 from ..core._arrays import Floats
@@ -59,7 +59,11 @@ def _frames_of_motion(context: Context, bodies: list[Body]) -> Floats:
     ):
         return np.array([scene.frame_current_final])
     curves = [*_actions.action_curves(item), *_actions.action_curves(item.data)]
-    ends = [scene.frame_start, scene.frame_end, *(end for c in curves if not c.is_empty for end in c.range())]
+    ends = [
+        scene.frame_start,
+        scene.frame_end,
+        *(end for c in curves if not c.is_empty for end in c.range()[:]),
+    ]
     return np.arange(np.floor(min(ends)), np.ceil(max(ends)) + 1)
 
 
@@ -72,7 +76,7 @@ def straighten(context: Context, item: Object, target: Body | None) -> list[str]
     check_independent(target, [body])
     for each in bodies:
         check_evaluated(context, each.owner)
-    frames, lens = _frames_of_motion(context, bodies), item.data
+    frames, lens = _frames_of_motion(context, bodies), cast(Camera, item.data)
 
     def sample() -> tuple[Any, ...]:
         subject = world_position(target or body)
@@ -108,7 +112,7 @@ def dolly_zoom(
     context: Context, item: Object, target: Body | None, end_lens: float, ends: Floats, ease: bool
 ) -> list[str]:
     """Move along the line of sight while zooming, so that the plane of the subject keeps its picture."""
-    body, lens = Body(item), item.data
+    body, lens = Body(item), cast(Camera, item.data)
     focus = ["dof.focus_distance"] * (lens.dof.use_dof and not lens.dof.focus_object)
     warnings = body.check_keyable("location") + _check_lens(item, "lens", *focus)
     check_independent(target, [body])

@@ -138,8 +138,10 @@ def place(scene: Scene, item: Object) -> None:
     points = np.reshape(settings[_POINTS][:], (-1, 3)) @ np.linalg.inv(view.axes).T
     if item.data.users > 1:
         item.data = item.data.copy()
-    fit = _fit_perspective if settings.kind in PERSPECTIVE else _fit_parallel
-    eye = fit(scene, item.data, settings, view, points)
+    if settings.kind in PERSPECTIVE:
+        eye = _fit_perspective(scene, item.data, settings, points)
+    else:
+        eye = _fit_parallel(scene, item.data, settings, view, points)
     rotation = quaternion.to_matrix(view.orientation)
     _set_anchor(item, settings.kind in OBLIQUE)
     item.matrix_parent_inverse = Matrix((view.axes @ rotation.T).tolist()).to_4x4()
@@ -163,7 +165,7 @@ def _fit_parallel(scene: Scene, camera: Any, settings: Any, view: View, points: 
     return eye
 
 
-def _fit_perspective(scene: Scene, camera: Any, settings: Any, view: View, points: Floats) -> Floats:
+def _fit_perspective(scene: Scene, camera: Any, settings: Any, points: Floats) -> Floats:
     focal = settings.lens / sensor_size(camera)
     middle = np.array([0, 0 if settings.kind == "THREE_POINT" else -math.tan(settings.elevation)])
     half = half_frame(scene, camera) * (1 - settings.margin) / focal
@@ -201,7 +203,7 @@ def restore(scene: Scene) -> None:
         item.children or len(item.users_scene) > 1 or any(m.camera == item for m in scene.timeline_markers)
     )
     if not (in_use or _is_directed(item) or item.library or item.override_library):
-        data = item.data
+        data: Any = item.data
         _set_anchor(item, False)
         bpy.data.objects.remove(item)
         if not data.users:

@@ -147,6 +147,15 @@ def test_restoring_leaves_the_scene_as_it_was():
     refuses("no earlier camera", ops.restore_camera)
 
 
+def test_framing_again_brings_back_a_deleted_anchor(scene):
+    ops.set_projection(kind="CABINET")
+    before = drawn_axes()
+    bpy.data.objects.remove(scene.camera.parent)
+    assert drawn_axes()[1] == pytest.approx((0, 0), abs=1e-3)
+    ops.frame_projection()
+    assert drawn_axes() == pytest.approx(before, abs=1e-3)
+
+
 def test_an_animated_or_newer_projection_is_left_alone(scene):
     for spoil, message in (
         (lambda item: item.keyframe_insert("location"), "animated"),

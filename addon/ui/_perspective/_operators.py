@@ -141,7 +141,7 @@ class VERSOR_OT_straighten_verticals(_LensTool):
 
     target: StringProperty(
         name="Subject",
-        description="The object whose origin stays in place. If none, whatever is in the middle of the picture",
+        description="The object whose origin stays in place. If none, the middle of the picture",
         options={"SKIP_SAVE"},
     )
 
@@ -157,7 +157,7 @@ class VERSOR_OT_dolly_zoom(FrameRange, _LensTool):
 
     target: StringProperty(
         name="Subject",
-        description="The object that keeps its size. If none, the middle of the selection or of all that is visible",
+        description="The object that keeps its size. If none, the middle of the selection",
         options={"SKIP_SAVE"},
     )
     lens: FloatProperty(

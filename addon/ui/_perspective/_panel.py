@@ -50,6 +50,7 @@ def _draw_group(layout: UILayout, settings: Any, *names: str) -> None:
 
 class VERSOR_PT_projection(_SubPanel):
     bl_label = "Projection"
+    bl_order = 0
     bl_options = set()
 
     @classmethod
@@ -81,6 +82,7 @@ class VERSOR_PT_projection(_SubPanel):
 
 class VERSOR_PT_straighten(_SubPanel):
     bl_label = "Straighten Verticals"
+    bl_order = 1
 
     def draw(self, context: Context) -> None:
         VERSOR_OT_straighten_verticals.draw_inputs(self.layout.column(), context)
@@ -89,6 +91,7 @@ class VERSOR_PT_straighten(_SubPanel):
 
 class VERSOR_PT_dolly_zoom(_SubPanel):
     bl_label = "Dolly Zoom"
+    bl_order = 2
 
     def draw(self, context: Context) -> None:
         VERSOR_OT_dolly_zoom.draw_inputs(self.layout.column(), context)

@@ -53,7 +53,7 @@ _SETTINGS: dict[str, tuple[Any, str, str, dict[str, Any]]] = {
     "tile_width": (
         IntProperty,
         "Tile Width",
-        "For pixel art, how many pixels wide a unit square of ground is drawn. With 0 the subject fills the frame",
+        "For pixel art, the drawn width of a unit square of ground. With 0 the subject fills the frame",
         {"subtype": "PIXEL", "min": 0, "max": 65536, "soft_max": 256},
     ),
     "plane": (
