@@ -64,7 +64,7 @@ class View:
     def kind(self, axes: Floats) -> str:
         """The name of the projection in which a box along these unit axes appears."""
         if self.converges:
-            count = np.count_nonzero(self.vanishing_points(axes)[:, 2])
+            count = int(np.count_nonzero(self.vanishing_points(axes)[:, 2]))
             return f"{('One', 'Two', 'Three')[max(count, 1) - 1]}-point perspective"
         flatten = np.column_stack([np.eye(2), self._centre_ray[:2]]) @ self.to_camera[:3, :3]
         drawn = (flatten @ axes).T
@@ -155,19 +155,20 @@ def across(line: Floats, margin: float = 0.0) -> Floats | None:
 
 def rays(point: Floats, aspect: float, count: int) -> list[Floats]:
     """Segments that fan evenly over the frame, from a homogeneous point. `aspect` is width over height."""
-    steps, stretch = (np.arange(count) + 0.5) / count, np.array([aspect, 1])
-    x, y, w = point * math.copysign(1, point[2])
-    if w and 0 <= x <= w and 0 <= y <= w:
-        angles = steps * math.pi
-        others = np.column_stack([np.cos(angles) / aspect, np.sin(angles), np.zeros(count)])
+    steps, stretch = (np.arange(count) + 0.5) / count, np.array([aspect, 1, 1])
+    x, y, w = source = point * stretch * math.copysign(1, point[2])
+    corners = np.array([(0, 0), (aspect, 0), (0, 1), (aspect, 1.0)])
+    if not source.any():
+        return []
+    if w:
+        first, last = 0.0, math.pi
+        if not (0 <= x <= w * aspect and 0 <= y <= w):
+            towards = (corners * w - (x, y)) @ (1, 1j)
+            turns = np.angle(towards / towards.mean()) + np.angle(towards.mean())
+            first, last = turns.min(), turns.max()
+        angles = first + steps * (last - first)
+        lines = np.cross(source, np.column_stack([np.cos(angles), np.sin(angles), np.zeros(count)]))
     else:
-        corners = np.array([(0, 0), (1, 0), (0, 1), (1, 1.0)])
-        towards, middle = (corners * w - (x, y)) * stretch, (w / 2 - np.array([x, y])) * stretch
-        if not middle.any():
-            return []
-        side = np.array([-middle[1], middle[0]])
-        # Parallel lines all have one angle, so their offsets order them.
-        order = np.arctan2(towards @ side, towards @ middle) if w else corners * stretch @ side
-        first, last = corners[order.argmin()], corners[order.argmax()]
-        others = np.column_stack([first + steps[:, None] * (last - first), np.ones(count)])
-    return [ends for line in np.cross(point, others) if (ends := across(line)) is not None]
+        offsets = corners @ (y, -x)
+        lines = np.column_stack([np.tile((-y, x), (count, 1)), offsets.min() + steps * np.ptp(offsets)])
+    return [ends for line in lines * stretch if (ends := across(line)) is not None]

@@ -45,13 +45,14 @@ def _driver_of(camera: Object) -> FCurve | None:
 
 
 def is_binocular(camera: Object | None) -> bool:
-    return bool(camera and camera.type == "CAMERA" and _MARK in camera.data)
+    return bool(camera and camera.type == "CAMERA" and camera.data.get(_MARK))
 
 
 def target_of(camera: Object) -> Object | None:
     curve = _driver_of(camera)
     variable: Any = curve.driver.variables.get("tx") if curve else None
-    return variable.targets[0].id if variable else None
+    target: Object | None = variable.targets[0].id if variable else None
+    return target
 
 
 def _check_changeable(camera: Object) -> None:

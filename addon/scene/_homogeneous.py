@@ -95,7 +95,7 @@ def _move(item: Object, move: Floats, undo: ExitStack) -> list[str]:
     """`move` acts in the parent's space."""
     inverse = as_array(item.matrix_parent_inverse) if item.parent else np.eye(4)
     if not (_is_animated(item) or is_flat(inverse)):
-        basis = np.linalg.solve(inverse, move @ inverse @ as_array(item.matrix_basis))
+        basis = inverse_of(inverse, item) @ move @ inverse @ as_array(item.matrix_basis)
         if channels := _as_channels(item, basis):
             for name, values in channels.items():
                 _set(item, name, values.tolist(), undo)

@@ -34,5 +34,5 @@ def view_of(scene: Scene, camera: Object | None) -> View:
     size = np.ptp(corners, axis=0)
     if not size.all():
         raise VersorError(f"The frame of '{camera.name}' has no size")
-    to_camera = np.linalg.inv(unit_axes(camera))
+    to_camera = as_array(np.linalg.inv(unit_axes(camera)))
     return View(to_camera, corners.min(axis=0), size, parallel, data.clip_start, data.clip_end)

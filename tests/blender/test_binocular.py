@@ -44,11 +44,12 @@ def test_a_stereo_render_has_the_disparities_shown(scene, camera, tmp_path, fit,
     marker("Green", (0.2, 0, -3), 0.15)
     bpy.ops.versor.add_binocular(eye_distance=0.3)
     render = scene.render
-    render.engine, render.image_settings.file_format = "CYCLES", "OPEN_EXR"
+    render.engine, render.image_settings.file_format = "CYCLES", "PNG"
+    scene.view_settings.view_transform, render.dither_intensity = "Raw", 0
     scene.cycles.samples, scene.cycles.use_denoising, scene.cycles.max_bounces = 16, False, 0
     (render.resolution_x, render.resolution_y), render.filepath = size, str(tmp_path / "eye")
     bpy.ops.render.render(write_still=True)
-    up, across = (centroids(tmp_path / "eye_R.exr") - centroids(tmp_path / "eye_L.exr")).T
+    up, across = (centroids(tmp_path / "eye_R.png") - centroids(tmp_path / "eye_L.png")).T
     nearest, farthest = disparities(bpy.context, camera)
     assert (nearest.name, farthest.name) == ("Red", "Blue")
     assert np.allclose(across, (nearest.pixels, 0, farthest.pixels), atol=0.1)

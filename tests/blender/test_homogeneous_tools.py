@@ -126,7 +126,7 @@ def test_a_mirrored_mesh_faces_outward_and_keeps_its_custom_normals():
     normals = np.array([vertex.co[:] for vertex in mesh.vertices]) + (0.2, 0.1, 0)
     mesh.normals_split_custom_set_from_vertices((normals / np.linalg.norm(normals, axis=1)[:, None]).tolist())
     apply(matrix, target="MESH", space="LOCAL")
-    assert all(np.dot(face.normal, face.center - matrix[:3, 3]) > 0 for face in mesh.polygons)
+    assert all(np.dot(face.normal, face.center[:] - matrix[:3, 3]) > 0 for face in mesh.polygons)
     expected = normals @ np.linalg.inv(matrix[:3, :3])
     expected /= np.linalg.norm(expected, axis=1)[:, None]
     found = [normal.vector[:] for normal in mesh.corner_normals]

@@ -19,6 +19,7 @@ def scenario():
     space.region_3d.view_camera_zoom, space.region_3d.view_camera_offset = -2, (0.12, 0)
     yield from screenshot("guides")
 
+    scene.versor_guides.show = False
     yield from show_only("binocular")
     yield from click_on("versor.add_binocular")
     assert abs(scene.camera.data.stereo.convergence_distance - 7.66) < 0.01
@@ -29,7 +30,7 @@ def scenario():
     bpy.ops.versor.remove_binocular()
 
     yield from show_only("homogeneous")
-    yield from click_on("versor.apply_homogeneous")
+    bpy.ops.versor.apply_homogeneous("INVOKE_DEFAULT")
     assert cube.matrix_world[0][:] == (1, 0, 0.5, -0.75)
     yield from screenshot("guides_homogeneous")
 

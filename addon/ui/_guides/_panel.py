@@ -1,5 +1,7 @@
 """The guides' settings, and what the camera makes of the axes."""
 
+from typing import Any
+
 from bpy.types import Context
 
 from ...core._arrays import Floats
@@ -39,7 +41,8 @@ class VERSOR_PT_guides(SidebarPanel):
             if view.converges:
                 places = [_place(context, point) for point in view.vanishing_points(frame[:3, :3])]
                 facts(layout, zip("XYZ", places, strict=True), 0.4)
-            if settings.show and context.region_data and context.region_data.view_perspective != "CAMERA":
+            space: Any = context.space_data
+            if settings.show and space.region_3d.view_perspective != "CAMERA":
                 layout.operator("view3d.view_camera", text="Look Through Camera", icon="VIEW_CAMERA")
         layout.prop(settings, "reference", placeholder="World")
         body = layout.column()
