@@ -19,7 +19,7 @@ def usual_interval(times: Floats) -> float:
 
 
 def gaps_in(times: Floats, breaks: ArrayLike = ()) -> Indices:
-    """The last pose before each gap. An interval that holds one of the times `breaks` is one, however short."""
+    """The last pose before each gap. Any interval that holds one of the times `breaks` is a gap."""
     wide = np.diff(times) > GAP_FACTOR * usual_interval(times)
     after = np.searchsorted(times, np.asarray(breaks, dtype=np.float64))
     wide[after[(after > 0) & (after < len(times))] - 1] = True

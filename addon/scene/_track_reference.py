@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from bpy.types import Context, Object
+from bpy.types import Context, Object, Scene
 
 from .. import formats
 from ..core.errors import VersorError
@@ -42,18 +42,27 @@ def from_object(context: Context, item: Object, reference: Object) -> Track:
 
 
 def _frames_of(context: Context, reference: Object) -> range:
-    """The scene's frames, widened to the reference's keys and solve, since an import narrows the scene's."""
+    """Those of a solve. Else the scene's, widened to the reference's keys, since an import narrows them."""
     scene = context.scene
     ends: list[float] = [scene.frame_start, scene.frame_end]
     for body in (Body(reference), *Body(reference).ancestors()):
+        # Outside these, a solver does not hold its pose but leaps to another.
+        if solved := _solved_frames(scene, body):
+            return range(min(solved), max(solved) + 1)
         ends += [end for curve in played_curves(body.owner) if not curve.is_empty for end in curve.range()[:]]
-        constraints: Any = body.item.constraints
-        for constraint in constraints:
-            if constraint.type in ("CAMERA_SOLVER", "OBJECT_SOLVER") and (
-                clip := scene.active_clip if constraint.use_active_clip else constraint.clip
-            ):
-                ends += [clip.frame_start, clip.frame_start + clip.frame_duration - 1]
     return range(math.ceil(min(ends)), math.floor(max(ends)) + 1)
+
+
+def _solved_frames(scene: Scene, body: Body) -> list[int]:
+    constraints: Any = body.item.constraints
+    for each in constraints:
+        if each.type not in ("CAMERA_SOLVER", "OBJECT_SOLVER") or not (each.enabled and each.influence):
+            continue
+        clip: Any = scene.active_clip if each.use_active_clip else each.clip
+        for tracked in clip.tracking.objects if clip else ():
+            if tracked.is_camera if each.type == "CAMERA_SOLVER" else tracked.name == each.object:
+                return [clip.frame_start + pose.frame - 1 for pose in tracked.reconstruction.cameras]
+    return []
 
 
 def from_file(context: Context, item: Object, filepath: str) -> Track:

@@ -21,13 +21,9 @@ PROPERTY = "versor_refine"
 VERSION = 1
 STORED_ANGLES = channels_for("XYZ")
 # The settings that play a track as it was recorded.
-STEPS_OFF: dict[str, Any] = {
-    **{"trim_start": 0, "trim_end": 0, "speed": 1, "time_offset": 0, "shake": 1, "horizon": "FREE"},
-    **{
-        f"use_{step}": False
-        for step in ("drop_spikes", "bridge_gaps", "smooth", "reduce", "placement", "mount")
-    },
-}
+STEPS_OFF: dict[str, Any] = {"trim_start": 0, "trim_end": 0, "time_offset": 0, "speed": 1, "shake": 1}
+STEPS_OFF |= {"use_drop_spikes": False, "use_bridge_gaps": False, "use_smooth": False, "horizon": "FREE"}
+STEPS_OFF |= {"use_reduce": False, "use_placement": False, "use_mount": False}
 
 
 def settings_of(item: Object | None) -> Any:

@@ -6,9 +6,10 @@ import bpy
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.spatial.transform import Rotation
 
 from support.handheld import handheld
-from support.samples import text_of
+from support.samples import Poses, text_of
 from support.scenes import add, key_frames, matrices_at, select
 from versor.scene import _preview, _track_files
 from versor.ui._refine import _path
@@ -138,6 +139,47 @@ def test_a_further_take_says_that_it_inherits_the_clean_up(tmp_path, capfd):
     load(tmp_path / "c.csv", frame_start=201)
     assert "still apply" in capfd.readouterr().out
     assert key_frames(camera) == [*range(1, 50), *range(125, 150), *range(225, 250)]
+
+
+def solve(folder, poses):
+    """A clip that Blender has solved from markers seen by a camera with these poses."""
+    picture = bpy.data.images.new("Plate", 64, 64)
+    for number in range(len(poses.times)):
+        picture.save(filepath=str(folder / f"plate_{number:04}.png"))
+    clip = bpy.data.movieclips.load(str(folder / "plate_0000.png"))
+    clip.tracking.camera.sensor_width, clip.tracking.camera.focal_length = 36, 12
+    for point in np.random.default_rng(0).uniform((-2, -2, -9), (2, 2, -5), (20, 3)):
+        seen, track = poses.rotations.inv().apply(point - poses.positions), clip.tracking.tracks.new(frame=1)
+        for frame, place in enumerate(0.5 - seen[:, :2] / seen[:, 2:] / 3, 1):
+            track.markers.insert_frame(frame, co=place)
+    area = bpy.context.screen.areas[0]
+    area.type = "CLIP_EDITOR"
+    area.spaces.active.clip = clip
+    with bpy.context.temp_override(area=area):
+        bpy.ops.clip.solve_camera()
+    return clip
+
+
+def test_a_tracker_becomes_a_camera_that_blender_solved(tmp_path, scene):
+    def move(times):
+        turns = Rotation.from_rotvec(0.15 * np.sin(np.outer(times, (4.3, 2.3, 5.9)) + 1))
+        return Poses(times, np.sin(np.outer(times, (1.1, 2.7, 3.7))) / 2, turns)
+
+    scene.render.fps_base, scene.unit_settings.scale_length = 1.001, 0.01
+    scene.active_clip = solve(tmp_path, move(np.arange(72) * 1.001 / 24))
+    scene.active_clip.frame_start, frames = 1001, list(range(1001, 1073))
+    solved = add("Solve", data=bpy.data.cameras.new("Solve"))
+    solved.constraints.new("CAMERA_SOLVER")
+    true, mount = move(np.arange(-1, 4, 1 / 120)), Rotation.from_euler("xyz", (0.2, 0.3, 0.5))
+    turns = true.rotations * mount.inv()
+    recorded = Poses(true.times + 1, true.positions - turns.apply((0.05, 0.1, -0.02)), turns)
+    camera = load(tmp_path / "a.csv", text_of(recorded, "csv"), new_camera=True, frame_start=1001)
+    ops.find_time_offset(reference="Solve")
+    ops.find_mount(reference="Solve")
+    ops.fit_track(reference="Solve", use_scale=True)
+    assert camera.versor_refine.time_offset == pytest.approx(-1, abs=1e-3)
+    assert_allclose(camera.versor_refine.mount_offset_mm, (50, 100, -20), atol=0.5)
+    assert_allclose(matrices_at(camera, frames), matrices_at(solved, frames), atol=1e-3)
 
 
 def test_undo_and_redo_keep_settings_and_keys_together(tmp_path):
