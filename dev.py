@@ -5,6 +5,7 @@ from __future__ import annotations
 
 import argparse
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -55,7 +56,23 @@ def with_blender(blender: str) -> Path:
     python = environment(blender, version, f"bpy=={blender}.*", f"numpy=={numpy}", "--group=test", "-e", ".")
     if subprocess.call([str(python), "-c", "import bpy"]):
         sys.exit("bpy did not load. On Linux it needs the system libraries in docs/development.md.")
+    fetch_wheels(python)
     return python
+
+
+def fetch_wheels(python: Path) -> None:
+    """The libraries that the manifest bundles. Each file's name says what to ask pip for."""
+    for name in re.findall(r'"\./wheels/(.+)\.whl"', (ROOT / "blender_manifest.toml").read_text()):
+        if not (ROOT / "wheels" / f"{name}.whl").exists():
+            project, version, tag, _, platforms = name.split("-")
+            target = [
+                "--platform",
+                platforms.split(".")[-1],
+                "--python-version",
+                tag[2:] if "cp" in tag else "311",
+            ]
+            options = ["--quiet", "--no-deps", "--only-binary=:all:", "--dest=wheels", *target]
+            run(python, "-m", "pip", "download", *options, f"{project}=={version}")
 
 
 def build(python: Path) -> None:

@@ -39,6 +39,7 @@ def test_the_zip_holds_the_extension_and_nothing_else(extension_zip):
         "addon",
         "LICENSE",
         "README.md",
+        "wheels",
     }
     assert all(name.endswith((".py", "/")) for name in names if name.startswith("addon/"))
 

@@ -1,0 +1,1 @@
+"""Packets to poses, takes, and the recorder process. No bpy."""
