@@ -161,6 +161,16 @@ def test_bake_saves_the_camera_and_renders_it_upright(tum, tmp_path):
     assert blueness[2:6].mean() > 50 > blueness[-60:-2].mean(), "the sky belongs above the floor"
 
 
+def test_bake_refuses_a_track_that_passes_the_last_frame(tmp_path):
+    track = save(tmp_path, "0 0 0 0 0 0 0 1\n1000000 1 0 0 0 0 0 1\n")
+    output = run_python(
+        COMMAND.replace("sys.exit(", "print('CODE', "), "bake", track, "-o", tmp_path / "shot.blend"
+    )
+    assert "CODE 2" in output
+    assert "Blender stops at 1,048,574" in output
+    assert not (tmp_path / "shot.blend").exists()
+
+
 def test_bake_renders_a_movie(tmp_path):
     track = save(tmp_path, text_of(wander(3), "tum"))
     run_python(COMMAND, "bake", track, "-o", tmp_path / "shot.blend", "--render", tmp_path / "shot.mp4")

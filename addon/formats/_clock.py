@@ -50,6 +50,7 @@ class DateClock:
         self._days = _readings(match[1]) if match[1] else None
         # A spreadsheet shows a time with a fraction as minutes and seconds only.
         self._minutes_first = not match[1] and not match[4] and not match[6]
+        self._may_be_hours = self._minutes_first and not match[5] and int(match[2]) < 24
         self._zone = self._offset(match)
         self.origin = DAY * next(iter(self._days.values())) if self._days else 0
 
@@ -67,7 +68,11 @@ class DateClock:
             whole += DAY * self._days_passed(day)
         return whole + float("0." + (fraction or ""))
 
-    def seconds(self, ticks: Floats, _source: Source, *, needed: bool) -> Floats:
+    def seconds(self, ticks: Floats, source: Source, *, needed: bool) -> Floats:
+        if needed and self._may_be_hours:
+            source.warnings.append(
+                "Took times such as 10:05 for minutes and seconds; write hours as 10:05:00"
+            )
         return ticks if self._days else _unwrapped(ticks, 3600 if self._minutes_first else DAY)
 
     def time_of_day(self, seconds: Floats) -> Floats | None:

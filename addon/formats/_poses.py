@@ -36,7 +36,7 @@ def tracked(
         raise source.error("no row holds a whole pose: values are missing, or the rotation is zero", line)
     if lost.any():
         source.warnings.append(f"Left out {_count_rows(rows, lost)} with a missing value or a zero rotation")
-    return ~(lost | dropped)
+    return np.asarray(~(lost | dropped))
 
 
 def whole_rows(source: Source, rows: Rows, lengths: Floats) -> Rows:

@@ -1,6 +1,7 @@
 """The roles that a column can have, and the names that stand for them."""
 
 import re
+import unicodedata
 from functools import lru_cache
 
 from ..core.track import LENS_CHANNELS
@@ -44,6 +45,8 @@ _PATTERNS = [
     *((f"q{n}", f"(q|quat){n}") for n in range(5)),
     *((f"m{r}{c}", f"(m|r|t|mat|matrix){r}{c}") for r in range(5) for c in range(5)),
     *((name, name.replace("_", "")) for name in (*TURNS, *LENS, "w", "heading")),
+    ("x", "(utm)?easting"),
+    ("y", "(utm)?northing"),
     ("latitude", "(gps|gnss|position|location)?lat(itude)?"),
     ("longitude", "(gps|gnss|position|location)?(lon|lng|long|longt?itude)"),
     ("altitude", "(gps|gnss|position|location|rel|relative|abs)?(alt|altitude|height|ele|elev|elevation)"),
@@ -73,6 +76,10 @@ _UNIT_WORDS = {
     "rad": "rad|rads|radians?",
 }
 _WITH_UNIT = re.compile(r"(.*?)(?: *[(\[](.*)[)\]]|[_ /]([^_ /]+))")
+# As in timeMs, "time in ms" and plain millis.
+_JOINED_UNIT = re.compile(
+    r"(.*?)(?:[_ ]in[_ ])?((?:milli|micro|nano)?seconds|millis|secs?|[mun]s|[mc]m|deg|rad)"
+)
 
 
 def _role(name: str) -> tuple[str | None, str]:
@@ -92,13 +99,17 @@ def _unit(word: str) -> str:
 @lru_cache(maxsize=4096)
 def interpret(cell: str) -> tuple[str | None, str, str]:
     """A name's role, unit and body, as in `time`, `x (mm)`, `time_ms` and `hand_pos_x`."""
-    name = cell.lower()[:80]
+    name = unicodedata.normalize("NFKC", cell[:80]).lower()
     match = _WITH_UNIT.fullmatch(name)
     if match and (found := _role(match[1]))[0]:
         unit = _unit(match[2] if match[2] is not None else match[3])
         if match[2] is not None or unit in _UNIT_WORDS:
             return found[0], unit, found[1]
     role, body = _role(name)
+    if not role and (match := _JOINED_UNIT.fullmatch(name)) and (found := _role(match[1] or "time"))[0]:
+        unit = _unit(match[2])
+        if (found[0] == "time") == (unit in ("s", "ms", "us", "ns")):
+            return found[0], unit, found[1]
     return role, "", body
 
 
@@ -114,6 +125,8 @@ def in_context(role: str, present: set[str]) -> str:
     if role == "date":
         return "" if "time" in present else "time"
     on_earth = present >= set(PLACE) and not present >= set(POSITION)
+    if role == "altitude" and not on_earth and present & set(POSITION) == {"x", "y"}:
+        return "z"
     if role in (*PLACE, "altitude"):
         return role if on_earth else ""
     if role == "heading":

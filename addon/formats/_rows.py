@@ -1,5 +1,6 @@
 """A block of a table's lines as numbers: by numpy where the rows are regular, and else cell by cell."""
 
+import math
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -16,6 +17,7 @@ BLANK = ' \t,;|"\0\x1a\xa0'
 # A spreadsheet's error values start like a comment, but stand in a row of data.
 _COMMENT = re.compile(rf'[ \t"\ufeff]*(%|//|```|(?!{ERROR_VALUE})#)')
 _TOTALS = re.compile(r'"?(total|sum|mean|average)s?:?"?[,;\t|]', re.IGNORECASE)
+_LOST = re.compile("(tracking[ _]?)?lost|not?[ _]?track(ed|ing)", re.IGNORECASE)
 _FOOTER_LINES = 20
 _FEW_LINES = 64
 _MOST_SKIPPED = 2_000_000
@@ -169,6 +171,8 @@ class RowParser:
         return bool(padded and last and len(last[1]) < len(decimals[0]))
 
     def _parse_row(self, cells: list[str]) -> list[float]:
+        if len(cells) > 1 and _LOST.fullmatch(" ".join(cells[1:]).strip()):
+            return [math.nan] * len(self.columns)
         # Empty cells at the end may be left out, but not those of a column that is wanted or always there.
         if len(cells) < self.least_width or any(cells[self.width :]):
             count = max((place + 1 for place, cell in enumerate(cells) if cell), default=0)

@@ -2,14 +2,16 @@
 
 import math
 import re
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 
 from ..core._arrays import Mask
+from ._columns import Columns
 from ._poses import _count_rows
 from ._source import Source
-from ._table import Rows
+from ._table import Rows, Table
 
 _TRACKED, _LOST = math.nan, -1e9
 _LOSS = re.compile(
@@ -17,6 +19,7 @@ _LOSS = re.compile(
     r"|not?(tracking|tracked|available|initiali[sz]ed|visible|valid|found|fix|signal|pose|data)"
     r"|paused|stopped|missing|bad|error"
 )
+_FINE = ("ok", "good", "normal", "limited", "tracked", "tracking", "valid")
 _TRUTHS = {
     **dict.fromkeys(("true", "yes", "y", "wahr", "vrai", "verdadero"), 1.0),
     **dict.fromkeys(("false", "no", "n", "falsch", "faux", "falso"), 0.0),
@@ -32,6 +35,15 @@ def state_of(cell: str) -> float:
         word = re.sub("[^a-z]", "", cell.lower()[:80].rpartition(".")[2])
         return _LOST if _LOSS.fullmatch(word) else _TRUTHS.get(word, _TRACKED)
     return number if abs(number) < 1e6 else _TRACKED
+
+
+def with_unnamed_state(table: Table, columns: Columns) -> Columns:
+    """In a table without a header, a column of words such as OK and LOST is the status."""
+    for place in sorted(set(range(min(table.width, 64))) - set(columns.index.values())):
+        cells = table.first_cells(place)
+        if all(cell.lower() in _FINE or state_of(cell) == _LOST for cell in cells):
+            return replace(columns, index=columns.index | {"status": place})
+    return columns
 
 
 def marked_lost(source: Source, role: str, rows: Rows) -> Mask:

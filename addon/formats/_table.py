@@ -1,5 +1,6 @@
 """The one reader of delimited text, as devices write it and as spreadsheets save it again."""
 
+import re
 from array import array
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -61,11 +62,11 @@ class Table:
         if not data:
             raise source.error(f"found no rows of numbers; it begins {quote(plain[0][1])}", plain[0][0])
         self.first_line = data[0]
-        self.headings = [self._heading(number, line) for number, line in head if number < self.first_line]
         self._sample = [self._dialect.filled(lines[number - 1]) for number in data]
         widths = Counter(map(len, self._sample))
         self.width = max(widths, key=lambda width: widths[width] * (width > 2))
         """How many values most rows have, leaving aside those that hold little but a time."""
+        self.headings = [self._heading(number, line) for number, line in head if number < self.first_line]
 
     def sample(self) -> Floats:
         """The first rows (n, width), with NaN for whatever is no number."""
@@ -78,7 +79,10 @@ class Table:
 
     def clock(self, column: int) -> Clock | None:
         """How to read that column, if it holds dates, times of day or timecode."""
-        return clock_for([cells[column] for cells in self._sample if column < len(cells)])
+        return clock_for(self.first_cells(column))
+
+    def first_cells(self, column: int) -> list[str]:
+        return [cells[column] for cells in self._sample if column < len(cells)]
 
     def read(
         self,
@@ -171,7 +175,7 @@ class Table:
         # Above the data, writers often use another separator than in it.
         separator = max((self._dialect.separator or "\t", ",", ";", "\t"), key=line.count)
         bare = line.lstrip("#%/ \ufeff")
-        cells = Dialect(separator).filled(bare) if separator in line else _words(bare)
+        cells = Dialect(separator).filled(bare) if separator in line else _words(bare, self.width)
         return Heading(number, line[:_SAMPLE_WIDTH], cells, is_comment(line))
 
     def _number_or_nan(self, cell: str) -> float:
@@ -182,7 +186,7 @@ class Table:
 
     def _clock_origin(self, column: int) -> int:
         """The first stamp if it has more digits than a float64 keeps, and else 0."""
-        stamp = next((cells[column] for cells in self._sample if column < len(cells)), "")
+        stamp = next(iter(self.first_cells(column)), "")
         return int(stamp) if stamp.isascii() and stamp.isdigit() and 15 < len(stamp) < 20 else 0
 
 
@@ -194,8 +198,10 @@ def _most_cells(line: str) -> int:
     return max(len(line.split()), *(line.count(separator) + 1 for separator in ",;|"))
 
 
-def _words(line: str) -> list[str]:
+def _words(line: str, width: int) -> list[str]:
     """Names between spaces, where a unit in brackets belongs to the name before it."""
+    if len(phrases := re.split(" {2,}", line.strip())) == width:
+        return [phrase.strip('"') for phrase in phrases]
     words: list[str] = []
     for word in line.split():
         if words and word[0] in "([" and len(words[-1]) < 80:

@@ -16,7 +16,7 @@ from ._places import are_fixes, report_fixes, to_local
 from ._poses import _in_time_order, tracked, whole_rows
 from ._roles import CLOCKS, LENS, MATRIX, ORIENTATIONS, PAN_TILT_ROLL, PLACE, POSITION, QUATERNION, STATES
 from ._source import Source, quote
-from ._states import marked_lost, state_of
+from ._states import marked_lost, state_of, with_unnamed_state
 from ._table import Rows
 from ._times import suggest_times_file, time_unit, times_from_file
 
@@ -43,6 +43,8 @@ def read_track(source: Source, columns: Columns | None, layout: Layout) -> Parse
     if columns is None:
         cause = "there is no header such as time,x,y,z,qw,qx,qy,qz above this row; name the columns"
         raise source.error(cause, source.table.first_line)
+    if not columns.heading and not source.options.columns:
+        columns = with_unnamed_state(source.table, columns)
     columns = _in_quaternion_order(source, columns)
     roles = _roles_to_read(source, columns)
     places = [columns.index[role] for role in roles]

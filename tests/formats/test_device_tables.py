@@ -140,3 +140,34 @@ def test_a_drones_height_and_position_each_glide_in_their_own_time(read):
 def test_padding_is_refused_early(read, start, piece, count, message):
     with pytest.raises(VersorError, match=message):
         read(start + piece * count + "\n1 1 2 3 0 0 0 1\n")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "timeMs,xMm,yMm,zMm\n0,0,0,0\n500,1000,2000,3000\n",
+        "Time in ms,x in cm,y in cm,z in cm\n0,0,0,0\n500,100,200,300\n",
+        "millis,x,y,z\n0,0,0,0\n500,1,2,3\n",
+        "time\uff08ms\uff09,x,y,z\n0,0,0,0\n500,1,2,3\n",
+        "Time (s)  Pos X  Pos Y  Pos Z\n0  0  0  0\n0.5  1  2  3\n",
+        "time,Northing,Easting,Height\n0,0,0,0\n0.5,2,1,3\n",
+    ],
+)
+def test_names_as_people_write_them(read, text):
+    reading = read(text)
+    assert (reading.track.duration, reading.warnings) == (0.5, ())
+    assert_allclose(reading.track.positions[1], (1, 2, 3))
+
+
+@pytest.mark.parametrize(
+    ("end", "lost"), [(" OK", "1 9 9 9 0 0 0 1 LOST"), ("", "1 tracking lost"), ("", "1 LOST")]
+)
+def test_lost_rows_without_a_header(read, end, lost):
+    reading = read(f"0 1 2 3 0 0 0 1{end}\n{lost}\n2 4 5 6 0 0 0 1{end}\n")
+    assert (reading.format, reading.track.times.tolist()) == ("tum", [0, 2])
+    assert "Left out 1 row (line 2)" in reading.warnings[0]
+
+
+def test_hours_or_minutes_get_a_warning(read):
+    reading = read("time,x,y,z\n10:05,1,2,3\n10:06,1,2,3\n")
+    assert (reading.track.duration, "minutes and seconds" in reading.warnings[0]) == (1, True)

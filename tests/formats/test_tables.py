@@ -123,7 +123,7 @@ def test_overrides(read):
     assert_holds(reading)
     summary = dict(summarize(reading))
     assert [summary[label] for label in ("Columns", "Unit", "Direction", "Times", "Gaps")] == [
-        *("time,x,y,z,-,qw,qx,qy,qz", "ft", "inverse", "us", "none")
+        *("time,x,y,z,status,qw,qx,qy,qz", "ft", "inverse", "us", "none")
     ]
 
 

@@ -183,6 +183,10 @@ def test_y_up_is_turned_and_not_swapped(tmp_path):  # P2
     assert reading.track.positions[0] == pytest.approx((1, -3, 2))
     assert rotations(reading).apply((1, 0, 0))[0] == pytest.approx((0.28, 0.96, 0))
     assert_turn(reading, (0.5657, 0.5657, 0.4243, 0.4243))
+    path = save(tmp_path, "\n".join([*header, "0,0,,,,,,,,0,0.6,0,0.8,1,2,3\n"]))
+    turned = read(path, camera_axes="Y_UP_OBJECT")
+    assert turned.track.positions[0] == pytest.approx((1, -3, 2))
+    assert_turn(turned, (0.8, 0, 0, 0.6))
 
 
 @pytest.mark.parametrize(
