@@ -99,7 +99,7 @@ def solve(
     ends = (as_finite(lines, (2, 2), "A line") - 0.5) * pixels / unit
     if (short := np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1) * unit < 1).any():
         raise VersorError(f"A line along {'XYZ'[along[short][0]]} has no length; drag its ends apart")
-    joins = np.cross(_lifted(ends[:, 0], 1), _lifted(ends[:, 1], 1))
+    joins = np.asarray(np.cross(_lifted(ends[:, 0], 1), _lifted(ends[:, 1], 1)), dtype=np.float64)
     points = {a: _meeting(joins[along == a], a) for a in range(3) if (along == a).sum() > 1}
     if not points or len(set(along.tolist())) < 2:
         raise VersorError("Draw two lines along one axis, and at least one along another")
@@ -197,8 +197,9 @@ def _misses(ends: Floats, axes: Indices, rotation: Floats, lens: Floats) -> Floa
     """How far each line's ends lie from the line that joins its middle to its vanishing point."""
     along, half = rotation[axes], (ends[:, 1] - ends[:, 0]) / 2
     toward = np.exp(lens[0]) * along[:, :2] + (ends[:, 0] + half - lens[1:]) * along[:, 2:]
-    result: Floats = half[:, 0] * toward[:, 1] - half[:, 1] * toward[:, 0]
-    return result / np.maximum(np.hypot(*toward.T), 1e-12)
+    area = half[:, 0] * toward[:, 1] - half[:, 1] * toward[:, 0]
+    result: Floats = area / np.maximum(np.hypot(*toward.T), 1e-12)
+    return result
 
 
 def _refined(

@@ -124,6 +124,10 @@ def interpret(state: Any, picture_size: tuple[int, int] | None) -> Project:
         principal = _principal(state, points)
         view = _match.solve(size, lines, axes, focal=focal, principal=principal, prefer=away)[0]
         view = _placed(state, view, reference)
+    if points == 1:
+        # The horizon may lie outside the picture, where it could not be dragged.
+        middle = np.array([0.5, 0.2])
+        lines[-1] = middle + np.outer([-1, 1], view.heading(middle, pair[1])) * size.min() / 4
     if reference:
         metres = _METRES.get(str(_at(state, _BASE, "referenceDistanceUnit")), 1.0)
         view, reference = (

@@ -53,7 +53,7 @@ def view_of(item: Object) -> View:
         camera.lens * side / millimetres,
         0.5 - np.array([camera.shift_x, camera.shift_y]) * side / size,
         quaternion.to_matrix(space.to_world(body.local_rotation())),
-        (space.placement @ (*item.location, 1))[:3],
+        (space.placement @ (*item.location[:], 1))[:3],
     )
 
 

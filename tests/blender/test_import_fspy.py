@@ -6,6 +6,8 @@ import struct
 import bpy
 import numpy as np
 import pytest
+from bpy_extras.object_utils import world_to_camera_view
+from mathutils import Vector
 
 
 def expected(data, name):
@@ -95,6 +97,20 @@ def test_impossible_projects_are_refused(data, name):
     with pytest.raises(RuntimeError, match=f"{name}.fspy: No camera sees these"):
         load(data / f"fspy/{name}.fspy")
     assert not [*bpy.data.images, *bpy.data.cameras]
+
+
+def test_the_reference_distance_scales_a_solved_project(scene, data, tmp_path):
+    camera = load(data / "fspy/shifted_landscape.fspy")
+    state, picture = parts(data / "fspy/shifted_landscape.fspy")
+    # The anchor lies on the plane X = 0, and the handles are 1.5 apart on the way to the vanishing point.
+    anchor, *handles = (world_to_camera_view(scene, camera, Vector((x, -1, -2))).xy for x in (0, -0.5, -2))
+    state["calibrationSettingsBase"] |= {"referenceDistanceAxis": "xPositive", "referenceDistance": 4.5}
+    state["controlPointsStateBase"] |= {
+        "referenceDistanceAnchor": {"x": anchor.x, "y": 1 - anchor.y},
+        "referenceDistanceHandleOffsets": [(handle - anchor).length for handle in handles],
+    }
+    (tmp_path / "scaled.fspy").write_bytes(project(state | {"cameraParameters": None}, picture))
+    assert load(tmp_path / "scaled.fspy").location[:] == pytest.approx((3 * camera.location)[:], rel=1e-4)
 
 
 def test_units_and_edit_mode(scene, data, tmp_path):

@@ -103,6 +103,7 @@ class VERSOR_GT_match(Gizmo):
             return {"CANCELLED"}
         points = _points(_handles(item)[self.index])
         self.drag = _Drag(points, points, mouse, frame_on_screen(context, item)[1], _state(item))
+        context.area.tag_redraw()
         return {"RUNNING_MODAL"}
 
     def modal(self, context: Context, event: Event, tweak: Any) -> set[str]:
@@ -115,6 +116,8 @@ class VERSOR_GT_match(Gizmo):
 
     def exit(self, context: Context, cancel: bool) -> None:
         drag, self.drag = self.drag, None
+        if context.area:
+            context.area.tag_redraw()
         if drag is None or drag.points is drag.start:
             return
         if cancel:

@@ -71,7 +71,8 @@ def _across_picture(ends: Floats) -> Floats:
     step = ends[1] - ends[0]
     limits = (np.array([[0], [1]]) - ends[0, :2]) / np.where(step[:2] == 0, 1e-12, step[:2])
     first, last = limits.min(axis=0).max(), limits.max(axis=0).min()
-    return ends[0] + np.outer([first, last] if first < last else [0, 1], step)
+    whole: Floats = ends[0] + np.outer([first, last] if first < last else [0, 1], step)
+    return whole
 
 
 @lru_cache(maxsize=4)
