@@ -19,12 +19,8 @@ VERSION = 1
 EYE_DISTANCE = 0.064  # metres
 
 _MARK, _PATH = "versor_binocular", "stereo.convergence_distance"
-# The target's depth along the camera's axis. Blender divides the eyes' shift by the sensor's width even
-# where the fit is vertical (2) and the shift counts in heights, which the last factor undoes.
-_EXPRESSION = (
-    "max(((cx-tx)*zx + (cy-ty)*zy + (cz-tz)*zz) / max(sqrt(zx*zx + zy*zy + zz*zz), 1e-12), near)"
-    " * (height/width if fit == 2 else 1)"
-)
+# The target's depth along the camera's axis.
+_DEPTH = "max(((cx-tx)*zx + (cy-ty)*zy + (cz-tz)*zz) / max(sqrt(zx*zx + zy*zy + zz*zz), 1e-12), 0.001)"
 _SURFACES = {"MESH", "CURVE", "SURFACE", "META", "FONT", "CURVES", "POINTCLOUD", "VOLUME"}
 _SURFACES |= {"GPENCIL", "GREASEPENCIL"}
 
@@ -89,7 +85,7 @@ def make_binocular(context: Context, camera: Object, target: Object | None, eye_
         camera.data = camera.data.copy()
         warnings.append(f"'{camera.name}' shared its camera data, and now has a copy")
     data: Any = camera.data
-    data[_MARK] = {"version": VERSION}
+    data[_MARK] = {"version": VERSION, "stretch": _stretch(camera)}
     data.stereo.convergence_mode, data.stereo.pivot = "OFFAXIS", "CENTER"
     data.stereo.interocular_distance = eye_distance
     data.driver_remove(_PATH)
@@ -119,12 +115,8 @@ def _converge(camera: Object, target: Object) -> None:
             place.id, place.transform_type = item, f"LOC_{axis.upper()}"
         entry = source(f"z{axis}", "SINGLE_PROP")
         entry.id, entry.data_path = camera, f"matrix_world[2][{index}]"  # a data path gives the column first
-    settings = {"near": "clip_start", "fit": "sensor_fit", "width": "sensor_width", "height": "sensor_height"}
-    for name, path in settings.items():
-        setting = source(name, "SINGLE_PROP")
-        setting.id_type = "CAMERA"
-        setting.id, setting.data_path = camera.data, path
-    curve.driver.type, curve.driver.expression = "SCRIPTED", _EXPRESSION
+    # A constant, since a driver that read the sensor from its own camera data would be a dependency cycle.
+    curve.driver.type, curve.driver.expression = "SCRIPTED", f"{_DEPTH} / {_stretch(camera):.9f}"
 
 
 def remove_binocular(scene: Scene, camera: Object) -> None:
@@ -136,13 +128,22 @@ def remove_binocular(scene: Scene, camera: Object) -> None:
         scene.render.use_multiview = False
 
 
+def _stretch(camera: Object) -> float:
+    """Blender divides the eyes' shift by the sensor's width, even where the shift counts in heights."""
+    data: Any = camera.data
+    return float(data.sensor_width / data.sensor_height) if data.sensor_fit == "VERTICAL" else 1.0
+
+
+def sensor_changed(camera: Object) -> bool:
+    """Whether the driver was made for another sensor, and so misses its target."""
+    made_for = camera.data[_MARK].get("stretch", 1.0)
+    return bool(target_of(camera) and abs(made_for / _stretch(camera) - 1) > 1e-6)
+
+
 def screen_depth(camera: Object) -> float:
     """The depth at which the two pictures agree."""
     data: Any = camera.data
-    vertical = data.sensor_fit == "VERTICAL"
-    return float(
-        data.stereo.convergence_distance * (data.sensor_width / data.sensor_height if vertical else 1)
-    )
+    return float(data.stereo.convergence_distance * _stretch(camera))
 
 
 def _world_boxes(objects: Any) -> Floats:

@@ -6,7 +6,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from support.scenes import add, refuses, select, world_matrix
-from versor.scene._binocular import disparities, screen_depth
+from versor.scene._binocular import disparities, screen_depth, sensor_changed
 
 
 @pytest.fixture
@@ -70,7 +70,7 @@ def test_the_worked_example_counts_only_what_is_in_view(camera):
     assert [end.depth for end in disparities(bpy.context, camera)] == pytest.approx([1, 10], abs=1e-4)
 
 
-def test_convergence_follows_without_scripts(scene, camera):
+def test_convergence_follows_without_scripts(scene, camera, capfd):
     camera.parent = head = add("Head", rotation=Rotation.from_rotvec((0.1, 0.2, 0.3)), scale=(2, 2, 2))
     target = add('a "target"', location=(0, 0, -9))
     for frame in (1, 9):
@@ -85,6 +85,10 @@ def test_convergence_follows_without_scripts(scene, camera):
         evaluated = camera.evaluated_get(bpy.context.evaluated_depsgraph_get())
         assert evaluated.data.stereo.convergence_distance == pytest.approx(depth, rel=1e-5)
         assert screen_depth(camera) == pytest.approx(depth, rel=1e-5)
+    assert "Dependency cycle" not in "".join(capfd.readouterr())
+    assert not sensor_changed(camera)
+    camera.data.sensor_fit = "VERTICAL"
+    assert sensor_changed(camera)
     bpy.ops.versor.remove_binocular()
     assert not (scene.render.use_multiview or camera.data.animation_data.drivers)
 

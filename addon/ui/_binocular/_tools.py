@@ -97,6 +97,8 @@ def _draw_depths(layout: UILayout, context: Context, camera: Object) -> None:
     ends, target = _binocular.disparities(context, camera), _binocular.target_of(camera)
     screen = length(context, _binocular.screen_depth(camera))
     facts(layout, [("Screen", f"{target.name if target else 'No target'}, {screen}")])
+    if _binocular.sensor_changed(camera):
+        paragraph(layout, context, "The sensor has changed; converge again", "ERROR")
     for label, end in zip(("Nearest", "Farthest"), ends, strict=False):
         disparity = f"{end.pixels:+.1f} px, {end.share_of_width:+.2%}"
         facts(layout, [(label, f"{end.name}, {length(context, end.depth)}"), ("", disparity)])
