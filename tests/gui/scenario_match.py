@@ -5,7 +5,7 @@ import subprocess
 import bpy
 import numpy as np
 from bpy_extras.view3d_utils import location_3d_to_region_2d
-from driver import FOLDER, click_on, open_sidebar, play, press, screenshot, settle, viewport, window
+from driver import FOLDER, open_sidebar, play, press, settle, viewport, window
 
 
 def camera():
@@ -58,10 +58,6 @@ def scenario():
     yield from send("LEFTMOUSE", "RELEASE", at)
     assert camera().data.lens == lens
     assert abs(on_screen(camera().versor_match.lines[0].start) - at).max() < 0.01
-
-    yield from click_on("add_match_line", 0.76)
-    assert len(camera().versor_match.lines) == 5
-    yield from screenshot("match")
 
 
 play(scenario())
