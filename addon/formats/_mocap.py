@@ -12,7 +12,7 @@ from ._cells import Dialect, is_number
 from ._options import RADIANS_PER
 from ._poses import _in_time_order, keep_tracked
 from ._source import LONGEST_LINE, Source, quote
-from ._table import Rows, Table
+from ._table import Rows, Table, _join_quoted
 
 _HEADER_LINES = 40
 _MOST_COMPARED = 12
@@ -78,6 +78,7 @@ class _Poses(Source):
 
 def read_header(source: Source) -> Header:
     _, lines = next(source.blocks())
+    _join_quoted(lines)
     head = [(n, line) for n, line in enumerate(lines, 1) if line.strip('" ' + _SEPARATORS)][:_HEADER_LINES]
     for names, (_, line) in enumerate(head):
         separator = max(_SEPARATORS, key=line.count)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from support import vendor_samples
 from support.rotations import from_wxyz
 from support.samples import save
 from versor import VersorError, formats
@@ -171,3 +172,8 @@ def test_lost_rows_without_a_header(read, end, lost):
 def test_hours_or_minutes_get_a_warning(read):
     reading = read("time,x,y,z\n10:05,1,2,3\n10:06,1,2,3\n")
     assert (reading.track.duration, "minutes and seconds" in reading.warnings[0]) == (1, True)
+
+
+def test_a_line_break_in_a_mocap_header_keeps_the_bodies(tmp_path, read):
+    text = vendor_samples.motive(tmp_path).read_text().replace("\n,Name,", '\n,"Name\nof it",')
+    assert (read(text).bodies, read(text).body) == (("Stand", "Crane"), "Crane")
