@@ -65,7 +65,7 @@ def refine(context: Context, item: Object, track: Track, breaks: Floats) -> tupl
 
 
 def _gap_spans(track: Track, breaks: ArrayLike) -> Floats:
-    return track.times[gaps_in(track.times, breaks)[:, None] + (0, 1)]
+    return np.asarray(track.times[gaps_in(track.times, breaks)[:, None] + (0, 1)])
 
 
 def cleaned(
