@@ -47,7 +47,7 @@ def summarize(reading: Reading) -> list[tuple[str, str]]:
 def gap_lengths(reading: Reading) -> Floats:
     """In seconds, or in frames for a track without times."""
     times = reading.track.times
-    return np.diff(times)[gaps_in(times)]
+    return np.diff(times)[gaps_in(times, times[list(reading.segment_starts)])]
 
 
 def pose_rate(reading: Reading) -> float | None:
