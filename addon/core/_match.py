@@ -26,7 +26,7 @@ _TINY = 1e-6
 
 
 @dataclass(frozen=True)
-class View:
+class Pinhole:
     """A pinhole camera. `rotation` takes Blender's camera axes to the world's; `focal` is in pixels."""
 
     size: Floats
@@ -51,12 +51,12 @@ class View:
         result: Floats = step / max(float(np.linalg.norm(step)), _TINY) / self.size
         return result
 
-    def placed(self, origin: Floats, distance: float) -> "View":
+    def placed(self, origin: Floats, distance: float) -> "Pinhole":
         """Moved so that it sees the world's origin at that point, from that far."""
         ray = self.rays(origin)
         return replace(self, position=-distance * ray / np.linalg.norm(ray))
 
-    def scaled(self, measured: float, true: float) -> "View":
+    def scaled(self, measured: float, true: float) -> "Pinhole":
         """Moved along its ray to the origin, until what measured so much has its true length."""
         if not measured > _TINY * np.linalg.norm(self.position) or not true > 0:
             raise VersorError("The reference has no length, so it cannot give the scale")
@@ -88,7 +88,7 @@ def solve(
     focal: float | None = None,
     principal: ArrayLike | None = CENTER,
     prefer: Floats = UPRIGHT,
-) -> tuple[View, Floats]:
+) -> tuple[Pinhole, Floats]:
     """The camera, at the origin, and by how many pixels the ends of each line miss its true direction.
 
     `lines` (n, 2, 2) run along `axes` (n,), which are 0, 1 or 2. What is None is solved for: the focal length
@@ -109,7 +109,9 @@ def solve(
     free = np.array([True] * 3 + [focal is None] + [principal is None] * 2)
     rotation, lens, misses = _refined(ends, along, rotation, np.array([np.log(length), *center]), free)
     rotation = max(_HALF_TURNS * rotation, key=lambda each: np.sum(each * prefer))
-    view = View(pixels, float(np.exp(lens[0]) * unit), lens[1:] * unit / pixels + 0.5, rotation, np.zeros(3))
+    view = Pinhole(
+        pixels, float(np.exp(lens[0]) * unit), lens[1:] * unit / pixels + 0.5, rotation, np.zeros(3)
+    )
     return view, np.abs(misses) * unit
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..core import _match
 from ..core._arrays import Floats, Indices
-from ..core._match import View
+from ..core._match import Pinhole
 from ..core.conventions import UNITS
 from ..core.errors import VersorError
 from ._pictures import SENSOR_MM
@@ -39,7 +39,7 @@ _BASE, _POINTS = "calibrationSettingsBase", "controlPointsStateBase"
 class Project:
     """A camera in metres, and the `lines` along `axes` that give `points` vanishing points."""
 
-    view: View
+    view: Pinhole
     pair: tuple[int, int]
     lines: Floats
     axes: Indices
@@ -175,7 +175,7 @@ def _axes(state: Any, *places: tuple[str | int, ...]) -> tuple[tuple[int, int], 
     return (first, second), (first_sign, second_sign)
 
 
-def _stored_view(camera: Any) -> View:
+def _stored_view(camera: Any) -> Pinhole:
     size = np.array([round(_number(camera, side, least=1)) for side in ("imageWidth", "imageHeight")], float)
     rows = np.array([[_number(camera, "cameraTransform", "rows", i, j) for j in range(4)] for i in range(3)])
     rotation, unit = rows[:, :3], size.max() / 2
@@ -186,7 +186,7 @@ def _stored_view(camera: Any) -> View:
     else:
         focal = 1 / np.tan(_number(camera, "horizontalFieldOfView", least=1e-6) / 2)
     offset = np.array([_number(camera, "principalPoint", name) for name in "xy"])
-    return View(size, focal * unit, 0.5 + offset * unit / size, rotation, rows[:, 3])
+    return Pinhole(size, focal * unit, 0.5 + offset * unit / size, rotation, rows[:, 3])
 
 
 def _segments(state: Any, *keys: str) -> Floats:
@@ -239,7 +239,7 @@ def _principal(state: Any, points: int) -> Floats | None:
     return _point(state, _POINTS, "principalPoint") if is_manual else np.array(_match.CENTER)
 
 
-def _placed(state: Any, view: View, reference: tuple[int, float] | None) -> View:
+def _placed(state: Any, view: Pinhole, reference: tuple[int, float] | None) -> Pinhole:
     view = replace(view, position=-_ORIGIN_DEPTH * view.rays(_point(state, _POINTS, "origin")))
     if reference is None:
         return view

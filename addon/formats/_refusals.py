@@ -5,7 +5,7 @@ import re
 from ..core.errors import VersorError
 from ._columns import Columns, named_columns
 from ._roles import ORIENTATIONS, PLACE, POSITION
-from ._source import Source
+from ._source import FSPY_CAMERA, Source
 
 _SENSOR_UNIT = re.compile(
     r"(rad|deg|\xb0)(/s| s\^-1)|m(/s(\^?2|\xb2)| s\^-2)|\b[u\xb5\u03bc]t\b", re.IGNORECASE
@@ -37,6 +37,8 @@ def refuse_gyroflow_log(source: Source) -> None:
 
 def refusal(source: Source) -> VersorError:
     start = source.head.lstrip()
+    if start.startswith("{") and re.search(r'"(vanishingPointAxes|calibrationSettingsBase)"', start):
+        return source.error(FSPY_CAMERA)
     if start.startswith("<") or re.match(r'\{|\[\s*[{\["]', start):
         kind = "XML is not GPX" if start[0] == "<" else "JSON is not a transforms.json with frames"
         return source.error(f"this {kind}, so Versor finds no poses in it")

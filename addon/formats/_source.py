@@ -19,6 +19,8 @@ LARGEST_FILE = 4 * 1024**3
 # More than a spreadsheet has rows. Beyond them, a line must average five characters.
 _MOST_BLANK_LINES = 1_500_000
 
+FSPY_CAMERA = "this is a still camera from fSpy, not a track; open it with Import fSpy in Blender"
+
 Progress = Callable[[float], object]
 
 _MARKS = {
@@ -61,6 +63,8 @@ class Source:
                 raise self.error(f"the file is over the limit of {LARGEST_FILE >> 30} GB")
             with self.path.open("rb") as file:
                 self._start = file.read(1 << 16)
+            if self._start.startswith(b"fspy\1\0"):
+                raise self.error(FSPY_CAMERA)
             self._encoding = self._detect_encoding(self._start)
         except OSError as error:
             raise self.error(f"cannot read it: {error.strerror}") from None

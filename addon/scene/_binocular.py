@@ -11,6 +11,7 @@ from ..core._view import View
 from ..core.errors import VersorError
 from ._actions import animation_of
 from ._body import Body
+from ._lens import check_local_lens, own_lens, sensor_size, shares_lens
 from ._space import check_evaluated
 from ._stored import check_version
 from ._view import view_of
@@ -44,6 +45,10 @@ def is_binocular(camera: Object | None) -> bool:
     return bool(camera and camera.type == "CAMERA" and camera.data.get(_MARK))
 
 
+def is_rig_driver(camera: Object, curve: FCurve) -> bool:
+    return is_binocular(camera) and curve == _driver_of(camera)
+
+
 def target_of(camera: Object) -> Object | None:
     curve = _driver_of(camera)
     variable: Any = curve.driver.variables.get("tx") if curve else None
@@ -53,8 +58,7 @@ def target_of(camera: Object) -> Object | None:
 
 def _check_changeable(camera: Object) -> None:
     Body(camera).check_editable()
-    if camera.data.library or camera.data.override_library:
-        raise VersorError(f"The camera data of '{camera.name}' comes from a library; make it local first")
+    check_local_lens(camera)
     if is_binocular(camera):
         check_version(camera.data[_MARK].get("version", 0), VERSION, f"The stereo rig of '{camera.name}'")
 
@@ -80,11 +84,8 @@ def make_binocular(context: Context, camera: Object, target: Object | None, eye_
         raise VersorError(f"A driver controls the convergence of '{camera.name}'; remove it first")
     if target and -view.to_camera[2] @ [*target.matrix_world.translation[:], 1] < view.near:
         raise VersorError(f"'{target.name}' is not in front of the camera, so the eyes cannot converge on it")
-    warnings = []
-    if camera.data.users - camera.data.use_fake_user > 1:
-        camera.data = camera.data.copy()
-        warnings.append(f"'{camera.name}' shared its camera data, and now has a copy")
-    data: Any = camera.data
+    warnings = [f"'{camera.name}' shared its camera data, and now has a copy"] * shares_lens(camera)
+    data = own_lens(camera)
     data[_MARK] = {"version": VERSION, "stretch": _stretch(camera)}
     data.stereo.convergence_mode, data.stereo.pivot = "OFFAXIS", "CENTER"
     data.stereo.interocular_distance = eye_distance
@@ -122,7 +123,7 @@ def _converge(camera: Object, target: Object) -> None:
 def remove_binocular(scene: Scene, camera: Object) -> None:
     """Take the driver away, and turn stereo off unless another camera of the scene has two eyes."""
     _check_changeable(camera)
-    camera.data.driver_remove(_PATH)
+    own_lens(camera).driver_remove(_PATH)
     del camera.data[_MARK]
     if not any(map(is_binocular, scene.objects)):
         scene.render.use_multiview = False
@@ -131,7 +132,7 @@ def remove_binocular(scene: Scene, camera: Object) -> None:
 def _stretch(camera: Object) -> float:
     """Blender divides the eyes' shift by the sensor's width, even where the shift counts in heights."""
     data: Any = camera.data
-    return float(data.sensor_width / data.sensor_height) if data.sensor_fit == "VERTICAL" else 1.0
+    return float(data.sensor_width / sensor_size(data))
 
 
 def sensor_changed(camera: Object) -> bool:

@@ -1,9 +1,9 @@
-"""What a camera is to frame, and the shape of its frame."""
+"""What a camera is to frame."""
 
 import itertools
 
 import numpy as np
-from bpy.types import Camera, Context, Object, Scene
+from bpy.types import Context, Object
 
 from ..core._arrays import Floats
 from ..core.errors import VersorError
@@ -11,21 +11,6 @@ from ._space import as_array
 
 _SHAPELESS = {"CAMERA", "LIGHT", "LIGHT_PROBE", "SPEAKER", "EMPTY"}
 _MOST_POINTS = 4096
-
-
-def sensor_size(camera: Camera) -> float:
-    """The side of the sensor that the lens shift is measured in."""
-    return camera.sensor_height if camera.sensor_fit == "VERTICAL" else camera.sensor_width
-
-
-def half_frame(scene: Scene, camera: Camera) -> Floats:
-    """Half the picture's width and height, as fractions of the side that the sensor is fitted to."""
-    render = scene.render
-    sides = np.array(
-        [render.resolution_x * render.pixel_aspect_x, render.resolution_y * render.pixel_aspect_y]
-    )
-    fitted = {"HORIZONTAL": sides[0], "VERTICAL": sides[1], "AUTO": sides.max()}[camera.sensor_fit]
-    return np.asarray(sides / (2 * fitted))
 
 
 def _box(low: Floats, high: Floats) -> Floats:
@@ -38,17 +23,29 @@ def _corners(context: Context, chosen: set[Object]) -> list[Floats]:
     for instance in context.evaluated_depsgraph_get().object_instances:
         item = instance.object
         if (instance.parent or item).original in chosen and item.type not in _SHAPELESS:
-            box, matrix = as_array(item.bound_box), as_array(instance.matrix_world)
+            # An evaluated curve's box is padded by its points' radius, which is 1 at any size.
+            shaped = item.original if item.type == item.original.type == "CURVE" else item
+            box, matrix = as_array(shaped.bound_box), as_array(instance.matrix_world)
             # An object that only makes instances has an empty box, wherever they are.
-            if np.ptp(box, axis=0).any():
+            if np.ptp(box, axis=0).any() or (item.type == "MESH" and len(item.data.vertices)):  # type: ignore[union-attr]
                 boxes.append(box @ matrix[:3, :3].T + matrix[:3, 3])
     return boxes
 
 
+def _visible(context: Context) -> set[Object]:
+    context.view_layer.update()
+    return {item for item in context.view_layer.objects if item.visible_get()}
+
+
+def surroundings(context: Context) -> Floats:
+    """The corners (8, 3) of a box around everything visible, or none."""
+    boxes = [box for box in _corners(context, _visible(context)) if np.isfinite(box).all()]
+    return _box(np.min(boxes, axis=(0, 1)), np.max(boxes, axis=(0, 1))) if boxes else np.empty((0, 3))
+
+
 def subject_points(context: Context) -> Floats:
     """Points (n, 3) around the selection with its children, or else around everything visible."""
-    context.view_layer.update()
-    visible = {item for item in context.view_layer.objects if item.visible_get()}
+    visible = _visible(context)
     chosen = {item for item in visible if item.select_get() and item.type != "CAMERA"}
     chosen |= {item for item in visible if not chosen.isdisjoint(_ancestors(item))}
     boxes = _corners(context, chosen) or _corners(context, visible)

@@ -12,7 +12,9 @@ from ..core._key_fit import BezierKeys
 from ..core.errors import VersorError
 from . import _actions, _keys
 from ._body import Body
-from ._framing import sensor_size, subject_points
+from ._framing import subject_points
+from ._lens import own_lens, sensor_size
+from ._match_settings import is_matched
 from ._pointing import check_independent
 from ._poses import matrices_over, orientations_in, unscaled_matrix, world_position
 from ._space import at_frames, check_evaluated, is_carried_by_motion, space_over
@@ -24,12 +26,6 @@ def _check_lens(item: Object, *paths: str) -> list[str]:
     if not item.data.is_editable:
         raise VersorError(f"The lens of '{item.name}' is linked from a library; make it local first")
     return [warning for path in paths for warning in _keys.check_keyable(item.data, item.name, path, 1)]
-
-
-def _own_lens(item: Object) -> Any:
-    if item.data.users - item.data.use_fake_user > 1:
-        item.data = item.data.copy()
-    return item.data
 
 
 def _write(owner: ID, path: str, group: str, channels: list[_keys.Keys]) -> list[str]:
@@ -97,13 +93,15 @@ def straighten(context: Context, item: Object, target: Body | None) -> list[str]
     rotations = body.kind.continuous(space.to_local(level), start)
     body.check_rotation_locks(rotations, start)
 
+    if is_matched(item) and quaternion.angle_between(orientations, level).max() > 1e-4:
+        notes.append(f"'{item.name}' no longer lines up with its photograph; moving a line matches it again")
     for name in constraints:
         item.constraints[name].enabled = False
         notes.append(f"Baked the constraint '{name}' of '{item.name}' and turned it off")
     for name, values in zip(names, (rotations, space.to_location(positions)), strict=False):
         notes += _set_or_key(item, name, body.group, frames, values)
     for name, values in zip(_SHIFTS, shifts.T, strict=True):
-        notes += _set_or_key(_own_lens(item), name, "Lens", frames, values[:, None])
+        notes += _set_or_key(own_lens(item), name, "Lens", frames, values[:, None])
     context.view_layer.update()
     return notes
 
@@ -144,7 +142,7 @@ def dolly_zoom(
             else _keys.linear_keys(ends, values)
         )
 
-    lens = _own_lens(item)
+    lens = own_lens(item)
     warnings += _write(item, "location", body.group, keys(locations))
     warnings += _write(lens, "lens", "Lens", keys(np.array([[start_lens], [end_lens]])))
     for path in focus:

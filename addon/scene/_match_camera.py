@@ -7,11 +7,12 @@ from bpy.types import Object, Scene
 
 from ..core import _match, quaternion
 from ..core._arrays import Floats
-from ..core._match import View
+from ..core._match import Pinhole
 from ..core.errors import VersorError
 from ..formats._pictures import fitted_side
 from . import _stored
 from ._body import Body
+from ._lens import check_local_lens, frame_sides, own_lens, sensor_size
 from ._match_settings import VERSION, VersorMatch, has_reference, held, match_of, used_axes, used_lines
 from ._space import space_of
 
@@ -31,24 +32,22 @@ def picture_size(item: Object) -> tuple[int, int]:
 
 def fits_scene(scene: Scene, item: Object) -> bool:
     """Whether the scene's frame has the shape of the camera's picture."""
-    render, (width, height) = scene.render, picture_size(item)
-    shape = render.resolution_x * render.pixel_aspect_x / (render.resolution_y * render.pixel_aspect_y)
-    return bool(abs(shape * height / width - 1) < 2e-3)
+    (across, up), (width, height) = frame_sides(scene), picture_size(item)
+    return bool(abs(across / up * height / width - 1) < 2e-3)
 
 
 def _sensor(item: Object) -> tuple[float, float]:
     """The millimetres and the pixels of the side that lens and shift are measured on."""
     camera: Any = item.data
-    millimetres = camera.sensor_height if camera.sensor_fit == "VERTICAL" else camera.sensor_width
-    return millimetres, float(fitted_side(*picture_size(item), camera.sensor_fit))
+    return sensor_size(camera), float(fitted_side(*picture_size(item), camera.sensor_fit))
 
 
-def view_of(item: Object) -> View:
+def view_of(item: Object) -> Pinhole:
     """The camera as its channels stand, which Blender may not have evaluated yet."""
     camera: Any = item.data
     body, size, (millimetres, side) = Body(item), np.array(picture_size(item), float), _sensor(item)
     space = space_of(body)
-    return View(
+    return Pinhole(
         size,
         camera.lens * side / millimetres,
         0.5 - np.array([camera.shift_x, camera.shift_y]) * side / size,
@@ -57,9 +56,9 @@ def view_of(item: Object) -> View:
     )
 
 
-def show_view(item: Object, view: View) -> None:
-    camera: Any = item.data
+def show_view(item: Object, view: Pinhole) -> None:
     body, (millimetres, side) = Body(item), _sensor(item)
+    check_local_lens(item)
     body.check_settable("location", body.rotation_property)
     lens, shift = view.focal * millimetres / side, (0.5 - view.principal) * view.size / side
     if not 1 <= lens <= 5000:
@@ -70,6 +69,7 @@ def show_view(item: Object, view: View) -> None:
     local = space.to_local(quaternion.from_matrix(view.rotation))
     body.set_channels(body.kind.continuous(local[None], body.channels())[0])
     item.location = space.to_location(view.position).tolist()
+    camera = own_lens(item)
     camera.type, camera.lens, (camera.shift_x, camera.shift_y) = "PERSP", lens, shift
     distance = float(np.linalg.norm(view.position))
     camera.clip_end = max(camera.clip_end, 10 * distance)
@@ -109,7 +109,7 @@ def _complete(item: Object) -> None:
         lay_reference(item)
 
 
-def _placed(match: VersorMatch, view: View) -> View:
+def _placed(match: VersorMatch, view: Pinhole) -> Pinhole:
     view = view.placed(np.array(match.origin), match.distance)
     if has_reference(match):
         ends = np.array([match.reference_start, match.reference_end])
@@ -121,7 +121,7 @@ def _placed(match: VersorMatch, view: View) -> View:
     return view
 
 
-def _solved(item: Object) -> tuple[View, Floats]:
+def _solved(item: Object) -> tuple[Pinhole, Floats]:
     match, (millimetres, side) = match_of(item), _sensor(item)
     lines = used_lines(match)
     prefer = {"UPRIGHT": _match.UPRIGHT, "REVERSED": _match.UPRIGHT * [[-1], [-1], [1]]}
@@ -137,7 +137,7 @@ def _solved(item: Object) -> tuple[View, Floats]:
     return _placed(match, view), misses
 
 
-def remember(item: Object, view: View) -> None:
+def remember(item: Object, view: Pinhole) -> None:
     """Keep the settings that were solved for up to date, so that the camera stays when one is taken over."""
     match, (millimetres, side) = match_of(item), _sensor(item)
     with held():

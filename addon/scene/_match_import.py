@@ -11,7 +11,7 @@ from bpy.app.handlers import persistent
 from bpy.types import Context, Image, Object, Scene
 
 from ..core import euler, quaternion
-from ..core._match import CENTER, View
+from ..core._match import CENTER, Pinhole
 from ..core.errors import VersorError
 from ..formats import _fspy
 from ..formats._source import printable
@@ -38,7 +38,7 @@ def from_photograph(context: Context, path: Path) -> Object:
             raise VersorError(f"{name}: Blender cannot read this as a picture")
         size = np.array(image.size, dtype=np.float64)
         turn = quaternion.to_matrix(euler.from_angles(np.radians([-45, 0, 82]), "ZYX"))
-        view = View(size, 0.8 * size.max(), np.array(CENTER), turn, np.zeros(3))
+        view = Pinhole(size, 0.8 * size.max(), np.array(CENTER), turn, np.zeros(3))
         metre = units_per_metre(context.scene)
         item = _add_camera(undo, printable(path.stem), image, view.placed(np.array([0.5, 0.3]), 10 * metre))
         undo.pop_all()
@@ -82,7 +82,7 @@ def _packed(undo: ExitStack, name: str, picture: bytes) -> Image:
     return result
 
 
-def _add_camera(undo: ExitStack, name: str, image: Image | None, view: View) -> Object:
+def _add_camera(undo: ExitStack, name: str, image: Image | None, view: Pinhole) -> Object:
     if not (view.size.min() >= 4 and view.size.max() <= 65536):
         raise VersorError("The picture's sides must have 4 to 65,536 pixels")
     camera = bpy.data.cameras.new(name)

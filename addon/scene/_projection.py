@@ -17,7 +17,8 @@ from ..core import _projection, euler, quaternion
 from ..core._arrays import Floats
 from ..core.errors import VersorError
 from ._actions import animation_of
-from ._framing import half_frame, sensor_size
+from ._binocular import is_binocular, is_rig_driver, remove_binocular
+from ._lens import half_frame, own_lens, sensor_size
 from ._stored import check_version, settings_on
 
 VERSION = 1
@@ -41,7 +42,7 @@ PRESETS: dict[str, dict[str, Any]] = {
     "THREE_POINT": {"elevation": _deg(30), "turn": _deg(35)},
 }
 
-_POINTS = "points"
+_POINTS, _SURROUNDINGS = "points", "surroundings"
 # In frame sizes. Far enough that the near plane does not cut the ground in a view from 8° above it.
 _STANDOFF = 4
 
@@ -57,7 +58,10 @@ def is_projection(item: Object | None) -> bool:
 def _is_directed(item: Object) -> bool:
     """Whether the user has taken over the camera's place or lens."""
     animations = filter(None, map(animation_of, (item, item.data)))
-    animated = any(each.action or each.drivers or each.nla_tracks for each in animations)
+    animated = any(
+        each.action or each.nla_tracks or not all(is_rig_driver(item, curve) for curve in each.drivers)
+        for each in animations
+    )
     return bool(animated or item.constraints or item.parent not in (None, settings_of(item).anchor))
 
 
@@ -70,7 +74,7 @@ def check_changeable(item: Object) -> None:
 
 
 @dataclass(frozen=True)
-class View:
+class Stance:
     """A camera's orientation, and the shear that follows it in the camera's own coordinates."""
 
     orientation: Floats
@@ -81,7 +85,7 @@ class View:
         return quaternion.to_matrix(self.orientation) @ self.shear
 
 
-def view_of(values: Any) -> View:
+def view_of(values: Any) -> Stance:
     heading, elevation, shear = values.turn, 0.0, np.eye(3)
     if values.kind in AXONOMETRIC:
         corner, elevation = _projection.axonometric(values.x_angle, values.y_angle)
@@ -93,7 +97,7 @@ def view_of(values: Any) -> View:
         shear = _projection.oblique_shear(values.depth_angle + plan * math.pi, values.depth_scale)
     elif values.kind == "THREE_POINT":
         elevation = values.elevation
-    return View(_projection.looking(heading, elevation), shear)
+    return Stance(_projection.looking(heading, elevation), shear)
 
 
 def kind_of(values: Any) -> str:
@@ -128,28 +132,36 @@ def camera_for(context: Context) -> Object:
     return item
 
 
-def set_subject(item: Object, points: Floats) -> None:
-    settings_of(item)[_POINTS] = points.ravel().tolist()
+def set_subject(item: Object, points: Floats, surroundings: Floats) -> None:
+    """Keep the points (n, 3) to frame, and those that the far clipping plane must not cut off."""
+    settings = settings_of(item)
+    settings[_POINTS], settings[_SURROUNDINGS] = points.ravel().tolist(), surroundings.ravel().tolist()
 
 
 def place(scene: Scene, item: Object) -> None:
     """Make the camera show what its settings say."""
     settings, view = settings_of(item), view_of(settings_of(item))
-    points = np.reshape(settings[_POINTS][:], (-1, 3)) @ np.linalg.inv(view.axes).T
-    if item.data.users > 1:
-        item.data = item.data.copy()
+    points, around = (
+        np.reshape(list(settings.get(name, ())), (-1, 3)) @ np.linalg.inv(view.axes).T
+        for name in (_POINTS, _SURROUNDINGS)
+    )
+    if is_binocular(item) and settings.kind not in PERSPECTIVE:
+        remove_binocular(scene, item)
+    camera = own_lens(item)
     if settings.kind in PERSPECTIVE:
-        eye = _fit_perspective(scene, item.data, settings, points)
+        eye = _fit_perspective(scene, camera, settings, points)
     else:
-        eye = _fit_parallel(scene, item.data, settings, view, points)
+        eye = _fit_parallel(scene, camera, settings, view, points)
+    camera.clip_end = (1.1 * (eye[2] - around[:, 2])).max(initial=camera.clip_end)
     rotation = quaternion.to_matrix(view.orientation)
     _set_anchor(item, settings.kind in OBLIQUE)
     item.matrix_parent_inverse = Matrix((view.axes @ rotation.T).tolist()).to_4x4()
     item.location, item.scale = (rotation @ eye).tolist(), (1, 1, 1)
+    item.delta_location, item.delta_rotation_euler, item.delta_scale = (0, 0, 0), (0, 0, 0), (1, 1, 1)
     item.rotation_mode, item.rotation_euler = "XYZ", euler.to_angles(view.orientation, "ZYX")[::-1].tolist()
 
 
-def _fit_parallel(scene: Scene, camera: Any, settings: Any, view: View, points: Floats) -> Floats:
+def _fit_parallel(scene: Scene, camera: Any, settings: Any, view: Stance, points: Floats) -> Floats:
     half, render = half_frame(scene, camera), scene.render
     eye, scale = _projection.fit_parallel(points, half * (1 - settings.margin))
     if settings.tile_width and settings.kind in AXONOMETRIC:
@@ -198,13 +210,16 @@ def earlier_camera(scene: Scene) -> Object | None:
 
 def restore(scene: Scene) -> None:
     """Go back to the earlier camera. The projection's goes, unless the user has put work into it."""
-    item, scene.camera = scene.camera, earlier_camera(scene)
+    item, earlier = scene.camera, earlier_camera(scene)
     in_use = (
         item.children or len(item.users_scene) > 1 or any(m.camera == item for m in scene.timeline_markers)
     )
     if not (in_use or _is_directed(item) or item.library or item.override_library):
+        if is_binocular(item):
+            remove_binocular(scene, item)
         data: Any = item.data
         _set_anchor(item, False)
         bpy.data.objects.remove(item)
         if not data.users:
             bpy.data.cameras.remove(data)
+    scene.camera = earlier

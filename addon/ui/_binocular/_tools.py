@@ -8,6 +8,7 @@ from bpy.types import Context, Object, UILayout
 from ...core.errors import VersorError
 from ...scene import _binocular
 from ...scene._poses import find_body
+from ...scene._timeline import units_per_metre
 from .._form import FormTool
 from .._tool import Tool
 from .._widgets import SidebarPanel, facts, length, paragraph
@@ -53,7 +54,7 @@ class VERSOR_OT_add_binocular(FormTool):
         if target in (None, camera):
             raise VersorError("Choose an object for the eyes to converge on")
         if not self.properties.is_property_set("eye_distance"):
-            human = _binocular.EYE_DISTANCE / scene.unit_settings.scale_length
+            human = _binocular.EYE_DISTANCE * units_per_metre(scene)
             rigged = _binocular.is_binocular(camera)
             self.eye_distance = camera.data.stereo.interocular_distance if rigged else human
         return _binocular.make_binocular(context, camera, target, self.eye_distance)

@@ -7,8 +7,9 @@ from bpy.types import Context, Event, Object, UILayout
 
 from ...core.errors import VersorError
 from ...scene import _lens_moves, _projection
+from ...scene._binocular import is_binocular
 from ...scene._body import Body
-from ...scene._framing import subject_points
+from ...scene._framing import subject_points, surroundings
 from ...scene._poses import find_body
 from .._form import FormTool, FrameRange
 from .._tool import Tool
@@ -52,11 +53,18 @@ class VERSOR_OT_set_projection(Tool):
         }
         values, points = _properties.resolve(self.kind, given), subject_points(context)
         item = _projection.camera_for(context)
-        _projection.set_subject(item, points)
+        _projection.set_subject(item, points, surroundings(context))
+        had_eyes = is_binocular(item)
         _properties.apply(scene, item, values)
         context.view_layer.update()
-        bound = any(marker.camera not in (None, item) for marker in scene.timeline_markers)
-        return ["Timeline markers will switch to their own cameras when the frame changes"] * bound
+        warnings = []
+        if any(marker.camera not in (None, item) for marker in scene.timeline_markers):
+            warnings.append("Timeline markers will switch to their own cameras when the frame changes")
+        if had_eyes and not is_binocular(item):
+            warnings.append("Removed the binocular rig, which needs a perspective")
+        if scene.render.use_multiview and not is_binocular(item):
+            warnings.append("Stereoscopy is on in the Output properties, so a render has a picture an eye")
+        return warnings
 
 
 VERSOR_OT_set_projection.__annotations__ |= {
@@ -78,7 +86,7 @@ class VERSOR_OT_frame_projection(Tool):
         _projection.check_changeable(item)
         settings = _projection.settings_of(item)
         values = _properties.resolve(settings.kind, _properties.present(settings))
-        _projection.set_subject(item, subject_points(context))
+        _projection.set_subject(item, subject_points(context), surroundings(context))
         _properties.apply(context.scene, item, values)
         context.view_layer.update()
 
