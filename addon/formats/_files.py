@@ -20,6 +20,7 @@ from . import (
     _motive,
     _nerf,
     _phones,
+    _take,
     _tum,
     _vicon,
 )
@@ -32,6 +33,7 @@ from ._source import Progress, Source, printable
 # In the order of detection.
 _REGISTERED = (
     # By a vendor's signature.
+    _take.FORMAT,
     _nerf.FORMAT,
     _gpx.FORMAT,
     _dji_srt.FORMAT,

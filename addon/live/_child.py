@@ -61,7 +61,7 @@ class Link:
 
 
 class Child:
-    """Runs `function(link, argument)`, which must return when the link ends: the parent has closed or died."""
+    """Runs `function(link, argument)`, which must return once the parent closes the link or dies."""
 
     def __init__(self, function: Callable[[Link, Any], None], argument: Any) -> None:
         try:

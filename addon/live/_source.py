@@ -2,7 +2,7 @@
 
 import ipaddress
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from ..core.errors import VersorError
@@ -54,7 +54,11 @@ class Source:
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> "Source":
-        return cls(**{each.name: stored[each.name] for each in fields(cls) if each.name in stored})
+        usual = cls().to_json()
+        known = {name: stored[name] for name in usual if name in stored}
+        if any(type(value) is not type(usual[name]) for name, value in known.items()):
+            raise VersorError("The source's settings are damaged")
+        return cls(**known)
 
 
 def _check_address(text: str, what: str) -> None:

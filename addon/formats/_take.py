@@ -1,0 +1,162 @@
+"""Versor's takes: a recorder's raw packets, decoded afresh at each reading."""
+
+import math
+import os
+from array import array
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..core._arrays import Floats
+from ..core.conventions import Convention
+from ..core.errors import VersorError
+from ..core.track import LENS_CHANNELS, Track
+from ..live import _protocols, _timing
+from ..live._adjust import Adjustments
+from ..live._pose import LEVEL
+from ..live._protocol import Sample
+from ..live._take import SIGNATURE, Take
+from ._format import Format, Parsed
+from ._options import Options
+from ._reading import Reading, to_reading
+from ._source import Source, printable, quote
+from ._table import MOST_ROWS
+
+_ENCODERS = ("zoom", "focus")
+_COLUMNS = ("arrived", "sent", "timecode", "x", "y", "z", "qw", "qx", "qy", "qz", *LENS_CHANNELS, *_ENCODERS)
+
+_Columns = dict[str, Floats]
+
+
+def read_take(
+    path: str | os.PathLike[str],
+    adjustments: Adjustments | None = None,
+    *,
+    stream: str = "",
+    protocol_options: Mapping[str, Any] | None = None,
+) -> Reading:
+    """As `read`, but each argument that is given replaces what the take has stored.
+
+    `Reading.start_time` is the seconds from the start of the recording to the first pose.
+    """
+    source = Source(path, Options(body=stream))
+    return to_reading(source, FORMAT.name, _parse(source, adjustments, protocol_options))
+
+
+def _parse(
+    source: Source, adjustments: Adjustments | None = None, protocol_options: Mapping[str, Any] | None = None
+) -> Parsed:
+    try:
+        take = Take.open(source.path)
+        adjustments = adjustments or Adjustments.from_json(take.metadata.get("adjustments", {}))
+        streams = _decode(source, take, take.source.options if protocol_options is None else protocol_options)
+        body = _chosen(streams, source.options.body or str(take.metadata.get("stream") or ""))
+        track, encoders = _track(source, streams[body])
+        track = adjustments.apply_to_track(track, encoders)
+    except VersorError as error:
+        raise source.error(printable(str(error))[:300]) from None
+    start = float(track.times[0])
+    bodies = tuple(streams) if any(streams) else ()
+    return Parsed(replace(track, times=track.times - start), Convention(), start, bodies=bodies, body=body)
+
+
+def _decode(source: Source, take: Take, options: Mapping[str, Any]) -> dict[str, _Columns]:
+    """Each stream's samples as columns, with NaN for what a sample lacks."""
+    decoder = _protocols.find(take.source.protocol).decoder(options)
+    rows: dict[str, array[float]] = defaultdict(lambda: array("d"))
+    count, arrived = 0, 0.0
+    for packet in take.packets():
+        arrived = max(arrived, packet.time)
+        for sample in decoder.feed(packet.data, packet.sender):
+            rows[sample.stream].extend(_row(arrived, sample))
+            count += 1
+        if count > MOST_ROWS:
+            raise VersorError(f"the take is over the limit of {MOST_ROWS:,} poses")
+    why = f" ({decoder.hint})" if decoder.hint else ""
+    if not rows:
+        raise VersorError(f"the take holds no poses{why}")
+    if not take.closed:
+        source.warnings.append("The take was not closed properly; all its whole samples were read")
+    if take.damaged_lines:
+        source.warnings.append(f"Damaged lines left out: {take.damaged_lines:,}")
+    if decoder.rejected:
+        source.warnings.append(printable(f"Packets rejected: {decoder.rejected:,}{why}"))
+    if decoder.lost:
+        source.warnings.append(f"Packets lost on the way: {decoder.lost:,}")
+    tables = {name: np.frombuffer(values).reshape(-1, len(_COLUMNS)) for name, values in rows.items()}
+    return {name: dict(zip(_COLUMNS, table.T, strict=True)) for name, table in tables.items()}
+
+
+def _row(arrived: float, sample: Sample) -> list[float]:
+    return [
+        arrived,
+        math.nan if sample.time is None else sample.time,
+        math.nan if sample.timecode is None else sample.timecode,
+        *(sample.position or (math.nan,) * 3),
+        *(sample.quaternion or (math.nan,) * 4),
+        *[sample.lens.get(name, math.nan) for name in LENS_CHANNELS],
+        *[sample.encoders.get(name, math.nan) for name in _ENCODERS],
+    ]
+
+
+def _chosen(streams: dict[str, _Columns], wanted: str) -> str:
+    if not wanted:
+        return max(streams, key=lambda name: _has(streams[name]["qw"]) or _has(streams[name]["x"]))
+    if wanted not in streams:
+        raise VersorError(f"the take has no stream {quote(wanted)}; it has {', '.join(map(quote, streams))}")
+    return wanted
+
+
+def _has(column: Floats) -> bool:
+    return not np.isnan(column).all()
+
+
+def _held(column: Floats) -> Floats:
+    """Each gap takes the value before it, and a gap at the start the first value."""
+    known = ~np.isnan(column)
+    result: Floats = column[known][np.maximum(np.cumsum(known) - 1, 0)]
+    return result
+
+
+def _track(source: Source, columns: _Columns) -> tuple[Track, _Columns]:
+    """The poses on the take's clock, and their encoder counts."""
+    # Where a sender splits a pose over several packets, those with the rotation set the pace.
+    pace = next((name for name in ("qw", "x") if _has(columns[name])), "arrived")
+    rows = np.flatnonzero(~np.isnan(columns[pace]))
+    times = _times(source, columns["arrived"][rows], columns["sent"][rows])
+    order = np.argsort(times, kind="stable")
+    found = {name: _held(column)[rows[order]] for name, column in columns.items() if _has(column)}
+    positions, turns = (
+        np.column_stack([found[name] for name in names]) if names[0] in found else None
+        for names in (("x", "y", "z"), ("qw", "qx", "qy", "qz"))
+    )
+    lens, encoders = ({n: found[n] for n in names if n in found} for names in (LENS_CHANNELS, _ENCODERS))
+    if pace == "arrived":
+        if not lens and not encoders:
+            raise VersorError("the take holds no poses")
+        source.warnings.append("The stream holds only a lens, so the camera was given a level pose")
+        turns = np.tile(LEVEL, (len(rows), 1))
+    return Track(times[order], positions, turns, lens, found.get("timecode")), encoders
+
+
+def _times(source: Source, arrived: Floats, sent: Floats) -> Floats:
+    if not np.isnan(sent).any() and (clocked := _timing.from_sender(sent, arrived)):
+        times, jumps = clocked
+        source.notes.append("The times are from the sender's clock")
+        if jumps:
+            source.warnings.append(f"Jumps of the sender's clock, bridged by arrival times: {jumps:,}")
+        return times
+    if steady := _timing.without_jitter(arrived):
+        times, lost = steady
+        source.notes.append("The sender has no clock, so its steady rate was used to remove arrival jitter")
+        if lost:
+            source.warnings.append(f"Samples missing from that rate: {lost:,}")
+        return times
+    source.notes.append("The sender has no clock and no steady rate, so the times are those of arrival")
+    return arrived
+
+
+FORMAT = Format("take", "Versor take", lambda source: source.head.startswith(SIGNATURE), _parse)
