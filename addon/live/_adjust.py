@@ -104,7 +104,7 @@ class Adjustments:
         zero = _pose.multiply(turn or LEVEL, _pose.conjugate(LEVEL))
         if keep_level:
             pan, tilt, roll = _pose.camera_angles(turn or LEVEL)
-            # Looking nearly straight up or down, pan alone is noise, and the picture's edge gives the heading.
+            # Looking nearly straight up or down, pan alone is noise: the picture's edge gives the heading.
             steep = np.sign(tilt) if abs(tilt) > 85 else 0
             zero = _pose.from_angles("Z", pan + steep * roll)
         return replace(self, zero_position=position or ORIGIN, zero_quaternion=zero)

@@ -9,6 +9,7 @@ from ._protocol import Decoder, Options, Sample
 
 _State = TypeVar("_State")
 _LONGEST_LINE = 1024
+_MOST_IDLE_LINES = 100
 
 
 class Recent(Generic[_State]):
@@ -87,9 +88,11 @@ class LineDecoder(Decoder):
     """For messages that end in a line feed. A bad line does not spoil the next."""
 
     junk_hint = "A line cannot be read: check the protocol and the baud rate"
+    idle_hint = "Lines arrive, but none holds a pose"
 
     def __init__(self, options: Options) -> None:
         super().__init__(options)
+        self._idle_lines = 0
         self._senders = Recent(_Unfinished)
 
     def read(self, line: bytes) -> Sample | None:
@@ -105,11 +108,18 @@ class LineDecoder(Decoder):
             elif len(line) > _LONGEST_LINE:
                 self.reject(self.junk_hint)
             else:
-                try:
-                    if sample := self.read(line):
-                        yield sample
-                except ValueError as error:
-                    self.reject(str(error) if isinstance(error, VersorError) else self.junk_hint)
+                yield from self._samples(line)
         if len(state.held) > _LONGEST_LINE:
             state.held, state.in_step = b"", False
             self.reject(self.junk_hint)
+
+    def _samples(self, line: bytes) -> list[Sample]:
+        try:
+            sample = self.read(line)
+        except ValueError as error:
+            self.reject(str(error) if isinstance(error, VersorError) else self.junk_hint)
+            return []
+        self._idle_lines = 0 if sample else self._idle_lines + 1
+        if self._idle_lines >= _MOST_IDLE_LINES:
+            self.reject(self.idle_hint)
+        return [sample] if sample else []

@@ -142,7 +142,7 @@ class Option:
 
 @dataclass(frozen=True)
 class SerialSettings:
-    """Eight data bits and one stop bit. `parity` is pyserial's letter; write `start` once the port is open."""
+    """Eight data bits and one stop bit. `parity` is pyserial's letter; `start` is written on opening."""
 
     baud: int
     parity: str = "N"

@@ -2,9 +2,10 @@
 
 from ...core.errors import VersorError
 from .._protocol import Protocol
-from . import auto, freed
+from . import arduino, auto, freed, opentrack, opentrackio, osc, polhemus, witmotion, ximu3
 
-_KNOWN = [module.PROTOCOL for module in (freed,)]
+# "auto" asks in this order, so opentrack, which has no header, comes after those that have one.
+_KNOWN = [each.PROTOCOL for each in (freed, opentrackio, osc, opentrack, ximu3, polhemus, witmotion, arduino)]
 
 PROTOCOLS: dict[str, Protocol] = {each.name: each for each in (auto.protocol(_KNOWN), *_KNOWN)}
 

@@ -36,12 +36,11 @@ class _Decoder(Decoder):
             self.reject(f"Packets of {len(data)} bytes arrive, in no protocol that Versor knows")
             return []
         decoder = self._decoders[self.detected]
-        decoder.rejected = decoder.lost = 0
+        decoder.rejected, decoder.lost, decoder.hint = 0, 0, ""
         samples = decoder.feed(data, sender)
         self.rejected += decoder.rejected
         self.lost += decoder.lost
-        if decoder.rejected:
-            self.hint = decoder.hint
+        self.hint = decoder.hint or self.hint
         if samples:
             self._proven, self._strangers = True, 0
         return samples

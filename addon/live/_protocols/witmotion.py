@@ -1,0 +1,48 @@
+"""WitMotion's JY901 and WT901 sensors, with Y forward and Z up in a world of east, north and up."""
+
+import struct
+
+from ...core.conventions import Convention
+from .._framing import PacketDecoder
+from .._pose import Axes, from_angles
+from .._protocol import Option, Protocol, Sample, SerialSettings
+
+_START, _ANGLES, _QUATERNION, _BLUETOOTH = 0x55, 0x53, 0x59, 0x61
+_AXES = Axes(Convention("ENU", "ENU"))
+
+
+class _Decoder(PacketDecoder):
+    junk_hint = "Not WitMotion, or its checksum is wrong: check the baud rate"
+    _sends_angles = False
+
+    def size(self, data: bytes, start: int) -> int:
+        if data[start] != _START:
+            return 0
+        if data[start + 1 : start + 2] == bytes([_BLUETOOTH]):
+            return 28 if self.options["long_packets"] else 20
+        return 11
+
+    def is_intact(self, packet: bytes) -> bool:
+        return packet[1] == _BLUETOOTH or (packet[1] >> 4 == 5 and sum(packet[:10]) % 256 == packet[10])
+
+    def read(self, packet: bytes) -> Sample | None:
+        if packet[1] in (_ANGLES, _BLUETOOTH):
+            self._sends_angles = True
+            counts = struct.unpack_from("<3h", packet, 2 if packet[1] == _ANGLES else 14)
+            turn = from_angles("ZYX", *(count * 180 / 32768 for count in reversed(counts)))
+        elif packet[1] == _QUATERNION and not self._sends_angles:
+            turn = struct.unpack_from("<4h", packet, 2)
+        else:
+            return None
+        return Sample("imu", None, _AXES.quaternion(turn))
+
+
+PROTOCOL = Protocol(
+    "witmotion",
+    "WitMotion",
+    _Decoder,
+    serial=SerialSettings(9600),
+    options=(
+        Option("long_packets", "Long Packets", "For Bluetooth models that send 28 bytes, not 20", False),
+    ),
+)
