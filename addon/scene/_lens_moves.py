@@ -115,9 +115,9 @@ def dolly_zoom(
     warnings = body.check_keyable("location") + _check_lens(item, "lens", *focus)
     check_independent(target, [body])
     matrices = matrices_over(context, [body, target] if target else [body], ends)
-    start_lens, start_focus = at_frames(
-        context.scene, ends[:1], lambda: (lens.lens, lens.dof.focus_distance)
-    )[0]
+    (start_lens, start_focus, *start_shift), (_, _, *end_shift) = at_frames(
+        context.scene, ends, lambda: (lens.lens, lens.dof.focus_distance, lens.shift_x, lens.shift_y)
+    )
     if target:
         subject = matrices[1, 0, :3, 3]
     else:
@@ -132,6 +132,10 @@ def dolly_zoom(
     body.check_location_locks(locations)
     if quaternion.angle_between(*orientations) > 1e-4 or not np.allclose(matrices[1:, 0], matrices[1:, 1]):
         warnings.append("The camera turns or the subject moves, so the subject will not hold still")
+    if not np.allclose(start_shift, end_shift, atol=1e-5):
+        warnings.append("The lens shift is animated, so the subject will not hold still")
+    if not np.allclose(eye, matrices[0, 1, :3, 3]):
+        warnings.append(f"The dolly zoom replaces the earlier travel of '{item.name}' on these frames")
 
     def keys(values: Floats) -> list[_keys.Keys]:
         # Distance and focal length stay in proportion because their curves have the same shape.

@@ -112,6 +112,19 @@ def test_straightening_a_match_warns_and_a_line_matches_it_again(photograph, cap
     assert seen((1, 1, 1))[:] == pytest.approx(before[:], abs=1e-4)
 
 
+@pytest.mark.parametrize("moving", [False, True])
+def test_a_dolly_zoom_warns_of_the_travel_and_shift_that_it_meets(scene, capfd, moving):
+    scene.camera = add("Camera", data=bpy.data.cameras.new("Camera"), rotation_euler=(1.2, 0, 0))
+    scene.frame_end, subject = 5, add()
+    for frame in (1, 5):
+        scene.camera.location = (frame * moving, -9, 3)
+        scene.camera.keyframe_insert("location", frame=frame)
+    ops.straighten_verticals(target=subject.name)
+    ops.dolly_zoom(target=subject.name)
+    said = "".join(capfd.readouterr())
+    assert ("shift is animated" in said, "earlier travel" in said) == (moving, moving)
+
+
 @pytest.mark.parametrize("name", ["json_export.json", "defaults.fspy"])
 def test_the_track_importer_points_to_import_fspy(data, name):
     refuses("Import fSpy", ops.import_track, filepath=str(data / "fspy" / name))

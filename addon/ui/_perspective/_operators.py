@@ -63,7 +63,7 @@ class VERSOR_OT_set_projection(Tool):
         if had_eyes and not is_binocular(item):
             warnings.append("Removed the binocular rig, which needs a perspective")
         if scene.render.use_multiview and not is_binocular(item):
-            warnings.append("Stereoscopy is on in the Output properties, so a render has a picture an eye")
+            warnings.append("Stereoscopy is on in the Output properties, so each frame renders twice")
         return warnings
 
 
