@@ -27,8 +27,8 @@ REFUSED = {
         ["euroc_imu", "broad_csv", "gcsv", "phyphox", "physics_toolbox", "sensor_logger", "xio"],
         "raw sensor readings",
     ),
-    "fspy_project": "binary",
-    "fspy_json": "JSON is not a transforms.json",
+    "fspy_project": "Import fSpy",
+    "fspy_json": "Import fSpy",
     "kitti_times": "give this as the times file",
     "motive": "marker",
 }
