@@ -8,6 +8,7 @@ from . import (
     _binocular,
     _gimbal,
     _homogeneous,
+    _live,
     _match,
     _perspective,
     _refine,
@@ -28,6 +29,7 @@ class VERSOR_MT_tools(Menu):
         _animation.draw_menu(self.layout)
         _track.draw_menu(self.layout)
         _refine.draw_menu(self.layout)
+        _live.draw_menu(self.layout)
         _perspective.draw_menu(self.layout)
         _match.draw_menu(self.layout)
         _binocular.draw_menu(self.layout)

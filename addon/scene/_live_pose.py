@@ -1,0 +1,56 @@
+"""Putting one world pose into a body's channels, quickly enough for every redraw."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from bpy.types import Camera
+from mathutils import Matrix, Quaternion, Vector
+
+from ._body import Body
+from ._live_suspend import set_path
+from ._space import _matrices, space_of
+from ._track_keys import _LENS_PATHS
+
+
+class Poser:
+    """Keeps the inverse of a body's space for as long as its parents stand still."""
+
+    def __init__(self) -> None:
+        self._key = b""
+        self._before, self._after, self._placement = Quaternion(), Quaternion(), Matrix()
+
+    def follow(self, body: Body) -> bool:
+        """Call it before `place`. Returns whether the body's space has changed."""
+        key = b"".join(matrix.tobytes() for matrix in _matrices(body))
+        if changed := key != self._key:
+            space = space_of(body)
+            self._before, self._after = (Quaternion(q).conjugated() for q in (space.before, space.after))
+            self._placement, self._key = Matrix(np.linalg.inv(space.placement).tolist()), key
+        return changed
+
+    def place(
+        self, body: Body, position: Sequence[float] | None, turn: Sequence[float] | None, scale: float
+    ) -> None:
+        """position: world metres. turn: world (w, x, y, z). scale: the scene's units in a metre."""
+        item: Any = body.item
+        if position is not None and not body.is_connected:
+            item.location = self._placement @ (Vector(position) * scale)
+        if turn is None:
+            return
+        local, mode = self._before @ Quaternion(turn) @ self._after, body.mode
+        if mode == "QUATERNION":
+            item.rotation_quaternion = -local if local.dot(item.rotation_quaternion) < 0 else local
+        elif mode == "AXIS_ANGLE":
+            axis, angle = local.to_axis_angle()
+            item.rotation_axis_angle = (angle, *axis)
+        else:
+            item.rotation_euler = local.to_euler(mode, item.rotation_euler)
+
+
+def set_lens(camera: Camera, lens: Mapping[str, float], scale: float) -> None:
+    """Set those of a track's lens channels that have changed."""
+    for name, value in lens.items():
+        path, value = _LENS_PATHS[name], value * (scale if name == "focus_distance_m" else 1)
+        if abs(camera.path_resolve(path) - value) > 1e-6 * abs(value):  # type: ignore[operator]
+            set_path(camera, path, value)

@@ -1,0 +1,273 @@
+"""The running links. Nothing here is stored, so opening a file never opens a port.
+
+links(), link_of(source): what runs. Each `Link` has its source, connection, body and adjustments.
+start, stop, stop_all: connect and disconnect.
+update: one tick. A timer calls it; in background mode, where timers do not fire, scripts do.
+released(link): a block in which the target has its own actions, to read or replace them.
+tick_hooks: called with each link on every tick, after its target is posed.
+end_hooks: called with a link before it ends, for whatever reason. Its connection is still open unless it
+    has failed, but its scene, source or body may be None.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from typing import Any
+
+import bpy
+from bpy.app.handlers import persistent
+
+from ..core.errors import VersorError
+from ..core.track import Track
+from ..live._connection import Connection, Simulator, Source, clock
+from . import _live_settings, _live_sources, _live_suspend
+from ._body import Body
+from ._live_link import Link
+from ._space import space_of
+
+_TICK_SECONDS = 0.004
+_REDRAW_SECONDS = 0.25
+
+tick_hooks: list[Callable[[Link], None]] = []
+end_hooks: list[Callable[[Link], None]] = []
+# Why a source, by its uid, stopped without being asked to.
+endings: dict[str, str] = {}
+
+_links: list[Link] = []
+_saving = ExitStack()
+_next_redraw = 0.0
+
+
+def links() -> list[Link]:
+    return list(_links)
+
+
+def link_of(source: Any) -> Link | None:
+    # A copy of a scene has sources with the same uids.
+    return next((each for each in _links if each.uid == source.uid and each.scene == source.id_data), None)
+
+
+def start(source: Any, *, simulate: bool = False, track: Track | None = None) -> tuple[Link, list[str]]:
+    """Connect, and suspend the target's action. Returns warnings too, or raises before any change.
+
+    With `simulate`, the simulator plays `track`, or else its own move, in place of the tracker.
+    """
+    _live_sources.check_version(source.id_data)
+    if link_of(source):
+        raise VersorError(f"'{source.name}' is live already")
+    body = _live_sources.target_of(source)
+    if other := next((each for each in _links if each.body == body), None):
+        raise VersorError(f"'{other.name}' already moves '{body.name}'")
+    warnings = body.check_settable("location", body.rotation_property) + space_of(body).warnings(body)
+    for holder in _live_suspend.holders_of(body):
+        _live_suspend.check_suspendable(holder)
+    _live_sources.adjustments_of(source)
+    description = (_live_sources.describe_simulated if simulate else _live_sources.describe)(source)
+    _live_sources.check_allowed(description)
+    with ExitStack() as undo:
+        connection = _shared_connection(description) or _connect(description, undo)
+        simulator = Simulator(description.protocol, connection.status.port, track) if simulate else None
+        undo.pop_all()
+
+    _restore_leftovers()
+    source.uid = source.uid or _live_sources.new_uid()
+    link = Link(source, connection, simulator)
+    _suspend(link, body)
+    _links.append(link)
+    endings.pop(link.uid, None)
+    if not bpy.app.timers.is_registered(_tick):
+        bpy.app.timers.register(_tick, persistent=True)
+    return link, warnings
+
+
+def _shared_connection(wanted: Source) -> Connection | None:
+    for link in _links:
+        found = link.connection.source
+        if (wanted.port or wanted.device) and (found.port, found.device) == (wanted.port, wanted.device):
+            if found != wanted:
+                place = wanted.device or f"UDP port {wanted.port}"
+                raise VersorError(
+                    f"'{link.name}' uses {place}; to share it, choose the same connection settings"
+                )
+            return link.connection
+    return None
+
+
+def _connect(description: Source, undo: ExitStack) -> Connection:
+    connection = Connection(description)
+    undo.callback(connection.close)
+    connection.wait(lambda status: status.listening or status.error, 20)
+    if not connection.status.listening:
+        raise VersorError(connection.status.error or "The recorder did not start")
+    return connection
+
+
+def _suspend(link: Link, body: Body) -> None:
+    for holder in _live_suspend.holders_of(body):
+        _live_suspend.suspend(holder, link.token)
+
+
+def _restore_leftovers() -> None:
+    """Give back whatever no running link holds: after Stop, undo or a crash, and on duplicates."""
+    held = {
+        holder
+        for link in _links
+        if (body := link.body)
+        for holder in _live_suspend.holders_of(body)
+        if _live_suspend.token_of(holder) == link.token
+    }
+    for holder in _live_suspend.all_suspended():
+        if holder not in held:
+            _live_suspend.restore(holder)
+
+
+@contextmanager
+def released(link: Link) -> Iterator[Body | None]:
+    """In this block the target has its own actions and pose. The actions that it leaves are suspended."""
+    body = link.body
+    for holder in _live_suspend.holders_of(body) if body else ():
+        if _live_suspend.token_of(holder) == link.token:
+            _live_suspend.restore(holder)
+    try:
+        yield body
+    finally:
+        if body:
+            _suspend(link, body)
+        _live_settings.note_edit()
+
+
+def stop(link: Link, reason: str = "") -> None:
+    """Disconnect, and give the target its action back. The panel shows the reason."""
+    if link not in _links:
+        return
+    _links.remove(link)
+    with ExitStack() as ending:
+        ending.callback(_restore_leftovers)
+        if all(other.connection is not link.connection for other in _links):
+            ending.callback(link.connection.close)
+        if link.simulator:
+            ending.callback(link.simulator.close)
+        if reason:
+            endings[link.uid] = reason
+        for hook in end_hooks:
+            hook(link)
+    _redraw_sidebars()
+
+
+def stop_all() -> None:
+    with ExitStack() as ending:
+        for link in links():
+            ending.callback(stop, link)
+
+
+def update() -> None:
+    """Read what has arrived, pose the targets, and end the links that cannot go on."""
+    arrivals = {connection: connection.poll() for connection in {link.connection for link in _links}}
+    # A render reads the scene from another thread.
+    now, may_write = clock(), not bpy.app.is_job_running("RENDER")
+    for link in links() if may_write else ():
+        try:
+            source, body = link.find()
+            link.receive(source, arrivals[link.connection])
+            link.show(source, body, now)
+            if error := link.connection.status.error or (link.simulator and link.simulator.poll()):
+                raise VersorError(error)
+            _live_sources.check_allowed(link.connection.source)
+        except VersorError as error:
+            stop(link, str(error))
+        else:
+            for hook in tick_hooks:
+                hook(link)
+
+
+def _tick() -> float | None:
+    global _next_redraw
+    try:
+        update()
+    except Exception:
+        # Blender drops a timer that raises, which would leave the ports open and the targets frozen.
+        stop_all()
+        raise
+    if clock() > _next_redraw:
+        _next_redraw = clock() + _REDRAW_SECONDS
+        _redraw_sidebars()
+    return _TICK_SECONDS if _links else None
+
+
+def _redraw_sidebars() -> None:
+    for manager in bpy.data.window_managers:
+        for area in (area for window in manager.windows for area in window.screen.areas):
+            for region in area.regions if area.type == "VIEW_3D" else ():
+                if region.type == "UI":
+                    region.tag_redraw()
+
+
+@persistent
+def _after_frame_change(*_: Any) -> None:
+    """NLA strips have just posed the target, and its parents may have moved."""
+    for link in _links if not bpy.app.is_job_running("RENDER") else ():
+        with suppress(VersorError):
+            link.show(*link.find(), clock(), again=True)
+
+
+@persistent
+def _before_save(*_: Any) -> None:
+    """The file gets the targets' own actions, so it plays without Versor too."""
+    if _links:
+        _restore_leftovers()
+    for link in _links:
+        _saving.enter_context(released(link))
+
+
+@persistent
+def _after_save(*_: Any) -> None:
+    _saving.close()
+
+
+@persistent
+def _before_load(*_: Any) -> None:
+    stop_all()
+    endings.clear()
+
+
+@persistent
+def _after_load(*_: Any) -> None:
+    _restore_leftovers()
+
+
+@persistent
+def _after_undo(*_: Any) -> None:
+    _live_settings.note_edit()
+    for link in links():
+        try:
+            link.find()
+        except VersorError as error:
+            stop(link, str(error))
+    _restore_leftovers()
+
+
+_HANDLERS = {
+    "frame_change_post": _after_frame_change,
+    "save_pre": _before_save,
+    "save_post": _after_save,
+    "save_post_fail": _after_save,
+    "load_pre": _before_load,
+    "load_post": _after_load,
+    "undo_post": _after_undo,
+    "redo_post": _after_undo,
+}
+
+
+def attach() -> None:
+    for name, handler in _HANDLERS.items():
+        getattr(bpy.app.handlers, name).append(handler)
+    # The open file may be a recovered one, and cannot be read while an extension is being enabled.
+    bpy.app.timers.register(_after_load)
+
+
+def detach() -> None:
+    for name, handler in _HANDLERS.items():
+        getattr(bpy.app.handlers, name).remove(handler)
+    for timer in (_tick, _after_load):
+        if bpy.app.timers.is_registered(timer):
+            bpy.app.timers.unregister(timer)
+    _before_load()

@@ -1,0 +1,44 @@
+"""The Live panel: trackers that move objects, bones and cameras as they send."""
+
+import bpy
+from bpy.types import Context, Menu, UILayout
+
+from ...scene import _live_session, _live_settings, _live_suspend, _stored
+from . import _calibration, _operators, _panel, _subpanels
+
+
+class VERSOR_MT_live(Menu):
+    bl_label = "Live"
+
+    def draw(self, context: Context) -> None:
+        for operator in (*_operators.CLASSES, *_calibration.CLASSES):
+            self.layout.operator(operator.bl_idname)
+
+
+CLASSES = (
+    _live_suspend.VersorSuspended,
+    *_live_settings.CLASSES,
+    *_operators.CLASSES,
+    *_calibration.CLASSES,
+    *_panel.CLASSES,
+    *_subpanels.CLASSES,
+    VERSOR_MT_live,
+)
+
+
+def draw_menu(layout: UILayout) -> None:
+    layout.menu("VERSOR_MT_live")
+
+
+def attach() -> None:
+    _stored.add_settings(bpy.types.Scene, _live_settings.NAME, _live_settings.VersorLive)
+    for holder in _live_suspend.HOLDERS:
+        _stored.add_settings(holder, _live_suspend.NAME, _live_suspend.VersorSuspended)
+    _live_session.attach()
+
+
+def detach() -> None:
+    _live_session.detach()
+    for holder in _live_suspend.HOLDERS:
+        delattr(holder, _live_suspend.NAME)
+    delattr(bpy.types.Scene, _live_settings.NAME)

@@ -1,0 +1,150 @@
+"""The active source's folded settings."""
+
+from typing import Any
+
+from bpy.types import Context, UILayout
+
+from ...scene import _live_session, _live_sources
+from ...scene._live_settings import VERSION, active_source, live_settings
+from .._widgets import SidebarPanel, paragraph, split_layout
+from ._calibration import present_count
+
+
+class _Settings(SidebarPanel):
+    bl_parent_id = "VERSOR_PT_live"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        source = active_source(context.scene)
+        return bool(source and source.protocol) and live_settings(context.scene).version <= VERSION
+
+    def draw(self, context: Context) -> None:
+        self.draw_settings(split_layout(self.layout), context, active_source(context.scene))
+
+    def draw_settings(self, layout: UILayout, context: Context, source: Any) -> None:
+        raise NotImplementedError
+
+
+class VERSOR_PT_live_connection(_Settings):
+    bl_label = "Connection"
+    bl_order = 10
+
+    def draw_settings(self, layout: UILayout, context: Context, source: Any) -> None:
+        layout.prop(source, "stream", placeholder="First to arrive")
+        column = layout.column()
+        column.enabled = not _live_session.link_of(source)
+        if _live_sources.is_serial(source):
+            column.prop(source, "baud")
+            column.prop(source, "parity")
+        else:
+            column.prop(source, "sender", placeholder="Any sender")
+            row = column.row()
+            row.active = source.use_network
+            row.prop(source, "interface", placeholder="All")
+        for option in _live_sources.protocol_of(source).options:
+            row = column.row()
+            # Half a sidebar is too narrow for a checkbox's label.
+            row.use_property_split = not isinstance(option.default, bool)
+            row.prop(source.options, option.name)
+
+
+class VERSOR_PT_live_world(_Settings):
+    bl_label = "World"
+    bl_order = 11
+
+    def draw_settings(self, layout: UILayout, context: Context, source: Any) -> None:
+        for name in ("world_location", "world_rotation", "scale"):
+            layout.prop(source, name)
+        if any(source.zero_position) or source.zero_quaternion[:] != (1, 0, 0, 0):
+            layout.operator("versor.zero_live", text="Clear Zero", icon="X").clear = True
+
+
+class VERSOR_PT_live_mount(_Settings):
+    bl_label = "Mount"
+    bl_order = 12
+
+    def draw_settings(self, layout: UILayout, context: Context, source: Any) -> None:
+        layout.prop(source, "mount_location")
+        layout.prop(source, "mount_rotation")
+
+
+class VERSOR_PT_live_axes(_Settings):
+    bl_label = "Axes"
+    bl_order = 13
+
+    def draw_settings(self, layout: UILayout, context: Context, source: Any) -> None:
+        layout.use_property_split = False
+        for action in ("invert", "lock"):
+            split = layout.split(factor=0.25)
+            label = split.row()
+            label.alignment = "RIGHT"
+            label.label(text=action.title())
+            column = split.column(align=True)
+            for part, names in (("location", "XYZ"), ("rotation", ("Pan", "Tilt", "Roll"))):
+                row = column.row(align=True)
+                for index, name in enumerate(names):
+                    row.prop(source, f"{action}_{part}", index=index, text=name, toggle=True)
+        split = layout.split(factor=0.25)
+        split.label()
+        split.prop(source, "swap_xy")
+
+
+class VERSOR_PT_live_timing(_Settings):
+    bl_label = "Smoothing and Delay"
+    bl_order = 14
+
+    def draw_settings(self, layout: UILayout, context: Context, source: Any) -> None:
+        layout.prop(source, "use_smoothing")
+        column = layout.column(align=True)
+        column.active = source.use_smoothing
+        column.prop(source, "smoothing_cutoff")
+        column.prop(source, "smoothing_response")
+        layout.prop(source, "delay")
+
+
+class VERSOR_PT_live_lens(_Settings):
+    bl_label = "Lens"
+    bl_order = 15
+
+    def draw_settings(self, layout: UILayout, context: Context, source: Any) -> None:
+        layout.operator("versor.set_lens_preset", text="Vendor Preset...", icon="PRESET")
+        layout.prop(source, "encoder_bits")
+        link = _live_session.link_of(source)
+        for table, title, points in (
+            ("ZOOM", "Zoom", source.zoom_table),
+            ("FOCUS", "Focus (m)", source.focus_table),
+        ):
+            count = present_count(source, link.sample if link else None, table)
+            column = layout.column(align=True)
+            column.use_property_split = False
+            row = column.row()
+            row.label(text=title if count is None else f"{title}, now at {count}")
+            row.operator("versor.add_lens_point", text="", icon="ADD").table = table
+            for index, point in enumerate(points):
+                row = column.row(align=True)
+                row.prop(point, "count", text="")
+                row.prop(point, "value", text="")
+                remove = row.operator("versor.remove_lens_point", text="", icon="X")
+                remove.table, remove.index = table, index
+
+
+class VERSOR_PT_live_simulator(_Settings):
+    bl_label = "Simulator"
+    bl_order = 16
+
+    def draw_settings(self, layout: UILayout, context: Context, source: Any) -> None:
+        layout.enabled = not _live_session.link_of(source)
+        layout.prop(source, "simulator_file", text="", placeholder="Built-in crane move")
+        paragraph(layout, context, "Simulate plays this track file in the source's protocol")
+
+
+CLASSES = (
+    VERSOR_PT_live_connection,
+    VERSOR_PT_live_world,
+    VERSOR_PT_live_mount,
+    VERSOR_PT_live_axes,
+    VERSOR_PT_live_timing,
+    VERSOR_PT_live_lens,
+    VERSOR_PT_live_simulator,
+)
