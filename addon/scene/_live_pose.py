@@ -50,6 +50,8 @@ class Poser:
 
 def set_lens(camera: Camera, lens: Mapping[str, float], scale: float) -> None:
     """Set those of a track's lens channels that have changed."""
+    if "sensor_width_mm" in lens and camera.sensor_fit != "HORIZONTAL":
+        camera.sensor_fit = "HORIZONTAL"
     for name, value in lens.items():
         path, value = _LENS_PATHS[name], value * (scale if name == "focus_distance_m" else 1)
         if abs(camera.path_resolve(path) - value) > 1e-6 * abs(value):  # type: ignore[operator]

@@ -58,6 +58,8 @@ def start(source: Any, *, simulate: bool = False, track: Track | None = None) ->
     if other := next((each for each in _links if each.body == body), None):
         raise VersorError(f"'{other.name}' already moves '{body.name}'")
     warnings = body.check_settable("location", body.rotation_property) + space_of(body).warnings(body)
+    if any(body.item.lock_location) or any(body.item.lock_rotation):
+        warnings.append(f"The tracker moves the locked channels of '{body.name}' too; use the source's locks")
     for holder in _live_suspend.holders_of(body):
         _live_suspend.check_suspendable(holder)
     _live_sources.adjustments_of(source)

@@ -9,7 +9,7 @@ from bpy.types import Scene
 from ..core._channels import channels_for
 from ..core.errors import VersorError
 from ..live._adjust import Adjustments
-from ..live._protocol import Protocol
+from ..live._protocol import Option, Protocol
 from ..live._protocols import PROTOCOLS
 from ..live._source import AUTO, Source
 from . import _live_settings, _stored
@@ -62,10 +62,15 @@ def is_serial(source: Any) -> bool:
     return bool(protocol.serial) and (protocol.port is None or source.transport == "SERIAL")
 
 
+def options_of(protocol: Protocol) -> tuple[Option, ...]:
+    """Auto has those of every protocol, which are too many to show, so it uses their defaults."""
+    return () if protocol.name == AUTO else protocol.options
+
+
 def describe(source: Any) -> Source:
     """Where the recorder is to listen. This opens nothing."""
     protocol = protocol_of(source)
-    options = {each.name: getattr(source.options, each.name) for each in protocol.options}
+    options = {each.name: getattr(source.options, each.name) for each in options_of(protocol)}
     if is_serial(source):
         if not source.device.strip():
             raise VersorError(f"Choose the serial device of '{source.name}'")
@@ -93,7 +98,7 @@ def describe_simulated(source: Any) -> Source:
     protocol = protocol_of(source)
     if protocol.name == AUTO:
         # It carries the lens in millimetres, so it needs no tables.
-        protocol = PROTOCOLS.get("opentrackio", PROTOCOLS["freed"])
+        protocol = PROTOCOLS["opentrackio"]
     protocol.encoder()
     return Source(protocol=protocol.name)
 

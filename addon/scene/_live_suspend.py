@@ -74,7 +74,7 @@ def _values(holder: Any) -> dict[str, Any]:
     return {name: getattr(holder, name)[:] for name in _TRANSFORM}
 
 
-def _shares_action(holder: Any) -> bool:
+def _carries_bones(holder: Any) -> bool:
     """Whether its action also holds the curves of bones that must play on."""
     return isinstance(holder, PoseBone) or getattr(holder, "pose", None) is not None
 
@@ -84,6 +84,12 @@ def _transform_curves(holder: Any, clip: Clip) -> Iterator[tuple[list[Any], FCur
         for index, curve in enumerate(clip.curves(holder.path_from_id(name), channel_count(name))):
             if curve:
                 yield [name, index], curve
+
+
+def _others_play(clip: Clip, owner: Object) -> bool:
+    """Muting would stop them too. The tracker then wins by posing its target after each frame change."""
+    others = (animation_of(item) for item in bpy.data.objects if item != owner)
+    return any(Clip.played_by(animation) == clip for animation in others)
 
 
 def check_suspendable(holder: Any) -> None:
@@ -103,11 +109,12 @@ def suspend(holder: Any, token: str) -> None:
         return
     slot = getattr(animation, "action_slot", None)
     record.action, record.slot = animation.action, slot.identifier if slot else ""
-    if not _shares_action(holder):
+    if not _carries_bones(holder):
         animation.action = None
         return
     clip = Clip.played_by(animation)
-    playing = [each for each in _transform_curves(holder, clip) if not each[1].mute] if clip else []
+    curves = _transform_curves(holder, clip) if clip and not _others_play(clip, holder.id_data) else ()
+    playing = [each for each in curves if not each[1].mute]
     record.muted = json.dumps([channel for channel, _ in playing])
     for _, curve in playing:
         curve.mute = True
@@ -138,8 +145,8 @@ def _unmute(holder: Any, record: Any) -> None:
     for clip in Clip.all_in(record.action):
         if not record.slot or clip.action_slot is None or clip.action_slot.identifier == record.slot:
             for channel, curve in _transform_curves(holder, clip):
-                if channel in muted:
-                    curve.mute = False
+                curve.mute &= channel not in muted
+                if not (curve.mute or curve.is_empty):
                     name, index = channel
                     getattr(holder, name)[index] = curve.evaluate(bpy.context.scene.frame_current_final)
 

@@ -42,7 +42,7 @@ class VERSOR_PT_live_connection(_Settings):
             row = column.row()
             row.active = source.use_network
             row.prop(source, "interface", placeholder="All")
-        for option in _live_sources.protocol_of(source).options:
+        for option in _live_sources.options_of(_live_sources.protocol_of(source)):
             row = column.row()
             # Half a sidebar is too narrow for a checkbox's label.
             row.use_property_split = not isinstance(option.default, bool)
