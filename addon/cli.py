@@ -22,6 +22,7 @@ from .formats._reading import RATE_UNUSED
 from .formats._source import printable
 from .formats._summary import gap_lengths, pose_rate, summarize
 from .formats._table import MOST_ROWS
+from .live._commands import add_commands
 
 __all__ = ["main"]
 
@@ -106,6 +107,7 @@ def _parser() -> argparse.ArgumentParser:
     bake.add_argument("--frame-start", type=int, default=1, help="the first pose's frame (default: 1)")
     bake.add_argument("--keys", type=str.lower, choices=["frames", "samples"], default="frames")
     bake.set_defaults(run=_bake)
+    add_commands(commands, reading, _read)
     return parser
 
 

@@ -60,7 +60,9 @@ def _parse(
         raise source.error(printable(str(error))[:300]) from None
     start = float(track.times[0])
     bodies = tuple(streams) if any(streams) else ()
-    return Parsed(replace(track, times=track.times - start), Convention(), start, bodies=bodies, body=body)
+    fit = "HORIZONTAL" if "sensor_width_mm" in track.lens else "AUTO"
+    track = replace(track, times=track.times - start)
+    return Parsed(track, Convention(), start, bodies=bodies, body=body, sensor_fit=fit)
 
 
 def _decode(source: Source, take: Take, options: Mapping[str, Any]) -> dict[str, _Columns]:

@@ -53,7 +53,7 @@ class Link:
             self.ended = not data
             self._unread += data
         *lines, self._unread = self._unread.split(b"\n")
-        return [json.loads(line) for line in lines]
+        return list(json.loads(b"[%b]" % b",".join(lines))) if lines else []
 
     def wait(self, seconds: float) -> None:
         """Block until there is something to receive, at most that long."""
@@ -86,10 +86,11 @@ class Child:
             "socket": end.fileno(),
             "argument": argument,
         }
+        apart: dict[str, Any]
         # In a group of its own, Ctrl+C in Blender's console does not reach it.
         if sys.platform == "win32":
             end.set_inheritable(True)
-            apart: dict[str, Any] = {
+            apart = {
                 "startupinfo": subprocess.STARTUPINFO(lpAttributeList={"handle_list": [end.fileno()]}),
                 "creationflags": subprocess.CREATE_NO_WINDOW | subprocess.CREATE_NEW_PROCESS_GROUP,
             }

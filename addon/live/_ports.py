@@ -121,7 +121,7 @@ class SerialPort:
                 device, baud, parity=parity, timeout=0, write_timeout=1, exclusive=True
             )
             self._serial.write(greeting)
-        except (OSError, ValueError) as error:
+        except Exception as error:  # pyserial lets each system's own errors through
             raise VersorError(f"Cannot open {device}: {_why(error)}") from None
 
     def wait(self, others: Sequence[socket.socket], seconds: float) -> None:

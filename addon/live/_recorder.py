@@ -186,13 +186,17 @@ def serve(link: Link, source: dict[str, Any]) -> None:
         link.receive()
 
 
+def _parent() -> int:
+    """Changes when the parent dies, even if a process forked from it holds the link open."""
+    return os.getppid() if os.name == "posix" else 0
+
+
 def _relay(link: Link, recorder: Recorder) -> None:
     # While the parent is blocked, older samples drop out of here. The take has them all.
     waiting: deque[tuple[float, Sample]] = deque(maxlen=_MOST_WAITING_SAMPLES)
-    parent, obeyed, recording = os.getppid(), 0, False
+    parent, obeyed, recording = _parent(), 0, False
     next_status = next_batch = 0.0
-    # A process forked from the parent would hold the link open after its death.
-    while not link.ended and os.getppid() == parent:
+    while not link.ended and _parent() == parent:
         clear = link.flush()
         if clear and waiting and clock() >= next_batch:
             link.send({"samples": list(waiting)})

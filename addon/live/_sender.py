@@ -61,20 +61,18 @@ def _sample(track: Track, index: int, seconds: float) -> Sample:
 
 
 def play(
-    poses: Iterator[Sample],
-    protocol: Protocol,
-    host: str,
-    port: int,
-    pause: Callable[[float], object] = time.sleep,
+    poses: Iterator[Sample], protocol: Protocol, host: str, port: int, stopped: Callable[[], bool]
 ) -> int:
-    """Send each sample at its time, and return how many were sent. Stops when `pause` returns true."""
+    """Send each sample at its time, and return how many were sent."""
     encoder, count = protocol.encoder(), 0
     with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as sender:
         start = None
         for sample in poses:
             packets = encoder.encode(sample)
             start = start or clock()
-            if pause(max(start + (sample.time or 0.0) - clock(), 0.0)):
+            while not (stop := stopped()) and (early := start + (sample.time or 0.0) - clock()) > 0:
+                time.sleep(min(early, 0.02))
+            if stop:
                 break
             try:
                 for packet in packets:
@@ -85,12 +83,16 @@ def play(
     return count
 
 
-def order(protocol: str, port: int, track: Track | None, rate: float) -> dict[str, Any]:
-    """What `serve` takes."""
+def check(port: int, rate: float) -> None:
     if not 1 <= port <= 65535:
         raise VersorError(f"The port must be from 1 to 65535, not {port}")
     if not 0.01 <= rate <= 32_000:
         raise VersorError(f"The rate must be from 0.01 to 32000, not {rate}")
+
+
+def order(protocol: str, port: int, track: Track | None, rate: float) -> dict[str, Any]:
+    """What `serve` takes."""
+    check(port, rate)
     if track is None:
         return {"protocol": protocol, "port": port, "rate": rate, "track": None}
     arrays = {name: getattr(track, name) for name in ("times", "positions", "quaternions", "timecode")}
@@ -104,19 +106,13 @@ def order(protocol: str, port: int, track: Track | None, rate: float) -> dict[st
 def serve(link: Link, given: dict[str, Any]) -> None:
     """Be the child of a `Simulator`, until it closes or its process dies."""
 
-    def pause(seconds: float) -> bool:
-        # Sleeping is exact on Windows, and waiting on a socket is not.
-        end = clock() + seconds
-        if seconds > 0.05:
-            link.wait(seconds - 0.03)
+    def stopped() -> bool:
         link.receive()
-        if not link.ended:
-            time.sleep(max(end - clock(), 0.0))
         return link.ended
 
     try:
         track = Track(**given["track"]) if given["track"] else demo_move(given["rate"])
         poses = samples(track, given["rate"], loop=True)
-        play(poses, _protocols.find(given["protocol"]), LOOPBACK, given["port"], pause)
+        play(poses, _protocols.find(given["protocol"]), LOOPBACK, given["port"], stopped)
     except VersorError as error:
         link.send(str(error))

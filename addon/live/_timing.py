@@ -13,6 +13,7 @@ _WANDER = 0.002
 _DRIFT_SECONDS = 5.0
 _CLOCK_JUMP_SECONDS = 1.0
 # Beyond these the sender has no steady rate.
+_ON_THE_BEAT = 0.1
 _MOST_GAPS = 0.25
 _MOST_USUAL_DELAY = 0.1
 
@@ -43,7 +44,9 @@ def without_jitter(arrived: Floats) -> tuple[Floats, int] | None:
     if not fits:
         return None
     times, beats = min(fits, key=lambda fit: _misfit(arrived, *fit))
-    if np.mean(np.diff(beats) > 1) > _MOST_GAPS or np.median(arrived - times) > _MOST_USUAL_DELAY:
+    quick, usual = np.percentile(arrived - times, (8, 50))
+    on_the_beat = quick < max(_ON_THE_BEAT * np.ptp(times) / beats[-1], 0.002)
+    if not on_the_beat or usual > _MOST_USUAL_DELAY or np.mean(np.diff(beats) > 1) > _MOST_GAPS:
         return None
     return np.maximum.accumulate(times), int(beats[-1]) + 1 - len(beats)
 
@@ -55,7 +58,7 @@ def _likely_periods(arrived: Floats) -> list[float]:
     single = steps[np.abs(steps - usual) <= usual / 2].mean()
     span = min(len(arrived) // 3, 120)
     overall = np.median(arrived[span:] - arrived[:-span]) / span
-    return [float(period) for period in (single, overall) if period > max(overall / 3, 1e-5)]
+    return [float(period) for period in (single, overall) if period > max(float(overall) / 3, 1e-5)]
 
 
 def _misfit(arrived: Floats, times: Floats, beats: Floats) -> float:
@@ -74,7 +77,17 @@ def _fit(arrived: Floats, period: float) -> tuple[Floats, Floats]:
             break
     delays = arrived - beats * period
     quickest = _quickest(arrived, beats, period, _DRIFT_SECONDS)
-    return beats * period + np.interp(beats, beats[quickest], delays[quickest]), beats
+    return beats * period + _through(beats[quickest], delays[quickest], beats), beats
+
+
+def _through(x: Floats, y: Floats, wanted: Floats) -> Floats:
+    """Straight lines through the points, and on beyond the ends."""
+    result: Floats = np.interp(wanted, x, y)
+    if len(x) > 2:
+        # Neighbors may lie too close together to give a slope.
+        result += np.minimum(wanted - x[0], 0) * (y[2] - y[0]) / (x[2] - x[0])
+        result += np.maximum(wanted - x[-1], 0) * (y[-1] - y[-3]) / (x[-1] - x[-3])
+    return result
 
 
 def _beats(arrived: Floats, period: float) -> Floats:
