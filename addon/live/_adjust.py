@@ -165,7 +165,8 @@ def _checked(name: str, value: Any, default: Any) -> Any:
         if numbers.size and (numbers.shape[1:] != (2,) or (numbers[:, 1] < 0).any()):
             raise VersorError(f"{what} needs rows of a count and a length that is not negative")
         # Of rows with the same count the last one holds, as when a mark is measured again.
-        return tuple(sorted(dict(numbers.reshape(-1, 2).tolist()).items()))
+        counts, lengths = numbers.reshape(-1, 2).T.tolist()
+        return tuple(sorted(dict(zip(counts, lengths, strict=True)).items()))
     if numbers.shape != np.shape(default):
         raise VersorError(f"{what} must have the shape {np.shape(default)}, not {numbers.shape}")
     # Normalizing twice may change the last digit, and a stored value should come back equal.

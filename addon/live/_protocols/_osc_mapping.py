@@ -13,7 +13,7 @@ OPTIONS = (
     Option(
         "rotation_address",
         "Rotation",
-        "An address with the rotation, or one for each number. If it is the position's, the rotation follows z",
+        "An address with the rotation, or one for each number. In the position's own address it follows z",
         "",
     ),
     Option(

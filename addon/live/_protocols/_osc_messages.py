@@ -29,8 +29,9 @@ def messages(data: bytes, depth: int = 0) -> Iterator[Message]:
     start = 16
     while start < len(data):
         end = start + 4 + int.from_bytes(data[start : start + 4])
-        if end > len(data) or depth >= _DEEPEST:
+        if depth >= _DEEPEST:
             raise VersorError(_DAMAGED)
+        # A size may overshoot, as in a published example. A message that is really cut short fails by itself.
         yield from messages(data[start + 4 : end], depth + 1)
         start = end
 
