@@ -43,3 +43,10 @@ def extension_zip(tmp_path_factory):
     run(sys.executable, builder, "build", "--source-dir", ROOT, "--output-filepath", path)
     run(sys.executable, builder, "validate", path)
     return path
+
+
+def pytest_unconfigure():
+    """bpy 4.2 crashes at exit unless its module is freed, and with hypothesis loaded ours never are."""
+    for name, module in sys.modules.items():
+        if name.startswith("support."):
+            vars(module).pop("bpy", None)
