@@ -29,6 +29,7 @@ SUFFIXES = (
     ".json",
     ".srt",
     ".gpx",
+    ".take",
     ".traj",
     ".log",
     ".dat",
