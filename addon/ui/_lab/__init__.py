@@ -1,0 +1,25 @@
+"""The Lab panel. It is only a home for sub-panels, whose packages register after it."""
+
+from bpy.types import Context
+
+from .._widgets import SidebarPanel
+
+
+class VERSOR_PT_lab(SidebarPanel):
+    bl_label = "Lab"
+    bl_options = {"DEFAULT_CLOSED"}
+    bl_order = 7
+
+    def draw(self, context: Context) -> None:
+        pass
+
+
+CLASSES = (VERSOR_PT_lab,)
+
+
+def attach() -> None:
+    pass
+
+
+def detach() -> None:
+    pass
