@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import bpy
 import numpy as np
+from timing import seconds
 
 from versor.live._protocol import Sample
 from versor.live._protocols import PROTOCOLS
@@ -19,7 +20,7 @@ def measure() -> Iterator[str]:
     bpy.ops.versor.set_lens_preset(preset="ZCAM")
     bpy.ops.versor.start_live()
     (link,) = _live_session.links()
-    encoder, costs, latencies = PROTOCOLS["freed"].encoder(), [], []
+    encoder, costs, idle, latencies = PROTOCOLS["freed"].encoder(), [], [], []
     # As in a window: packets come at any time, and updates when the timer is due.
     phases = np.random.default_rng(0).uniform(0, _live_session._TICK_SECONDS, 600)
     with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as sender:
@@ -36,10 +37,14 @@ def measure() -> Iterator[str]:
                 bpy.context.view_layer.update()
             latencies.append(time.perf_counter() - sent)
             costs.append(cost)
-            time.sleep(0.01)
+            # At 60 packets a second, the timer finds nothing new three times out of four.
+            for _ in range(3):
+                time.sleep(_live_session._TICK_SECONDS)
+                idle.append(seconds(_live_session.update, repeats=1))
     bpy.ops.versor.stop_live()
     for work, times, goal in (
-        ("main thread, an update with a new pose", costs, "0.5 ms"),
+        ("main thread, any update at 60 Hz", costs + idle, "0.5 ms"),
+        ("main thread, one with a new pose and lens", costs, "0.5 ms"),
         ("packet to evaluated camera pose", latencies, "20 ms at the 95th"),
     ):
         median, high = np.percentile(times, (50, 95)) * 1000

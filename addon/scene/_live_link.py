@@ -39,6 +39,8 @@ class Link:
         self._scene_id = source.id_data.session_uid
         self._edits = self._users = -1
         self._adjustments = Adjustments()
+        self._units: object = None
+        self._scale = 1.0
         self._wanted = ""
         self._smoother: OneEuro | None = None
         self._delay, self._poser = Delay(), Poser()
@@ -46,12 +48,17 @@ class Link:
 
     @property
     def scene(self) -> Scene | None:
-        return next((scene for scene in bpy.data.scenes if scene.session_uid == self._scene_id), None)
+        for scene in bpy.data.scenes.values():
+            if scene and scene.session_uid == self._scene_id:
+                return scene
+        return None
 
     @property
     def source(self) -> Any:
-        sources = _live_settings.live_settings(scene).sources if (scene := self.scene) else ()
-        return next((source for source in sources if source.uid == self.uid), None)
+        for source in getattr(scene, _live_settings.NAME).sources.values() if (scene := self.scene) else ():
+            if source.uid == self.uid:
+                return source
+        return None
 
     @property
     def body(self) -> Body | None:
@@ -115,18 +122,24 @@ class Link:
                 sample = self._smoother.filter(time if sample.time is None else sample.time, sample)
             self._delay.push(time, sample)
 
+    def _scale_of(self, scene: Scene) -> float:
+        units = scene.unit_settings
+        if (key := (units.system, units.scale_length)) != self._units:
+            self._units, self._scale = key, units_per_metre(scene)
+        return self._scale
+
     def show(self, source: Any, body: Body, now: float, *, again: bool = False) -> None:
-        """Pose the target. Unless `again`, a pose that is there already is not written, so Blender can rest."""
+        """Pose the target. Unless `again`, an unchanged pose is not written, so Blender can rest."""
         if (sample := self._delay.at(now)) is None:
             return
         moved = self._poser.follow(body)
         if not (again or moved or sample != self._shown):
             return
-        self._shown, scale = sample, units_per_metre(source.id_data)
+        self._shown, scale = sample, self._scale_of(source.id_data)
         placed = self._adjustments.apply(sample)
         self._poser.place(body, placed.position, placed.quaternion, scale)
-        camera = _live_suspend.camera_of(body)
-        if placed.lens and camera and _live_suspend.token_of(camera) == self.token:
+        camera = _live_suspend.camera_of(body) if placed.lens else None
+        if camera and _live_suspend.token_of(camera) == self.token:
             set_lens(camera, placed.lens, scale)
 
 

@@ -13,19 +13,40 @@ from ._space import _matrices, space_of
 from ._track_keys import _LENS_PATHS
 
 
+def _space_key(body: Body) -> object:
+    """What changes when the body's space does. The usual cases avoid numpy, which would double an update."""
+    item: Any = body.item
+    if body.is_bone:
+        parent = item.parent and item.parent.matrix.copy()
+        return body.owner.matrix_world.copy(), parent, item.bone.matrix_local.copy()
+    own = (
+        item.rotation_mode,
+        item.delta_location[:],
+        item.delta_rotation_euler[:],
+        item.delta_rotation_quaternion[:],
+    )
+    if item.parent is None:
+        return own
+    if item.parent_type == "OBJECT" and item.parent.type != "CURVE":
+        return own, item.parent.matrix_world.copy(), item.matrix_parent_inverse.copy()
+    return [matrix.tobytes() for matrix in _matrices(body)]
+
+
 class Poser:
     """Keeps the inverse of a body's space for as long as its parents stand still."""
 
     def __init__(self) -> None:
-        self._key = b""
+        self._key: object = None
         self._before, self._after, self._placement = Quaternion(), Quaternion(), Matrix()
 
     def follow(self, body: Body) -> bool:
         """Call it before `place`. Returns whether the body's space has changed."""
-        key = b"".join(matrix.tobytes() for matrix in _matrices(body))
+        key = _space_key(body)
         if changed := key != self._key:
             space = space_of(body)
-            self._before, self._after = (Quaternion(q).conjugated() for q in (space.before, space.after))
+            self._before, self._after = (
+                Quaternion(q.tolist()).conjugated() for q in (space.before, space.after)
+            )
             self._placement, self._key = Matrix(np.linalg.inv(space.placement).tolist()), key
         return changed
 
@@ -40,10 +61,12 @@ class Poser:
             return
         local, mode = self._before @ Quaternion(turn) @ self._after, body.mode
         if mode == "QUATERNION":
-            item.rotation_quaternion = -local if local.dot(item.rotation_quaternion) < 0 else local
+            if local.dot(item.rotation_quaternion) < 0:
+                local.negate()
+            item.rotation_quaternion = local
         elif mode == "AXIS_ANGLE":
             axis, angle = local.to_axis_angle()
-            item.rotation_axis_angle = (angle, *axis)
+            item.rotation_axis_angle = (angle, *axis[:])
         else:
             item.rotation_euler = local.to_euler(mode, item.rotation_euler)
 
@@ -54,5 +77,5 @@ def set_lens(camera: Camera, lens: Mapping[str, float], scale: float) -> None:
         camera.sensor_fit = "HORIZONTAL"
     for name, value in lens.items():
         path, value = _LENS_PATHS[name], value * (scale if name == "focus_distance_m" else 1)
-        if abs(camera.path_resolve(path) - value) > 1e-6 * abs(value):  # type: ignore[operator]
+        if abs(camera.path_resolve(path) - value) > 1e-6 * abs(value):
             set_path(camera, path, value)

@@ -10,11 +10,10 @@ end_hooks: called with a link before it ends, for whatever reason. Its connectio
 """
 
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 import bpy
-from bpy.app.handlers import persistent
 
 from ..core.errors import VersorError
 from ..core.track import Track
@@ -33,7 +32,6 @@ end_hooks: list[Callable[[Link], None]] = []
 endings: dict[str, str] = {}
 
 _links: list[Link] = []
-_saving = ExitStack()
 _next_redraw = 0.0
 
 
@@ -70,7 +68,7 @@ def start(source: Any, *, simulate: bool = False, track: Track | None = None) ->
         simulator = Simulator(description.protocol, connection.status.port, track) if simulate else None
         undo.pop_all()
 
-    _restore_leftovers()
+    restore_leftovers()
     source.uid = source.uid or _live_sources.new_uid()
     link = Link(source, connection, simulator)
     _suspend(link, body)
@@ -108,7 +106,7 @@ def _suspend(link: Link, body: Body) -> None:
         _live_suspend.suspend(holder, link.token)
 
 
-def _restore_leftovers() -> None:
+def restore_leftovers() -> None:
     """Give back whatever no running link holds: after Stop, undo or a crash, and on duplicates."""
     held = {
         holder
@@ -143,7 +141,7 @@ def stop(link: Link, reason: str = "") -> None:
         return
     _links.remove(link)
     with ExitStack() as ending:
-        ending.callback(_restore_leftovers)
+        ending.callback(restore_leftovers)
         if all(other.connection is not link.connection for other in _links):
             ending.callback(link.connection.close)
         if link.simulator:
@@ -159,6 +157,8 @@ def stop_all() -> None:
     with ExitStack() as ending:
         for link in links():
             ending.callback(stop, link)
+    if bpy.app.timers.is_registered(_tick):
+        bpy.app.timers.unregister(_tick)
 
 
 def update() -> None:
@@ -187,7 +187,8 @@ def _tick() -> float | None:
         update()
     except Exception:
         # Blender drops a timer that raises, which would leave the ports open and the targets frozen.
-        stop_all()
+        for link in links():
+            stop(link, "An unexpected error; the console has the details")
         raise
     if clock() > _next_redraw:
         _next_redraw = clock() + _REDRAW_SECONDS
@@ -201,75 +202,3 @@ def _redraw_sidebars() -> None:
             for region in area.regions if area.type == "VIEW_3D" else ():
                 if region.type == "UI":
                     region.tag_redraw()
-
-
-@persistent
-def _after_frame_change(*_: Any) -> None:
-    """NLA strips have just posed the target, and its parents may have moved."""
-    for link in _links if not bpy.app.is_job_running("RENDER") else ():
-        with suppress(VersorError):
-            link.show(*link.find(), clock(), again=True)
-
-
-@persistent
-def _before_save(*_: Any) -> None:
-    """The file gets the targets' own actions, so it plays without Versor too."""
-    if _links:
-        _restore_leftovers()
-    for link in _links:
-        _saving.enter_context(released(link))
-
-
-@persistent
-def _after_save(*_: Any) -> None:
-    _saving.close()
-
-
-@persistent
-def _before_load(*_: Any) -> None:
-    stop_all()
-    endings.clear()
-
-
-@persistent
-def _after_load(*_: Any) -> None:
-    _restore_leftovers()
-
-
-@persistent
-def _after_undo(*_: Any) -> None:
-    _live_settings.note_edit()
-    for link in links():
-        try:
-            link.find()
-        except VersorError as error:
-            stop(link, str(error))
-    _restore_leftovers()
-
-
-_HANDLERS = {
-    "frame_change_post": _after_frame_change,
-    "save_pre": _before_save,
-    "save_post": _after_save,
-    "save_post_fail": _after_save,
-    "load_pre": _before_load,
-    "load_post": _after_load,
-    "undo_post": _after_undo,
-    "redo_post": _after_undo,
-}
-
-
-def attach() -> None:
-    for name, handler in _HANDLERS.items():
-        getattr(bpy.app.handlers, name).append(handler)
-    # The open file may be a recovered one, and cannot be read while an extension is being enabled.
-    bpy.app.timers.register(_after_load)
-
-
-def detach() -> None:
-    for name, handler in _HANDLERS.items():
-        getattr(bpy.app.handlers, name).remove(handler)
-    for timer in (_tick, _after_load):
-        if bpy.app.timers.is_registered(timer):
-            bpy.app.timers.unregister(timer)
-    _before_load()

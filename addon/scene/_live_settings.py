@@ -121,7 +121,7 @@ class VersorLiveSource(PropertyGroup):
         StringProperty, "Stream", "The camera id, device or bone to follow. If empty, the first that arrives"
     )
 
-    transport: _setting(EnumProperty, "Connection", "How the tracker is connected", items=_TRANSPORTS)
+    transport: _setting(EnumProperty, "Transport", "How the tracker is connected", items=_TRANSPORTS)
     port: _setting(
         IntProperty,
         "Port",
@@ -199,7 +199,9 @@ class VersorLive(PropertyGroup):
 
     version: IntProperty(options={"HIDDEN"})
     sources: CollectionProperty(type=VersorLiveSource)
-    active_index: IntProperty(name="Source", description="The source whose settings are shown", min=0)
+    active_index: IntProperty(
+        name="Source", description="The source whose settings are shown", min=0, options=set()
+    )
 
 
 CLASSES = (VersorLiveOptions, VersorZoomPoint, VersorFocusPoint, VersorLiveSource, VersorLive)

@@ -51,7 +51,7 @@ def record_of(holder: Any) -> Any:
 def token_of(holder: Any) -> str:
     """The token of the link for which an object, bone or camera is suspended, if it is."""
     # Reading the group would add an empty one to everything in the file.
-    return str(record_of(holder).link) if holder.is_property_set(NAME) else ""
+    return str(getattr(holder, NAME).link) if holder.is_property_set(NAME) else ""
 
 
 def camera_of(body: Body) -> Camera | None:
@@ -122,7 +122,8 @@ def suspend(holder: Any, token: str) -> None:
 
 def suspended_action(holder: Any) -> Action | None:
     """The action that Stop will give back to an object, bone or camera."""
-    return record_of(holder).action if token_of(holder) else None
+    action: Action | None = record_of(holder).action if token_of(holder) else None
+    return action
 
 
 def restore(holder: Any) -> None:

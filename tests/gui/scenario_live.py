@@ -12,9 +12,10 @@ def scenario():
     yield from until(lambda: camera.location != home and camera.location.x > 2, "the camera to move")
     yield from screenshot("live")
     source = scene.versor_live.sources[0]
-    yield from click_on("versor.zero_live", across=0.7)
+    # Searching for a button is slow while the viewport redraws in software.
+    bpy.ops.versor.zero_live()
     assert any(source.zero_position)
-    yield from click_on("versor.stop_live", across=0.3)
+    bpy.ops.versor.stop_live()
     assert camera.location == home
 
     source.protocol, source.port = "FREED", 0
@@ -25,7 +26,8 @@ def scenario():
     yield from show_only("live_axes", "live_timing", "live_lens")
     yield 1.0
     yield from screenshot("live_lens")
-    bpy.ops.versor.stop_live()
+    yield from click_on("versor.stop_live", across=0.3)
+    assert not bpy.ops.versor.stop_live.poll()
 
 
 play(scenario())

@@ -3,7 +3,7 @@
 import bpy
 from bpy.types import Context, Menu, UILayout
 
-from ...scene import _live_session, _live_settings, _live_suspend, _stored
+from ...scene import _live_handlers, _live_settings, _live_suspend, _stored
 from . import _calibration, _operators, _panel, _subpanels
 
 
@@ -34,11 +34,11 @@ def attach() -> None:
     _stored.add_settings(bpy.types.Scene, _live_settings.NAME, _live_settings.VersorLive)
     for holder in _live_suspend.HOLDERS:
         _stored.add_settings(holder, _live_suspend.NAME, _live_suspend.VersorSuspended)
-    _live_session.attach()
+    _live_handlers.attach()
 
 
 def detach() -> None:
-    _live_session.detach()
+    _live_handlers.detach()
     for holder in _live_suspend.HOLDERS:
         delattr(holder, _live_suspend.NAME)
     delattr(bpy.types.Scene, _live_settings.NAME)

@@ -27,7 +27,7 @@ def _newest(source: Any) -> Sample:
 def present_count(source: Any, sample: Sample | None, table: str) -> int | None:
     """What the ZOOM or FOCUS encoder reads, in the source's bits."""
     count = sample.encoders.get(table.lower()) if sample else None
-    return None if count is None else min(round(count) % (1 << source.encoder_bits), 2**31 - 1)
+    return None if count is None else min(round(count) % (1 << int(source.encoder_bits)), 2**31 - 1)
 
 
 def _fill(points: Any, rows: Any) -> None:

@@ -200,7 +200,7 @@ class VERSOR_OT_update_live(_RunningTool):
     bl_idname = "versor.update_live"
     bl_label = "Update Now"
     bl_description = "Pose the targets by what has arrived. For scripts: in a window this happens by itself"
-    bl_options: set[str] = set()  # type: ignore[misc]
+    bl_options = set()
 
     def execute(self, context: Context) -> set[str]:
         running = _live_session.links()

@@ -65,7 +65,7 @@ def _draw_setup(layout: UILayout, context: Context, source: Any) -> None:
 
 
 class VERSOR_UL_live_sources(UIList):
-    def draw_item(  # type: ignore[override]
+    def draw_item(
         self, context: Context, layout: UILayout, data: Any, item: Any, icon: Any, active: Any, name: str
     ) -> None:
         icon = "ERROR" if item.uid in _live_session.endings else "UNLINKED"
