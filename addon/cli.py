@@ -17,7 +17,7 @@ from . import __version__, formats
 from .core.errors import VersorError
 from .core.track import Track
 from .formats._files import FORMATS, choose_writer
-from .formats._options import CHOICES
+from .formats._options import CHOICES, SENSOR_CHOICES
 from .formats._reading import RATE_UNUSED
 from .formats._source import printable
 from .formats._summary import gap_lengths, pose_rate, summarize
@@ -37,6 +37,7 @@ _OVERRIDES = {
     "time_unit": "the unit of its times",
     "direction": "inverse if it holds world-to-camera transforms",
 }
+_SENSOR_OPTIONS = (*SENSOR_CHOICES, "magnetometer", "zero_heading", "strapdown_position", "known_range")
 _DETECTED = (
     *("body", "columns", "quaternion_order", "euler_order", "angle_unit", "time_unit", "direction"),
     *("times_file", "suggested_times_file", "image_size", "geo_origin"),
@@ -82,6 +83,7 @@ def _parser() -> argparse.ArgumentParser:
     overrides.add_argument("--body", default="", metavar="NAME", help="which of several bodies to read")
     overrides.add_argument("--rate", type=_rate, help="frames a second, for a file with timecode or no times")
     overrides.add_argument("--times-file", default="", metavar="FILE", help="a time a line, for each pose")
+    _add_sensor_options(reading)
 
     parser = _Parser(prog="versor", description="Tracker files to Blender cameras, and to one another.")
     parser.add_argument("--version", action="version", version=f"versor {__version__}")
@@ -111,6 +113,25 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _add_sensor_options(parser: argparse.ArgumentParser) -> None:
+    imu = parser.add_argument_group("for an IMU log")
+    tracker = parser.add_argument_group("for an electromagnetic tracker's signals")
+    for group, name, text in (
+        (imu, "mount", "how the device was held"),
+        (tracker, "hemisphere", "where the sensor starts, as in --hemisphere=-x"),
+        (tracker, "solver", "how the poses are found"),
+    ):
+        names = [choice.lower() for choice in SENSOR_CHOICES[name]]
+        listed = f"{text}: {', '.join(names)}"
+        group.add_argument(
+            f"--{name}", type=str.lower, choices=names, default=names[0], metavar="NAME", help=listed
+        )
+    imu.add_argument("--no-magnetometer", dest="magnetometer", action="store_false", help="leave it unused")
+    imu.add_argument("--zero-heading", action="store_true", help="start by looking along +Y")
+    imu.add_argument("--strapdown-position", action="store_true", help="add a position, which drifts fast")
+    tracker.add_argument("--known-range", type=float, metavar="METRES", help="the range at the first sample")
+
+
 def _rate(text: str) -> Fraction:
     try:
         numerator, _, denominator = text.partition("/")
@@ -131,7 +152,8 @@ def _size(text: str) -> tuple[int, int]:
 
 
 def _read(options: argparse.Namespace) -> formats.Reading:
-    given = {name: getattr(options, name) for name in (*_OVERRIDES, "columns", "body", "times_file")}
+    names = (*_OVERRIDES, *_SENSOR_OPTIONS, "columns", "body", "times_file")
+    given = {name: getattr(options, name) for name in names}
     rate = options.rate and float(options.rate)
     progress = _show_progress if sys.stderr.isatty() else None
     try:

@@ -73,6 +73,13 @@ def read(
     body: str = "",
     rate: float | None = None,
     times_file: str | os.PathLike[str] = "",
+    mount: str = "AUTO",
+    magnetometer: bool = True,
+    zero_heading: bool = False,
+    strapdown_position: bool = False,
+    hemisphere: str = "X",
+    solver: str = "SVD",
+    known_range: float | None = None,
     progress: Progress | None = None,
 ) -> Reading:
     """Read a tracker file, or a folder that holds one. Each argument overrides what would be detected.
@@ -87,6 +94,17 @@ def read(
     rate: frames a second, for a file with timecode or without times.
     times_file: a file of one time a pose, for a file without times.
     progress: is called now and then with the fraction that has been read.
+
+    For an IMU log:
+    mount: PORTRAIT, LANDSCAPE_LEFT, LANDSCAPE_RIGHT, UPSIDE_DOWN or SENSOR. `camera_axes` overrides it.
+    magnetometer: whether to use one that the log has.
+    zero_heading: start by looking along +Y, wherever north is.
+    strapdown_position: integrate the acceleration too, which drifts by metres within seconds.
+
+    For an electromagnetic tracker's signals:
+    hemisphere: the side of the source on which the sensor starts: X, -X, Y, -Y, Z or -Z.
+    solver: SVD, CLOSED, or ITERATIVE_1 to ITERATIVE_3.
+    known_range: metres from the source to the sensor at the first sample.
     """
     options = Options(
         world_axes=world_axes,
@@ -101,6 +119,13 @@ def read(
         body=body,
         rate=rate,
         times_file=times_file,
+        mount=mount,
+        magnetometer=magnetometer,
+        zero_heading=zero_heading,
+        strapdown_position=strapdown_position,
+        hemisphere=hemisphere,
+        solver=solver,
+        known_range=known_range,
     )
     source = Source(_file_at(Path(path)), options, progress)
     chosen = _detect(source) if format.upper() == "AUTO" else _named(format, FORMATS)

@@ -21,6 +21,20 @@ CHOICES = {
     "direction": ("POSE", "INVERSE"),
 }
 """The values that each option takes besides AUTO."""
+MOUNTS = {
+    "PORTRAIT": "OPENGL",
+    "LANDSCAPE_LEFT": "PHONE_X_UP",
+    "LANDSCAPE_RIGHT": "PHONE_X_DOWN",
+    "UPSIDE_DOWN": "PHONE_Y_DOWN",
+    "SENSOR": "BLENDER",
+}
+"""The camera axes of each way to hold an IMU. Left and right say where the top of the phone points."""
+SENSOR_CHOICES = {
+    "mount": ("AUTO", *MOUNTS),
+    "hemisphere": ("X", "-X", "Y", "-Y", "Z", "-Z"),
+    "solver": ("SVD", "CLOSED", "ITERATIVE_1", "ITERATIVE_2", "ITERATIVE_3"),
+}
+"""All the values of the options for raw sensors, the default first."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,16 +57,25 @@ class Options:
     body: str = ""
     rate: float | None = None
     times_file: str | os.PathLike[str] = ""
+    mount: str = "AUTO"
+    magnetometer: bool = True
+    zero_heading: bool = False
+    strapdown_position: bool = False
+    hemisphere: str = "X"
+    solver: str = "SVD"
+    known_range: float | None = None
 
     def __post_init__(self) -> None:
-        for name, choices in CHOICES.items():
+        for name, choices in (CHOICES | SENSOR_CHOICES).items():
             given = getattr(self, name)
-            if given.upper() not in ("AUTO", *choices):
+            if given.upper() not in choices and (given.upper() != "AUTO" or name in SENSOR_CHOICES):
                 what = name.replace("_", " ")
                 raise VersorError(f"Unknown {what} {given!r}; use one of {' '.join(choices)}")
             object.__setattr__(self, name, given.upper())
         if self.rate is not None and not 1e-6 <= self.rate <= 1e9:
             raise VersorError(f"The rate must be a positive number of poses a second, not {self.rate}")
+        if self.known_range is not None and not 1e-6 <= self.known_range <= 1e6:
+            raise VersorError(f"The known range must be a positive number of metres, not {self.known_range}")
 
     def chosen(self, name: str, detected: str) -> str:
         """The option of that name, or `detected` if it is AUTO."""
