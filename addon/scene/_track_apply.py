@@ -17,6 +17,7 @@ from ..formats import Reading
 from ..formats._summary import summarize
 from . import _actions, _stored, _track_camera, _track_files, _track_keys, _track_refine
 from ._body import Body
+from ._takes_live import released
 from ._timeline import first_whole_frame, frame_rate, last_whole_frame, on_frames, units_per_metre
 from ._track_origin import Origin
 from ._track_settings import assign, values_of
@@ -116,11 +117,11 @@ def _placed_points(
 
 
 def written_keys(item: Object) -> _track_keys.Written:
-    record = _stored.track_record(item)
+    record, body = _stored.track_record(item), _track_keys.tracked_body(item)
     # Converting the rotation mode moves the track's keys to another property.
     paths = tuple(
-        Body(item).rotation_property
-        if path.startswith("rotation_") and _actions.find_curve(item, path, 0) is None
+        body.rotation_property
+        if path.startswith("rotation_") and _actions.find_curve(item, body.path(path), 0) is None
         else path
         for path in record.keyed_paths.split()
     )
@@ -225,6 +226,11 @@ def link_object(context: Context, item: Object) -> None:
 
 def reapply(context: Context, item: Object, *, replace_edits: bool = False) -> list[str]:
     """Key the object again from its source and settings. Returns warnings, or raises before any change."""
+    with released(item):
+        return _reapply(context, item, replace_edits)
+
+
+def _reapply(context: Context, item: Object, replace_edits: bool) -> list[str]:
     reading, earlier, scene = _track_files.reading_of(item), written_keys(item), context.scene
     if not replace_edits and _track_keys.was_edited(item, earlier):
         raise VersorError(

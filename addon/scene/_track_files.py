@@ -14,8 +14,12 @@ from bpy.types import Object
 
 from .. import formats
 from ..core.errors import VersorError
-from ..formats import Reading
-from ..formats._options import CHOICES
+from ..formats import Reading, _take
+from ..formats._options import CHOICES, Options
+from ..formats._reading import to_reading
+from ..formats._source import Source
+from ..live._adjust import Adjustments
+from ..live._take import SUFFIX
 from . import _stored
 from ._track_settings import Values
 
@@ -115,9 +119,11 @@ def reading_of(item: Object) -> Reading:
 
 def read(path: str, settings: Any, item: Object | None = None, **changes: Any) -> Reading:
     options = _options(path, settings, item) | changes
-    key = _key(path, options)
+    key = (*_key(path, options), settings.internal_corrections)
     if key in _readings:
         return _keep(key, _readings.pop(key))
+    if settings.internal_corrections and Path(path).suffix == SUFFIX:
+        return _keep(key, _read_corrected(path, options, json.loads(settings.internal_corrections)))
     manager = bpy.context.window_manager
     manager.progress_begin(0, 100)
     try:
@@ -125,6 +131,13 @@ def read(path: str, settings: Any, item: Object | None = None, **changes: Any) -
     finally:
         manager.progress_end()
     return _keep(key, reading)
+
+
+def _read_corrected(path: str, options: dict[str, Any], corrections: dict[str, Any]) -> Reading:
+    source = Source(path, Options(**{name: value for name, value in options.items() if name != "format"}))
+    adjustments = Adjustments.from_json(corrections["adjustments"])
+    parsed = _take._parse(source, adjustments, corrections.get("protocol_options"))
+    return to_reading(source, _take.FORMAT.name, parsed)
 
 
 def forget(path: str) -> None:

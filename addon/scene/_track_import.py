@@ -13,7 +13,7 @@ from . import _stored, _track_camera, _track_keys, _track_refine
 from ._body import Body
 from ._track_apply import Prepared, commit, frame_range, link_object, prepare, written_keys
 from ._track_files import absolute
-from ._track_settings import NAMES, Values, assign, values_of
+from ._track_settings import NAMES, TAKE_NAMES, Values, assign, values_of
 from ._track_source import has_source
 
 # These belong to the camera, and not to the other bodies of its file.
@@ -85,8 +85,9 @@ def _prepare(
     Body(item).check_editable()
     record = _stored.track_record(item)
     _stored.check_version(record.version, _stored.VERSION, f"'{item.name}'")
-    undo.callback(assign, record, values_of(record) | {"version": record.version, "delay": record.delay})
-    for name in NAMES:
+    more = {name: getattr(record, name) for name in ("version", "delay", *TAKE_NAMES)}
+    undo.callback(assign, record, values_of(record) | more)
+    for name in (*NAMES, *TAKE_NAMES):
         record.property_unset(name)
     assign(record, settings | {"version": _stored.VERSION, "delay": reading.start_time - clock})
     return prepare(context, item, reading)

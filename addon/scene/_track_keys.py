@@ -10,8 +10,9 @@ from bpy.types import ID, Camera, Context, Object
 from ..core._arrays import Floats, Mask
 from ..core._channels import Channels, LocationChannels
 from ..core._reduce import reduce_keys
+from ..core.errors import VersorError
 from ..core.track import Track
-from . import _actions, _keys
+from . import _actions, _keys, _stored
 from ._body import Body, channel_count
 from ._keys import Keys
 from ._space import space_over
@@ -38,6 +39,15 @@ class Plan:
     warnings: list[str]
 
 
+def tracked_body(item: Object) -> Body:
+    """What the object's track moves: the object itself, or one of its bones."""
+    if not (bone := _stored.track_record(item).internal_bone):
+        return Body(item)
+    if not item.pose or bone not in item.pose.bones:
+        raise VersorError(f"'{item.name}' has no bone named '{bone}'")
+    return Body(item.pose.bones[bone])
+
+
 def plan(
     context: Context,
     item: Object,
@@ -52,14 +62,15 @@ def plan(
     tolerance: in radians and metres, for few Bezier keys instead of one a pose.
     custom: values (n,) for custom properties of the camera, by their data paths.
     """
-    body, scale, frames = Body(item), units_per_metre(context.scene), track.times
-    wanted = {"location": track.positions, body.rotation_property: track.quaternions}
+    body, scale, frames = tracked_body(item), units_per_metre(context.scene), track.times
+    positions = None if body.is_connected else track.positions
+    wanted = {"location": positions, body.rotation_property: track.quaternions}
     warnings = body.check_keyable(*(name for name, values in wanted.items() if values is not None))
     space = space_over(context, body, frames)
     angle, distance = tolerance or (None, None)
     transform = {}
-    if track.positions is not None:
-        values = space.to_location(track.positions * scale)
+    if positions is not None:
+        values = space.to_location(positions * scale)
         body.check_location_locks(values)
         if distance is not None:
             # A parent that enlarges the object enlarges its errors too.
@@ -113,7 +124,9 @@ def _is_lens(path: str) -> bool:
 
 def _channels(item: Object, path: str) -> tuple[ID, str, int]:
     """The owner, path and number of channels of a property of the object or of its camera."""
-    return (item.data, path, 1) if _is_lens(path) else (item, path, channel_count(path))
+    if _is_lens(path):
+        return item.data, path, 1
+    return item, tracked_body(item).path(path), channel_count(path)
 
 
 def _keys_in(item: Object, written: Written) -> Iterator[Keys]:
@@ -149,8 +162,8 @@ def write(planned: Plan, stale: Written | None) -> tuple[Written, list[str]]:
         warnings.append(f"Replaced other keys of '{item.name}' from frame {frames[0]:g} to {frames[-1]:g}")
     span = partial(_keys.within, first=written.first, last=written.last)
     for path, channels in (planned.transform | planned.lens).items():
-        group = "Lens" if path in planned.lens else Body(item).group
-        _keys.replace_keys(_channels(item, path)[0], path, group, channels, span)
+        group = "Lens" if path in planned.lens else tracked_body(item).group
+        _keys.replace_keys(*_channels(item, path)[:2], group, channels, span)
     sent = [keys for channels in (planned.transform | planned.lens).values() for keys in channels]
     # Blender may adjust Bezier handles, but linear keys need not be read back.
     is_linear = all(keys["interpolation"][0] == _keys.LINEAR for keys in sent)

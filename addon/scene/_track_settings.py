@@ -175,8 +175,13 @@ class TrackSettings:
         options=_ONCE,
     )
 
+    # Only a recorded take sets these: the bone that it moves, and as JSON how its packets are read.
+    internal_bone: StringProperty(options=_ONCE | {"HIDDEN"})
+    internal_corrections: StringProperty(options=_ONCE | {"HIDDEN"})
 
-NAMES = tuple(TrackSettings.__annotations__)
+
+TAKE_NAMES = ("internal_bone", "internal_corrections")
+NAMES = tuple(name for name in TrackSettings.__annotations__ if name not in TAKE_NAMES)
 Values = dict[str, Any]
 
 

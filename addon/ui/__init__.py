@@ -9,6 +9,7 @@ from . import (
     _gimbal,
     _guides,
     _homogeneous,
+    _lab,
     _live,
     _match,
     _menu,
@@ -17,6 +18,7 @@ from . import (
     _refine,
     _rotate,
     _sequence,
+    _takes,
     _track,
 )
 
@@ -30,11 +32,13 @@ _PARTS = (
     _track,
     _refine,
     _live,
+    _takes,
     _perspective,
     _match,
     _guides,
     _binocular,
     _homogeneous,
+    _lab,
     _menu,
 )
 

@@ -14,6 +14,7 @@ from . import (
     _refine,
     _rotate,
     _sequence,
+    _takes,
     _track,
 )
 
@@ -30,6 +31,7 @@ class VERSOR_MT_tools(Menu):
         _track.draw_menu(self.layout)
         _refine.draw_menu(self.layout)
         _live.draw_menu(self.layout)
+        _takes.draw_menu(self.layout)
         _perspective.draw_menu(self.layout)
         _match.draw_menu(self.layout)
         _binocular.draw_menu(self.layout)

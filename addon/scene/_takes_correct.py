@@ -1,0 +1,87 @@
+"""Keying a take again from its raw packets, with other settings."""
+
+import json
+from contextlib import suppress
+from typing import Any
+
+from bpy.types import Context, Object
+
+from ..core.errors import VersorError
+from ..live._take import Take
+from . import _live_sources, _stored, _takes_state, _track_files, _track_keys
+from . import _takes_switch as _switch
+from ._takes import choose, source_of
+from ._takes_keys import key_part, load_part, parents_first
+from ._takes_live import released
+from ._takes_stored import (
+    has_mark,
+    marked_action,
+    name_actions,
+    parts_of,
+    present_targets,
+)
+from ._track_apply import prepare, written_keys
+
+
+def was_edited(take: Any) -> bool:
+    """Whether the keys that its targets play now were edited by hand."""
+    for entry in present_targets(take):
+        with released(item := entry.target), suppress(VersorError):
+            is_playing = has_mark(_takes_state.action_of(item), entry.motion)
+            if is_playing and _track_keys.was_edited(item, written_keys(item)):
+                return True
+    return False
+
+
+def correct(context: Context, take: Any, replace_edits: bool) -> list[str]:
+    """Choose a take, and key it again from its packets with the present settings of its sources."""
+    warnings, pending = [], []
+    for entry in (each for each in present_targets(take) if marked_action(each.motion)):
+        _switch.check_switchable(item := entry.target)
+        with released(item):
+            before = _switch.playing(context.scene, item)
+            _switch.put_away(context.scene, item)
+            _switch.play(context.scene, item, take, entry)
+            _switch.put_away(context.scene, item)
+            try:
+                for part in parents_first(item, parts_of(take, entry)):
+                    if source := source_of(part):
+                        corrections = _checked_corrections(context, take, part, source, item, replace_edits)
+                        pending.append((entry, part, corrections, source.delay))
+                    else:
+                        warnings.append(f"The source '{part.name}' is gone, so its part stays as it is")
+            finally:
+                _switch.play(context.scene, item, *before)
+    if not pending:
+        raise VersorError(f"The scene has none of the sources and targets of {take.name}")
+    warnings += choose(context, take)
+    for entry, part, corrections, delay in pending:
+        with released(entry.target):
+            part.corrections, part.delay = corrections, delay
+            warnings += key_part(context, take, entry, part, afresh=False)
+    name_actions(take)
+    return warnings
+
+
+def _checked_corrections(
+    context: Context, take: Any, part: Any, source: Any, item: Object, replace_edits: bool
+) -> str:
+    load_part(take, part, item)
+    if not replace_edits and _track_keys.was_edited(item, written_keys(item)):
+        raise VersorError(f"The keys of '{item.name}' were edited by hand; turn on Replace Edited Keys")
+    _track_files.reading_of(item)
+    recorded = Take.open(_track_files.path_of(item)).source.protocol
+    _stored.track_record(item).internal_corrections = corrections = corrections_of(source, recorded)
+    prepare(context, item, _track_files.reading_of(item))
+    return corrections
+
+
+def corrections_of(source: Any, recorded_protocol: str = "") -> str:
+    """How a source would have its packets read. Its options count only for a take of the same protocol."""
+    corrections = {"adjustments": _live_sources.adjustments_of(source).to_json()}
+    if (protocol := _live_sources.protocol_of(source)).name == recorded_protocol:
+        options = {each.name: f"{protocol.name}_{each.name}" for each in protocol.options}
+        corrections["protocol_options"] = {
+            name: getattr(source.options, key) for name, key in options.items()
+        }
+    return json.dumps(corrections)

@@ -1,0 +1,238 @@
+"""Recording, and choosing, correcting, renaming, removing and recovering takes."""
+
+from typing import Any
+
+import bpy
+from bpy.props import BoolProperty, FloatProperty, StringProperty
+from bpy.types import Context, Event
+
+from ...core.errors import VersorError
+from ...scene import _takes, _takes_correct, _takes_journal, _takes_switch
+from ...scene import _takes_recording as _recording
+from ...scene._takes_stored import check_version, find_take, takes_of
+from .._tool import Tool
+from . import _countdown
+
+_ONCE: Any = {"SKIP_SAVE"}
+_BUSY = "Stop the recording first"
+
+
+def _take_argument() -> Any:
+    return StringProperty(name="Take", description="The take's name. If empty, the active one", options=_ONCE)
+
+
+def _outcome(context: Context, count_before: int) -> list[str]:
+    """The warnings about a recording that has ended. Its fault is an error if no take came of it."""
+    news = _recording.news
+    if news.fault and len(takes_of(context.scene).takes) == count_before:
+        raise VersorError(news.fault)
+    return [*filter(None, [news.fault]), *news.warnings]
+
+
+class VERSOR_OT_record_take(Tool):
+    bl_idname = "versor.record_take"
+    bl_label = "Record Take"
+    bl_description = "Record all connected sources from the current frame on, while the animation plays"
+    bl_options = {"UNDO"}
+
+    name: StringProperty(name="Name", description="The take's name. If empty, the next number", options=_ONCE)
+    countdown: FloatProperty(
+        name="Countdown", description="Seconds to wait before the take starts", min=0, max=60, options=_ONCE
+    )
+    seconds: FloatProperty(
+        name="Length", description="Seconds after which the take ends. With 0, at Stop", min=0, options=_ONCE
+    )
+    stop_at_end: BoolProperty(
+        name="Stop at End", description="End the take on the last frame of the scene's range", options=_ONCE
+    )
+
+    @classmethod
+    def obstacle(cls, context: Context) -> str | None:
+        if _recording.current:
+            return "A take is being recorded"
+        return None if _recording.links_of(context.scene) else "Connect a source first"
+
+    def invoke(self, context: Context, event: Event) -> set[str]:
+        stored = takes_of(context.scene)
+        for name, value in (("countdown", stored.countdown), ("stop_at_end", stored.use_stop_at_end)):
+            if not self.properties.is_property_set(name):
+                setattr(self, name, value)
+        return self.execute(context)
+
+    def run(self, context: Context) -> list[str]:
+        count = len(takes_of(context.scene).takes)
+        _recording.begin(context.scene, self.name, self.countdown, self.seconds, self.stop_at_end)
+        if bpy.app.background:
+            _recording.wait()
+        else:
+            _countdown.keep_drawing()
+        return _outcome(context, count)
+
+
+class VERSOR_OT_stop_take(Tool):
+    bl_idname = "versor.stop_take"
+    bl_label = "Stop Recording"
+    bl_description = "End the take and key it, or cancel its countdown. The sources stay connected"
+    bl_options = {"UNDO"}
+
+    @classmethod
+    def obstacle(cls, context: Context) -> str | None:
+        return (
+            None if _recording.current else f"Nothing is being recorded. {_recording.news.fault}".strip(". ")
+        )
+
+    def run(self, context: Context) -> list[str]:
+        count = len(takes_of(context.scene).takes)
+        _recording.finish()
+        return _outcome(context, count)
+
+
+class _TakeTool(Tool):
+    @classmethod
+    def obstacle(cls, context: Context) -> str | None:
+        if _recording.current:
+            return _BUSY
+        return None if takes_of(context.scene).takes else "Record a take first"
+
+
+class VERSOR_OT_choose_take(_TakeTool):
+    bl_idname = "versor.choose_take"
+    bl_label = "Choose Take"
+    bl_description = "Have the take's targets play it, with its lens curves and its clean-up"
+
+    take: _take_argument()
+
+    def run(self, context: Context) -> list[str]:
+        return _takes.choose(context, find_take(context.scene, self.take))
+
+
+class VERSOR_OT_choose_own_animation(_TakeTool):
+    bl_idname = "versor.choose_own_animation"
+    bl_label = "Choose Own Animation"
+    bl_description = "Give the takes' targets back the actions that they had before. The takes stay listed"
+
+    def run(self, context: Context) -> None:
+        check_version(context.scene)
+        _takes.choose_own(context, _takes_switch.all_targets(context.scene))
+
+
+class VERSOR_OT_correct_take(_TakeTool):
+    bl_idname = "versor.correct_take"
+    bl_label = "Correct Take"
+    bl_description = (
+        "Key the take again from its raw packets, with the axes, offsets, lens tables and delay "
+        "that its sources have now"
+    )
+
+    take: _take_argument()
+    replace_edits: BoolProperty(
+        name="Replace Edited Keys",
+        description="Go ahead even if the take's keys were edited by hand",
+        options=_ONCE,
+    )
+
+    def invoke(self, context: Context, event: Event) -> set[str]:
+        take = takes_of(context.scene).takes.get(self.take) or find_take(context.scene, "")
+        if self.replace_edits or not _takes_correct.was_edited(take):
+            return self.execute(context)
+        self.replace_edits = True
+        message = f"The keys of {take.name} were edited by hand."
+        return set(
+            context.window_manager.invoke_confirm(
+                self, event, message=message, confirm_text="Replace Them", icon="WARNING", translate=False
+            )
+        )
+
+    def run(self, context: Context) -> list[str]:
+        return _takes_correct.correct(context, find_take(context.scene, self.take), self.replace_edits)
+
+
+class VERSOR_OT_rename_take(_TakeTool):
+    bl_idname = "versor.rename_take"
+    bl_label = "Rename Take"
+    bl_description = "Rename a take and its actions. Its files keep their names"
+
+    take: _take_argument()
+    name: StringProperty(name="Name", description="The new name", options=_ONCE)
+
+    def invoke(self, context: Context, event: Event) -> set[str]:
+        return set(context.window_manager.invoke_props_dialog(self))
+
+    def run(self, context: Context) -> None:
+        take = find_take(context.scene, self.take)
+        if not self.name.strip():
+            raise VersorError("A take needs a name")
+        take.name = self.name.strip()
+
+
+class VERSOR_OT_remove_take(_TakeTool):
+    bl_idname = "versor.remove_take"
+    bl_label = "Remove Take"
+    bl_description = "Remove a take and its actions from the list. Its files stay on the disk"
+
+    take: _take_argument()
+
+    def run(self, context: Context) -> None:
+        _takes.remove(context, find_take(context.scene, self.take))
+
+
+class _RecoveryTool(Tool):
+    @classmethod
+    def obstacle(cls, context: Context) -> str | None:
+        if _recording.current:
+            return _BUSY
+        return None if _recording.recoverable() else "No take is waiting to be recovered"
+
+
+class VERSOR_OT_recover_takes(_RecoveryTool):
+    bl_idname = "versor.recover_takes"
+    bl_label = "Recover Takes"
+    bl_description = "List and key the takes that were recorded but never saved, such as before a crash"
+
+    def run(self, context: Context) -> list[str]:
+        check_version(context.scene)
+        warnings = []
+        for note in _recording.recoverable():
+            try:
+                warnings += _takes.recover(context, note)
+            except VersorError as error:
+                warnings.append(str(error))
+        return warnings
+
+
+class VERSOR_OT_dismiss_takes(_RecoveryTool):
+    bl_idname = "versor.dismiss_takes"
+    bl_label = "Dismiss Unsaved Takes"
+    bl_description = "Stop offering these takes for recovery. Their files stay, and Import Track opens them"
+    bl_options = set()
+
+    def run(self, context: Context) -> None:
+        for note in _recording.recoverable():
+            _takes_journal.forget(note.uid)
+
+
+class VERSOR_OT_open_take_folder(Tool):
+    bl_idname = "versor.open_take_folder"
+    bl_label = "Open Take Folder"
+    bl_description = "Show the folder of the take files in the system's file manager"
+    bl_options = set()
+
+    def run(self, context: Context) -> None:
+        folder = str(_takes_journal.make_folder(context.scene))
+        self.report({"INFO"}, folder)
+        if not bpy.app.background:
+            bpy.ops.wm.path_open(filepath=folder)
+
+
+CLASSES = (
+    VERSOR_OT_record_take,
+    VERSOR_OT_stop_take,
+    VERSOR_OT_choose_take,
+    VERSOR_OT_choose_own_animation,
+    VERSOR_OT_correct_take,
+    VERSOR_OT_rename_take,
+    VERSOR_OT_remove_take,
+    VERSOR_OT_recover_takes,
+    VERSOR_OT_dismiss_takes,
+    VERSOR_OT_open_take_folder,
+)
