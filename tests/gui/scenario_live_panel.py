@@ -1,0 +1,33 @@
+"""A newcomer: simulate a tracker with one click, zero it, stop, and connect to a silent port."""
+
+import bpy
+from driver import click_on, open_sidebar, play, screenshot, show_only, until
+
+
+def scenario():
+    scene = bpy.context.scene
+    camera, home = scene.camera, scene.camera.location.copy()
+    yield from open_sidebar("live")
+    yield from click_on("versor.simulate_live", across=0.7)
+    yield from until(lambda: camera.location != home and camera.location.x > 2, "the camera to move")
+    yield from screenshot("live")
+    source = scene.versor_live.sources[0]
+    # Searching for a button is slow while the viewport redraws in software.
+    bpy.ops.versor.zero_live()
+    assert any(source.zero_position)
+    bpy.ops.versor.stop_live()
+    assert camera.location == home
+
+    source.protocol, source.port = "FREED", 0
+    yield from show_only("live_connection", "live_world", "live_mount", "live_simulator")
+    yield from screenshot("live_setup")
+    bpy.ops.versor.start_live()
+    bpy.ops.versor.set_lens_preset(preset="SONY")
+    yield from show_only("live_axes", "live_timing", "live_lens")
+    yield 1.0
+    yield from screenshot("live_lens")
+    yield from click_on("versor.stop_live", across=0.3)
+    assert not bpy.ops.versor.stop_live.poll()
+
+
+play(scenario())
