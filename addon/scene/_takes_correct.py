@@ -80,8 +80,7 @@ def corrections_of(source: Any, recorded_protocol: str = "") -> str:
     """How a source would have its packets read. Its options count only for a take of the same protocol."""
     corrections = {"adjustments": _live_sources.adjustments_of(source).to_json()}
     if (protocol := _live_sources.protocol_of(source)).name == recorded_protocol:
-        options = {each.name: f"{protocol.name}_{each.name}" for each in protocol.options}
         corrections["protocol_options"] = {
-            name: getattr(source.options, key) for name, key in options.items()
+            each.name: getattr(source.options, each.name) for each in _live_sources.options_of(protocol)
         }
     return json.dumps(corrections)

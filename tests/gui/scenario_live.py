@@ -1,33 +1,114 @@
-"""A newcomer: simulate a tracker with one click, zero it, stop, and connect to a silent port."""
+"""Connecting the simulator, recording two takes by clicking, and choosing the first."""
+
+import subprocess
+import time
 
 import bpy
-from driver import click_on, open_sidebar, play, screenshot, show_only, until
+import numpy as np
+from driver import (
+    FOLDER,
+    click_on,
+    find,
+    open_sidebar,
+    play,
+    screenshot,
+    settle,
+    show_only,
+    until,
+    viewport,
+    window,
+)
+
+FPS = 24
+frame_times = {}
+
+
+def note_frame(scene, _):
+    frame_times[scene.frame_current] = time.monotonic()
+
+
+def save_dolly():
+    """One meter a second along X, zooming by one millimeter a meter."""
+    rows = [f"{t},{t},-9,2,0.7071068,0.7071068,0,0,{20 + t}" for t in (0, 300)]
+    (path := FOLDER / "dolly.csv").write_text("\n".join(["time,x,y,z,qw,qx,qy,qz,focal_length_mm", *rows]))
+    return str(path)
+
+
+def snap(name):
+    """A screenshot that does not wait, since the take runs on."""
+    subprocess.Popen(["import", "-window", "root", FOLDER / f"{name}.png"])
+
+
+def click(at):
+    """In few redraws, which are slow while the animation plays."""
+    for kind, value in (("MOUSEMOVE", "NOTHING"), ("LEFTMOUSE", "PRESS"), ("LEFTMOUSE", "RELEASE")):
+        window.event_simulate(kind, value, x=at[0], y=at[1])
+        yield from settle(2)
+
+
+def record(button, pictures=()):
+    scene, takes = bpy.context.scene, bpy.context.scene.versor_takes.takes
+    count = len(takes)
+    yield from click(button)
+    if pictures:
+        snap(pictures[0])
+    yield from until(lambda: window.screen.is_animation_playing, "the end of the countdown")
+    yield from until(lambda: scene.frame_current > FPS, "a second of playback")
+    if pictures:
+        snap(pictures[1])
+    # Where the dolly was at the moment when playback reached this frame.
+    bpy.ops.versor.update_live()
+    seen = (
+        scene.frame_current,
+        scene.camera.location.x - (time.monotonic() - frame_times[scene.frame_current]),
+    )
+    yield from click(button)
+    yield from until(lambda: len(takes) > count, "the take")
+    assert not window.screen.is_animation_playing
+    assert scene.frame_current == 1
+    return seen
+
+
+def check_keys(camera, seen):
+    """The dolly's speed and lens, and where the camera stood during the playback."""
+    scene, found = bpy.context.scene, []
+    for frame in (6, 6 + FPS // 2, seen[0]):
+        scene.frame_set(frame)
+        found.append((*camera.matrix_world.translation, camera.data.lens))
+    x, y, z, lens = np.transpose(found)
+    assert np.allclose([x[1] - x[0], *y, *z], [0.5, -9, -9, -9, 2, 2, 2], atol=0.01), found
+    assert np.allclose(lens, 20 + x, atol=0.01), found
+    assert abs(x[2] - seen[1]) < 3 / FPS, (x[2], seen)
 
 
 def scenario():
     scene = bpy.context.scene
-    camera, home = scene.camera, scene.camera.location.copy()
-    yield from open_sidebar("live")
-    yield from click_on("versor.simulate_live", across=0.7)
-    yield from until(lambda: camera.location != home and camera.location.x > 2, "the camera to move")
-    yield from screenshot("live")
-    source = scene.versor_live.sources[0]
-    # Searching for a button is slow while the viewport redraws in software.
-    bpy.ops.versor.zero_live()
-    assert any(source.zero_position)
-    bpy.ops.versor.stop_live()
-    assert camera.location == home
+    camera, stored = scene.camera, scene.versor_takes
+    scene.frame_end, viewport().spaces.active.shading.type = 5000, "WIREFRAME"
+    stored.folder, stored.countdown = str(FOLDER / "takes"), 2
+    bpy.ops.versor.add_live_source(protocol="OPENTRACKIO", port=0)
+    scene.versor_live.sources[0].simulator_file = save_dolly()
+    bpy.app.handlers.frame_change_pre.append(note_frame)
+    yield from open_sidebar("takes")
+    x, y = yield from find("simulate_live", 0.7)
+    yield from click((x, y))
+    yield from until(lambda: camera.location.y == -9, "the simulator")
 
-    source.protocol, source.port = "FREED", 0
-    yield from show_only("live_connection", "live_world", "live_mount", "live_simulator")
-    yield from screenshot("live_setup")
-    bpy.ops.versor.start_live()
-    bpy.ops.versor.set_lens_preset(preset="SONY")
-    yield from show_only("live_axes", "live_timing", "live_lens")
-    yield 1.0
-    yield from screenshot("live_lens")
-    yield from click_on("versor.stop_live", across=0.3)
-    assert not bpy.ops.versor.stop_live.poll()
+    button = yield from find("record_take")
+    first = yield from record(button, ("live_countdown", "live_recording"))
+    stored.countdown = 0
+    second = yield from record(button)
+    yield from click((x - 120, y))  # Stop has taken the place of Connect
+    assert camera.animation_data.action.name == "Take 2 Camera"
+    check_keys(camera, second)
+
+    yield from click_on("choose_take", 0.12)
+    assert camera.animation_data.action.name == "Take 1 Camera"
+    check_keys(camera, first)
+    assert len(list((FOLDER / "takes").glob("*.take"))) == 2
+    stored.folder = ""
+    yield from show_only("take_settings")
+    yield from screenshot("live_takes")
 
 
 play(scenario())

@@ -1,0 +1,60 @@
+"""Recording short takes of a FreeD head, with a user folder of the test's own."""
+
+import time
+
+import bpy
+import pytest
+from numpy.testing import assert_allclose
+
+from .rotations import degrees_apart
+from .scenes import add, matrices_at, orientations_at
+from .trackers import freed, freed_rotation, send, until
+
+START, END = (1, 2, 3), (4, 5, 6)
+
+
+@pytest.fixture(autouse=True)
+def user_folder(tmp_path, monkeypatch):
+    (folder := tmp_path / "user").mkdir()
+    monkeypatch.setenv("BLENDER_USER_DATAFILES", str(folder))
+    return folder / "versor"
+
+
+def add_camera(name="Camera"):
+    return add(name, data=bpy.data.cameras.new(name))
+
+
+def perform(link, end=END, **more):
+    """Stand at START, and then at `end` with another pan and zoom. Each lasts several frames."""
+    until(lambda: link.connection.status.take_seconds)
+    before = link.connection.status.take_packets
+    for packet in 6 * [freed(START, zoom=0, **more)] + 6 * [freed(end, (60, 10, 5), zoom=1000, **more)]:
+        send(link.connection.status.port, packet)
+        time.sleep(0.015)
+    until(lambda: link.connection.status.take_packets >= before + 12)
+
+
+def record(link, end=END, **arguments):
+    bpy.ops.versor.record_take(**arguments)
+    perform(link, end)
+    bpy.ops.versor.stop_take()
+    return bpy.context.scene.versor_takes.takes[-1]
+
+
+def assert_plays(item, end=END, start=START, first=1):
+    frames = (first, first + 500)
+    assert_allclose(matrices_at(item, frames)[:, :3, 3], (start, end), atol=2e-4)
+    for found, pan in zip(orientations_at(item, frames), (30, 60), strict=True):
+        assert degrees_apart(found, freed_rotation(pan)) < 2e-3
+
+
+def set_zoom(source, *lengths):
+    source.zoom_table.clear()
+    for count, length in zip((0, 1000), lengths, strict=True):
+        point = source.zoom_table.add()
+        point.count, point.value = count, length
+
+
+def lens_at(camera, frame):
+    bpy.context.scene.frame_set(frame)
+    return camera.evaluated_get(bpy.context.evaluated_depsgraph_get()).data.lens
