@@ -10,13 +10,14 @@ from typing import Any
 
 import numpy as np
 
+from ..core import quaternion
 from ..core._arrays import Floats
 from ..core.conventions import Convention
 from ..core.errors import VersorError
 from ..core.track import LENS_CHANNELS, Track
 from ..live import _protocols, _timing
 from ..live._adjust import Adjustments
-from ..live._pose import LEVEL
+from ..live._pose import LEVEL, Quaternion
 from ..live._protocol import Sample
 from ..live._take import SIGNATURE, Take
 from ._format import Format, Parsed
@@ -68,11 +69,12 @@ def _parse(
 def _decode(source: Source, take: Take, options: Mapping[str, Any]) -> dict[str, _Columns]:
     """Each stream's samples as columns, with NaN for what a sample lacks."""
     decoder = _protocols.find(take.source.protocol).decoder(options)
+    decoder.resume(_fused_start(take))
     rows: dict[str, array[float]] = defaultdict(lambda: array("d"))
     count, arrived = 0, 0.0
     for packet in take.packets():
         arrived = max(arrived, packet.time)
-        for sample in decoder.feed(packet.data, packet.sender):
+        for sample in decoder.feed(packet.data, packet.sender, arrived):
             rows[sample.stream].extend(_row(arrived, sample))
             count += 1
         if count > MOST_ROWS:
@@ -80,6 +82,8 @@ def _decode(source: Source, take: Take, options: Mapping[str, Any]) -> dict[str,
     why = f" ({decoder.hint})" if decoder.hint else ""
     if not rows:
         raise VersorError(f"the take holds no poses{why}")
+    if decoder.fused_orientations():
+        source.notes.append("The rotation was fused from raw sensors, so its heading may drift")
     if not take.closed:
         source.warnings.append("The take was not closed properly; all its whole samples were read")
     if take.damaged_lines:
@@ -90,6 +94,17 @@ def _decode(source: Source, take: Take, options: Mapping[str, Any]) -> dict[str,
         source.warnings.append(f"Packets lost on the way: {decoder.lost:,}")
     tables = {name: np.frombuffer(values).reshape(-1, len(_COLUMNS)) for name, values in rows.items()}
     return {name: dict(zip(_COLUMNS, table.T, strict=True)) for name, table in tables.items()}
+
+
+def _fused_start(take: Take) -> dict[str, Quaternion]:
+    """Where the streams of raw sensors pointed when the recording began."""
+    try:
+        stored = take.metadata.get("fused_start", {})
+        return {
+            stream: tuple(quaternion.normalize(turn).reshape(4).tolist()) for stream, turn in stored.items()
+        }
+    except (AttributeError, TypeError, ValueError):
+        raise VersorError("the take's first orientations are damaged") from None
 
 
 def _row(arrived: float, sample: Sample) -> list[float]:

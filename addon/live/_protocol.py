@@ -2,12 +2,14 @@
 
 import math
 import struct
+import time
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ..core.errors import VersorError
-from ._pose import Quaternion, Vector
+from ._fusion import Fuser
+from ._pose import LEVEL, Quaternion, Vector
 
 Options = Mapping[str, Any]
 
@@ -15,6 +17,8 @@ MOST_STREAMS = 256
 _LONGEST_NAME = 128
 # Far beyond any real reading, and still safe in Blender's single precision.
 _LARGEST = 1e12
+# Seconds for which a sender of raw readings may yet turn out to send an orientation too.
+_PATIENCE = 0.25
 # What picking apart a packet of the wrong shape raises.
 _MALFORMED = (
     ValueError,
@@ -36,7 +40,7 @@ class Sample(NamedTuple):
     encoders: raw counts for any of "zoom", "focus" and "iris".
     time: seconds on the sender's clock, of which only differences mean anything.
     timecode, timecode_text: seconds since midnight, and such as "01:02:03:04".
-    gyroscope, accelerometer: rad/s and m/s², in the sensor's own axes.
+    gyroscope, accelerometer: rad/s and m/s², in the sensor's own axes. At rest the second points up.
     """
 
     stream: str = ""
@@ -58,7 +62,10 @@ class Decoder:
     lost: packets that never came, where the protocol numbers them.
     hint: why the last one was rejected, in plain words.
     detected: the name of the protocol that "auto" has recognized. Empty for the others.
+    mount: the camera's orientation in the axes of raw sensors.
     """
+
+    mount: Quaternion = LEVEL
 
     def __init__(self, options: Options) -> None:
         self.options = options
@@ -67,17 +74,22 @@ class Decoder:
         self.hint = ""
         self.detected = ""
         self._streams: set[str] = set()
+        self._oriented: set[str] = set()
+        self._fusers: dict[str, Fuser] = {}
+        self._starts: Mapping[str, Quaternion] = {}
 
-    def feed(self, data: bytes, sender: str = "") -> list[Sample]:
+    def feed(self, data: bytes, sender: str = "", arrived: float | None = None) -> list[Sample]:
         """The samples that a datagram, or any piece of a serial stream, completes. Never raises.
 
         `sender` keeps the unfinished packets of different senders apart: give "address:port".
+        `arrived`, in seconds, paces the fusion of raw sensors. By default it is now.
         """
         samples = []
+        arrived = time.perf_counter() if arrived is None else arrived
         try:
             for sample in self.decode(data, sender):
-                if (usable := self._usable(sample)) is not None:
-                    samples.append(usable)
+                if (usable := self._usable(sample)) and (posed := self._fused(usable, arrived)):
+                    samples.append(posed)
         except VersorError as error:
             self.reject(str(error))
         except _MALFORMED:
@@ -91,6 +103,40 @@ class Decoder:
     def reject(self, hint: str) -> None:
         self.rejected += 1
         self.hint = hint
+
+    def fused_orientations(self) -> dict[str, Quaternion]:
+        """Where each fused stream points. Its packets do not tell its heading, so a take needs this."""
+        return {stream: fuser.camera for stream, fuser in self._fusers.items() if fuser.camera}
+
+    def resume(self, orientations: Mapping[str, Quaternion]) -> None:
+        """Before the first packet: go on from another decoder's `fused_orientations`."""
+        self._starts = orientations
+
+    def _fused(self, sample: Sample, arrived: float) -> Sample | None:
+        """The sample with an orientation from its raw sensors, if that is wanted. None if it has no pose."""
+        stream, always = sample.stream, self.options.get(ALWAYS_FUSE.name)
+        if sample.quaternion and not always:
+            self._oriented.add(stream)
+            self._fusers.pop(stream, None)
+            return sample
+        is_raw = sample.gyroscope or sample.accelerometer
+        if not is_raw and not (sample.quaternion and always):
+            return sample
+        turn = None
+        if is_raw and stream not in self._oriented:
+            if stream not in self._fusers:
+                self._fusers[stream] = Fuser(self.mount, self._starts.get(stream, LEVEL))
+            fuser = self._fusers[stream]
+            if sample.accelerometer:
+                fuser.feel(sample.accelerometer)
+            if sample.gyroscope:
+                fuser.turn(sample.gyroscope, arrived, sample.time)
+                if fuser.seconds >= _PATIENCE or stream in self._starts:
+                    turn = fuser.orientation()
+        elif always and stream not in self._fusers:
+            raise VersorError("An orientation arrives, but no gyroscope: send it, or turn off Always Fuse")
+        has_pose = turn or sample.position or sample.lens or sample.encoders
+        return sample._replace(quaternion=turn) if has_pose else None
 
     def _usable(self, sample: Sample) -> Sample | None:
         numbers = [
@@ -138,6 +184,18 @@ class Option:
     description: str
     default: bool | int | str
     choices: tuple[str, ...] = ()
+
+
+ALWAYS_FUSE = Option(
+    "always_fuse", "Always Fuse", "Fuse the gyroscope and accelerometer even if an orientation is sent", False
+)
+GYROSCOPE_UNIT = Option(
+    "gyroscope_unit", "Gyro Unit", "Radians or degrees a second, for a raw gyroscope", "RAD", ("RAD", "DEG")
+)
+
+
+def gyroscope_scale(options: Options) -> float:
+    return math.pi / 180 if options[GYROSCOPE_UNIT.name] == "DEG" else 1.0
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,11 @@
-"""OSC addresses that the user maps to a pose and a lens."""
+"""OSC addresses that the user maps to a pose, a lens or raw sensors."""
 
 from collections.abc import Mapping
 
 from ...core.conventions import CAMERA_AXES, QUATERNION_ORDERS, UNITS, WORLD_AXES, Convention
 from ...core.errors import VersorError
-from .._pose import Axes, camera_from_angles
-from .._protocol import Option, Options, Sample
+from .._pose import Axes, camera_from_angles, scaled
+from .._protocol import GYROSCOPE_UNIT, Option, Options, Sample, gyroscope_scale
 
 _ANGLES = "PAN_TILT_ROLL"
 OPTIONS = (
@@ -33,6 +33,20 @@ OPTIONS = (
     Option("unit", "Unit", "The unit of the mapped position", "M", tuple(UNITS)),
     Option("zoom_address", "Zoom", "An address with the focal length in millimetres, or a count", ""),
     Option("focus_address", "Focus", "An address with the focus distance in metres, or a count", ""),
+    Option("gyroscope_address", "Gyroscope", "An address with a raw gyroscope's x, y and z, or three", ""),
+    GYROSCOPE_UNIT,
+    Option(
+        "accelerometer_address",
+        "Accelerometer",
+        "An address with x, y and z, gravity included, or three. In the gyroscope's address they follow it",
+        "",
+    ),
+    Option(
+        "reverse_accelerometer",
+        "Reverse Accelerometer",
+        "For a fused camera that is upside down, as with the raw values of an iPhone",
+        False,
+    ),
 )
 
 
@@ -42,11 +56,13 @@ class AddressMap:
     def __init__(self, options: Options) -> None:
         self._axes = Axes(Convention(options["axes"], options["axes"], options["unit"]))
         self._format = options["rotation_format"]
+        self.force_sign = -1.0 if options["reverse_accelerometer"] else 1.0
+        self._raw_scales = {"gyroscope": gyroscope_scale(options), "accelerometer": self.force_sign}
         self.sizes: dict[str, int] = {}
         # For each part, the address and argument of each of its numbers.
         self._places: dict[str, list[tuple[str, int]]] = {}
         counts = {"position": 3, "rotation": 3 if self._format == _ANGLES else 4, "zoom": 1, "focus": 1}
-        for part, count in counts.items():
+        for part, count in (counts | dict.fromkeys(self._raw_scales, 3)).items():
             addresses = options[f"{part}_address"].split()
             if len(addresses) not in (0, 1, count) or not all(each.startswith("/") for each in addresses):
                 several = f", or {count} with spaces between" if count > 1 else ""
@@ -73,4 +89,8 @@ class AddressMap:
         channels = {"zoom": "focal_length_mm", "focus": "focus_distance_m"}
         counts = {name: parts[name][0] for name in channels if name in parts}
         lens = {channels[name]: value for name, value in counts.items() if value > 0}
-        return Sample("mapped", position, turn, lens, counts)
+        rate, force = (
+            scaled((raw[0], raw[1], raw[2]), scale) if (raw := parts.get(name)) else None
+            for name, scale in self._raw_scales.items()
+        )
+        return Sample("mapped", position, turn, lens, counts, gyroscope=rate, accelerometer=force)

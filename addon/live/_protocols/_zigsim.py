@@ -1,11 +1,12 @@
-"""The phone app ZIG SIM: its attitude, and the pose that ARKit gives the Pro version."""
+"""The phone app ZIG SIM: its attitude, its raw sensors, and the pose that ARKit gives the Pro version."""
 
 import json
 from collections.abc import Iterator, Mapping
 
 from ...core.conventions import Convention
 from ...core.errors import VersorError
-from .._pose import Axes
+from .._fusion import GRAVITY
+from .._pose import ORIGIN, Axes, Vector, add, scaled
 from .._protocol import Sample
 from ._osc_messages import Message
 
@@ -16,9 +17,10 @@ HOLDS = {
     "UPSIDE_DOWN": Axes(Convention(camera="PHONE_Y_DOWN")),
 }
 _SIZES = {"quaternion": 4, "arkitposition": 3, "arkitrotation": 4}
+_RAW = {"gyro": 3, "gravity": 3, "accel": 3}
 _SINGLES = {name: [f"{name}{index + 1}" for index in range(size)] for name, size in _SIZES.items()}
 # The last part of each address, with how many numbers it carries.
-PARTS = _SIZES | {single: 1 for singles in _SINGLES.values() for single in singles}
+PARTS = _SIZES | _RAW | {single: 1 for singles in _SINGLES.values() for single in singles}
 _ARKIT = Axes(Convention("OPENGL", "OPENGL"))
 
 
@@ -30,15 +32,26 @@ def json_messages(data: bytes) -> Iterator[Message]:
     sensors, device = tree["sensordata"], tree.get("device", {}).get("uuid", "phone")
     arkit = sensors.get("arkit", {})
     found = sensors.get("quaternion"), arkit.get("position"), arkit.get("rotation")
-    if not any(found):
+    if not any(found) and "gyro" not in sensors:
         raise VersorError("ZIG SIM sends no pose: switch on Quaternion or ARKit in the app")
-    for (name, size), value in zip(_SIZES.items(), found, strict=True):
+    for (name, size), value in zip((_SIZES | _RAW).items(), (*found, *map(sensors.get, _RAW)), strict=True):
         if value:
             numbers = [value[key] for key in "xyzw"[:size]] if isinstance(value, dict) else value
             yield f"/{device}/{name}", [float(number) for number in numbers]
 
 
-def to_sample(device: str, values: Mapping[str, list[float]], hold: str) -> Sample:
+def to_sample(device: str, values: Mapping[str, list[float]], hold: str, force_sign: float) -> Sample:
+    rate, gravity, push = (_vector(values.get(name)) for name in _RAW)
+    # The app's acceleration is without gravity, and both are in g with iOS's sign, which points down at rest.
+    force = gravity and scaled(add(gravity, push or ORIGIN), -GRAVITY * force_sign)
+    return _pose(device, values, hold)._replace(gyroscope=rate, accelerometer=force)
+
+
+def _vector(numbers: list[float] | None) -> Vector | None:
+    return (numbers[0], numbers[1], numbers[2]) if numbers else None
+
+
+def _pose(device: str, values: Mapping[str, list[float]], hold: str) -> Sample:
     """ARKit has a world of its own, so it replaces the attitude instead of joining it."""
     attitude, place, turn = (
         values.get(name) or [number for single in singles for number in values.get(single, ())]

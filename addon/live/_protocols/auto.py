@@ -1,8 +1,9 @@
 """Recognizing what arrives on a UDP port."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 
+from .._pose import Quaternion
 from .._protocol import Decoder, Options, Protocol, Sample
 
 # After so many datagrams in a row of another protocol, the tracker has been switched over.
@@ -24,7 +25,14 @@ class _Decoder(Decoder):
         self._proven = False
         self._strangers = 0
 
-    def feed(self, data: bytes, sender: str = "") -> list[Sample]:
+    def fused_orientations(self) -> dict[str, Quaternion]:
+        return self._decoders[self.detected].fused_orientations() if self.detected else {}
+
+    def resume(self, orientations: Mapping[str, Quaternion]) -> None:
+        for decoder in self._decoders.values():
+            decoder.resume(orientations)
+
+    def feed(self, data: bytes, sender: str = "", arrived: float | None = None) -> list[Sample]:
         found = recognize(self._protocols, data)
         if found and found.name != self.detected:
             self._strangers += 1
@@ -37,7 +45,7 @@ class _Decoder(Decoder):
             return []
         decoder = self._decoders[self.detected]
         decoder.rejected, decoder.lost, decoder.hint = 0, 0, ""
-        samples = decoder.feed(data, sender)
+        samples = decoder.feed(data, sender, arrived)
         self.rejected += decoder.rejected
         self.lost += decoder.lost
         self.hint = decoder.hint or self.hint
@@ -49,6 +57,6 @@ class _Decoder(Decoder):
 def protocol(candidates: Sequence[Protocol]) -> Protocol:
     """The protocol that stands for all that can be recognized, and has the options of them all."""
     known = [each for each in candidates if each.recognize]
-    options = tuple(option for each in known for option in each.options)
+    options = tuple(dict.fromkeys(option for each in known for option in each.options))
     group_of = next((each.group_of for each in known if each.group_of), None)
     return Protocol("auto", "Auto", partial(_Decoder, known), port=40000, options=options, group_of=group_of)

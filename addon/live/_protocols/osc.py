@@ -7,8 +7,8 @@ from functools import partial
 from ...core.conventions import Convention
 from ...core.errors import VersorError
 from .._framing import Recent
-from .._pose import Axes
-from .._protocol import Decoder, Option, Options, Protocol, Sample
+from .._pose import IDENTITY, Axes
+from .._protocol import ALWAYS_FUSE, Decoder, Option, Options, Protocol, Sample
 from . import _osc_mapping, _vmc, _zigsim
 from ._osc_messages import BUNDLE, messages
 
@@ -51,7 +51,7 @@ class _Round:
     def _take(self) -> list[Sample]:
         build, self._unsent = self._unsent, None
         sample = build(self._values) if build else Sample()
-        return [sample] if sample.position or sample.quaternion or sample.encoders else []
+        return [sample] if sample.position or sample.quaternion or sample.encoders or sample.gyroscope else []
 
 
 class _Decoder(Decoder):
@@ -60,14 +60,15 @@ class _Decoder(Decoder):
         self._map = _osc_mapping.AddressMap(options)
         self._rounds = Recent(_Round)
         self._understood = False
+        self.mount = _zigsim.HOLDS[options["phone"]].quaternion(IDENTITY)
 
     def decode(self, data: bytes, sender: str) -> Iterator[Sample]:
         found = list(_zigsim.json_messages(data) if data.startswith(b"{") else messages(data))
         touched: dict[str, _Round] = {}
         for address, arguments in found:
             if route := self._route(address):
-                self._understood = True
                 group, key, size, build = route
+                self._understood |= key not in ("accel", "gravity")
                 numbers = [value for value in arguments if isinstance(value, float)][:size]
                 if len(numbers) < size or not sum(map(abs, numbers)) < 1e12:
                     raise VersorError(f"{address[:60]!r} must carry {size} finite numbers")
@@ -90,7 +91,8 @@ class _Decoder(Decoder):
             return address, address, 4, _from_opentrack
         device, part = address.split("/")[-2:]
         if part in _zigsim.PARTS:
-            build = partial(_zigsim.to_sample, device or "phone", hold=self.options["phone"])
+            hold, sign = self.options["phone"], self._map.force_sign
+            build = partial(_zigsim.to_sample, device or "phone", hold=hold, force_sign=sign)
             return device, part, _zigsim.PARTS[part], build
         return None
 
@@ -107,11 +109,18 @@ PROTOCOL = Protocol(
     _Decoder,
     port=39539,
     options=(
-        Option("phone", "Phone", "How a phone with ZIG SIM is held", "PORTRAIT", tuple(_zigsim.HOLDS)),
+        Option(
+            "phone",
+            "Phone",
+            "How a phone with ZIG SIM or raw sensors is held",
+            "PORTRAIT",
+            tuple(_zigsim.HOLDS),
+        ),
         Option(
             "vmc_aspect", "VMC Picture", "The shape of a VMC camera's picture", "16:9", tuple(_vmc.ASPECTS)
         ),
         *_osc_mapping.OPTIONS,
+        ALWAYS_FUSE,
     ),
     encoder_type=_vmc.VmcEncoder,
     recognize=_recognize,

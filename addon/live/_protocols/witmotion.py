@@ -1,14 +1,22 @@
 """WitMotion's JY901 and WT901 sensors, with Y forward and Z up in a world of east, north and up."""
 
+import math
 import struct
 
 from ...core.conventions import Convention
 from .._framing import PacketDecoder
-from .._pose import Axes, from_angles
-from .._protocol import Option, Protocol, Sample, SerialSettings
+from .._fusion import GRAVITY
+from .._pose import Axes, Vector, from_angles, scaled
+from .._protocol import ALWAYS_FUSE, Option, Protocol, Sample, SerialSettings
 
 _START, _ANGLES, _QUATERNION, _BLUETOOTH = 0x55, 0x53, 0x59, 0x61
+_FORCE, _RATE = 0x51, 0x52
+_FORCE_RANGE, _RATE_RANGE = 16 * GRAVITY, math.radians(2000)
 _AXES = Axes(Convention("ENU", "ENU"))
+
+
+def _vector(packet: bytes, start: int, full_scale: float) -> Vector:
+    return scaled(struct.unpack_from("<3h", packet, start), full_scale / 32768)
 
 
 class _Decoder(PacketDecoder):
@@ -26,6 +34,13 @@ class _Decoder(PacketDecoder):
         return packet[1] == _BLUETOOTH or (packet[1] >> 4 == 5 and sum(packet[:10]) % 256 == packet[10])
 
     def read(self, packet: bytes) -> Sample | None:
+        if packet[1] == _FORCE:
+            return Sample("imu", accelerometer=_vector(packet, 2, _FORCE_RANGE))
+        if packet[1] == _RATE:
+            return Sample("imu", gyroscope=_vector(packet, 2, _RATE_RANGE))
+        if packet[1] == _BLUETOOTH and self.options["always_fuse"]:
+            force, rate = _vector(packet, 2, _FORCE_RANGE), _vector(packet, 8, _RATE_RANGE)
+            return Sample("imu", gyroscope=rate, accelerometer=force)
         if packet[1] in (_ANGLES, _BLUETOOTH):
             self._sends_angles = True
             counts = struct.unpack_from("<3h", packet, 2 if packet[1] == _ANGLES else 14)
@@ -44,5 +59,6 @@ PROTOCOL = Protocol(
     serial=SerialSettings(9600),
     options=(
         Option("long_packets", "Long Packets", "For Bluetooth models that send 28 bytes, not 20", False),
+        ALWAYS_FUSE,
     ),
 )

@@ -1,5 +1,6 @@
-"""The orientation messages of x-io's x-IMU3, in binary or ASCII."""
+"""The orientation and inertial messages of x-io's x-IMU3, in binary or ASCII."""
 
+import math
 import re
 import struct
 
@@ -8,11 +9,12 @@ import numpy as np
 from ...core import quaternion
 from ...core.conventions import Convention
 from .._framing import LineDecoder
-from .._pose import IDENTITY, LEVEL, Axes, conjugate, from_angles, multiply
-from .._protocol import Encoder, Option, Protocol, Sample, SerialSettings
+from .._fusion import GRAVITY
+from .._pose import IDENTITY, LEVEL, Axes, conjugate, from_angles, multiply, scaled
+from .._protocol import ALWAYS_FUSE, Encoder, Option, Options, Protocol, Sample, SerialSettings
 
-# Quaternion, angles and rotation matrix.
-_VALUE_COUNTS = {"Q": 4, "A": 3, "R": 9}
+# Quaternion, angles, rotation matrix, and inertial: degrees a second, then g.
+_VALUE_COUNTS = {"Q": 4, "A": 3, "R": 9, "I": 6}
 # For each earth convention: the turn that brings north to +Y, and the axes after it.
 _WORLDS = {
     "NWU": (from_angles("Z", 90), Axes(Convention("ROS", "ROS"))),
@@ -28,6 +30,11 @@ def _unescaped(line: bytes) -> bytes:
 class _Decoder(LineDecoder):
     junk_hint = "Not an x-IMU3 message: check the protocol and the baud rate"
     idle_hint = "The x-IMU3 sends no orientation: set its AHRS message type to Quaternion"
+
+    def __init__(self, options: Options) -> None:
+        super().__init__(options)
+        body = {"NWU": "ROS"}.get(options["earth_axes"], options["earth_axes"])
+        self.mount = Axes(Convention(camera=body)).quaternion(IDENTITY)
 
     def read(self, line: bytes) -> Sample | None:
         if not line.strip() or line.startswith(b"{"):
@@ -45,8 +52,14 @@ class _Decoder(LineDecoder):
         else:
             fields = tuple(map(float, line.split(b",")[1:]))
         microseconds, *values = fields
-        if len(values) != count or not all(abs(value) <= 360 for value in values):
+        if len(values) != count or not all(
+            abs(value) <= (4000 if letter == "I" else 360) for value in values
+        ):
             raise ValueError
+        if letter == "I":
+            rate = scaled((values[0], values[1], values[2]), math.pi / 180)
+            force = scaled((values[3], values[4], values[5]), GRAVITY)
+            return Sample("imu", time=microseconds / 1e6, gyroscope=rate, accelerometer=force)
         if letter == "A":
             values = list(from_angles("ZYX", *reversed(values)))
         elif letter == "R":
@@ -69,7 +82,7 @@ class _Encoder(Encoder):
 
 def _recognize(data: bytes) -> bool:
     # A datagram may hold several messages. A binary time has two zero bytes on top for nine years.
-    message = rb"(?:\A|\n)(?:[QAR],\d+,[-\d.,]+\r?|[\xd1\xc1\xd2][^\n]{6,12}\0\0[^\n]{12,72})\n"
+    message = rb"(?:\A|\n)(?:[QARI],\d+,[-\d.,]+\r?|[\xd1\xc1\xd2\xc9][^\n]{6,12}\0\0[^\n]{12,72})\n"
     return data.endswith(b"\n") and re.search(message, data) is not None
 
 
@@ -81,6 +94,7 @@ PROTOCOL = Protocol(
     serial=SerialSettings(115200),
     options=(
         Option("earth_axes", "Earth Axes", "The sensor's earth axes convention", "NWU", tuple(_WORLDS)),
+        ALWAYS_FUSE,
     ),
     encoder_type=_Encoder,
     recognize=_recognize,

@@ -1,0 +1,49 @@
+"""Raw sensors on loopback sockets and pseudo-terminals, against the pose that Blender evaluates."""
+
+import os
+import sys
+import time
+from contextlib import ExitStack
+
+import bpy
+import numpy as np
+import pytest
+
+from support.raw_sensors import SENDERS, camera, packets
+from support.rotations import degrees_apart
+from support.scenes import add, orientation
+from support.trackers import add_source, send, stop_afterward, until  # noqa: F401
+from versor.scene import _live_session
+
+TIMES = np.arange(200) / 100
+
+
+@pytest.mark.once
+@pytest.mark.parametrize(
+    ("name", "serial"), [("zigsim", False), ("ximu3", True), ("witmotion", True), ("arduino_clock", True)]
+)
+def test_the_camera_follows_a_known_motion(name, serial):
+    if serial and sys.platform == "win32":
+        pytest.skip("needs a pseudo-terminal")
+    protocol, options, *_ = SENDERS[name]
+    with ExitStack() as stack:
+        cable, device = os.openpty() if serial else (0, 0)
+        for end in (cable, device) * serial:
+            stack.callback(os.close, end)
+        where = {"device": os.ttyname(device)} if serial else {}
+        source = add_source(item := add(), protocol=protocol.upper(), **where)
+        for option, value in options.items():
+            setattr(source.options, option, value)
+        bpy.ops.versor.start_live()
+        link, sent, start = _live_session.link_of(source), packets(name, TIMES), time.monotonic()
+        for first in range(0, len(sent), 4):
+            time.sleep(max(start + TIMES[first] - time.monotonic(), 0))
+            if serial:
+                os.write(cable, b"".join(sent[first : first + 4]))
+            else:
+                send(link.connection.status.port, *sent[first : first + 4])
+            _live_session.update()
+        # The whole move is 60 degrees. Without a clock, a busy machine's delays count against it.
+        limit = 3 if name in ("zigsim", "witmotion") else 0.1
+        until(lambda: link.sample and degrees_apart(orientation(item), camera(2)) < limit, 5)
+        assert degrees_apart(orientation(item), camera(2)) < limit
