@@ -16,7 +16,7 @@ _MOST_WARNINGS = 3
 
 
 class VERSOR_UL_takes(UIList):
-    def draw_item(  # type: ignore[override]
+    def draw_item(
         self, context: Context, layout: UILayout, data: Any, item: Any, icon: Any, active: Any, name: str
     ) -> None:
         row = layout.row(align=True)
