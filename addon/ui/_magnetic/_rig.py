@@ -1,0 +1,139 @@
+"""Adding, rebuilding and removing the tracker's rig, and a view of the settings that it stores."""
+
+from contextlib import suppress
+from typing import Any
+
+from bpy.props import EnumProperty, FloatProperty, IntProperty
+from bpy.types import Context, PropertyGroup
+
+from ...core.errors import VersorError
+from ...scene import _magnetic_rig
+from ...scene._magnetic_rig import COILS, KIND
+from ...scene._rig import Rig
+from .._tool import Tool
+
+PROPERTY = "versor_magnetic"
+
+_SETTINGS: dict[str, dict[str, Any]] = {
+    "size": {
+        "name": "Size",
+        "description": "How far the drawn field reaches. It does not change the signals",
+        "subtype": "DISTANCE",
+        "min": _magnetic_rig.SMALLEST,
+        "max": _magnetic_rig.LARGEST,
+        "default": 1.0,
+    },
+    "coil": {
+        "name": "Field",
+        "description": "Which of the source's coils shows its field",
+        "items": [
+            *(
+                (name, f"{name} Coil", f"The field of the coil along {name}", COILS.index(name))
+                for name in "XYZ"
+            ),
+            ("ALL", "All Coils", "The outer lines of all three fields", COILS.index("ALL")),
+            ("NONE", "None", "No field lines", COILS.index("NONE")),
+        ],
+        "default": "Z",
+    },
+    "lines": {
+        "name": "Lines",
+        "description": "How many field lines stand around the coil's axis",
+        "min": 1,
+        "max": _magnetic_rig.MOST_LINES,
+        "default": 10,
+    },
+}
+
+
+def _rebuild(rig: Rig, **changes: Any) -> None:
+    stored = {name: rig.settings.get(name, each["default"]) for name, each in _SETTINGS.items()}
+    _magnetic_rig.build(rig, **(stored | changes))
+
+
+def _viewed(name: str) -> dict[str, Any]:
+    """The arguments of a property that reads a setting from the rig, and rebuilds it on a change."""
+
+    def get(view: Any) -> Any:
+        rig, default = Rig.around(view.id_data, KIND), _SETTINGS[name]["default"]
+        value = rig.settings.get(name, default) if rig else default
+        return COILS.index(value if value in COILS else default) if name == "coil" else value
+
+    def change(view: Any, value: Any) -> None:
+        # The panel says why a rig cannot be changed.
+        with suppress(VersorError):
+            if rig := Rig.around(view.id_data, KIND):
+                _rebuild(rig, **{name: COILS[value] if name == "coil" else value})
+
+    return _SETTINGS[name] | {"get": get, "set": change, "options": set()}
+
+
+class VersorMagnetic(PropertyGroup):
+    size: FloatProperty(**_viewed("size"))
+    coil: EnumProperty(**_viewed("coil"))
+    lines: IntProperty(**_viewed("lines"))
+
+
+class RigSettings:
+    size: FloatProperty(**_SETTINGS["size"], options={"SKIP_SAVE"})
+    coil: EnumProperty(**_SETTINGS["coil"], options={"SKIP_SAVE"})
+    lines: IntProperty(**_SETTINGS["lines"], options={"SKIP_SAVE"})
+
+
+class VERSOR_OT_add_magnetic_tracker(RigSettings, Tool):
+    bl_idname = "versor.add_magnetic_tracker"
+    bl_label = "Add Magnetic Tracker"
+    bl_description = "Add a source of three coils at the 3D cursor, its field, and a sensor that circles it"
+
+    @classmethod
+    def obstacle(cls, context: Context) -> str | None:
+        return None if context.mode == "OBJECT" else "Switch to Object Mode"
+
+    def run(self, context: Context) -> None:
+        rig = _magnetic_rig.add(context, self.size, self.coil, self.lines)
+        context.view_layer.update()
+        for item in context.selected_objects:
+            item.select_set(False)
+        rig.root.select_set(True)
+        context.view_layer.objects.active = rig.root
+
+
+class TrackerTool(Tool):
+    @classmethod
+    def obstacle(cls, context: Context) -> str | None:
+        if context.mode != "OBJECT":
+            return "Switch to Object Mode"
+        return None if _magnetic_rig.find(context) else "Add a magnetic tracker first"
+
+
+class VERSOR_OT_magnetic_rebuild(RigSettings, TrackerTool):
+    bl_idname = "versor.magnetic_rebuild"
+    bl_label = "Rebuild Magnetic Tracker"
+    bl_description = "Build the source, the sensor and the field again. Keys and settings not given stay"
+
+    def run(self, context: Context) -> None:
+        rig = _magnetic_rig.find(context)
+        assert rig
+        _rebuild(rig, **{n: getattr(self, n) for n in _SETTINGS if self.properties.is_property_set(n)})
+        for name in _SETTINGS:
+            setattr(self, name, rig.settings[name])
+
+
+class VERSOR_OT_magnetic_remove(TrackerTool):
+    bl_idname = "versor.magnetic_remove"
+    bl_label = "Remove Magnetic Tracker"
+    bl_description = "Delete the source, the sensor and the field. Solved objects stay"
+
+    def run(self, context: Context) -> None:
+        rig = _magnetic_rig.find(context)
+        assert rig
+        rig.check_changeable(_magnetic_rig.VERSION)
+        rig.remove(context)
+
+
+CLASSES = (
+    VersorMagnetic,
+    VERSOR_OT_add_magnetic_tracker,
+    VERSOR_OT_magnetic_rebuild,
+    VERSOR_OT_magnetic_remove,
+)
