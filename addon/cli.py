@@ -16,8 +16,10 @@ import numpy as np
 from . import __version__, formats
 from .core.errors import VersorError
 from .core.track import Track
-from .formats._files import FORMATS, choose_writer
-from .formats._options import CHOICES, SENSOR_CHOICES
+from .formats._files import FORMATS, choose_writer, opened
+from .formats._imu import sensor_track
+from .formats._imu_logs import LOGGERS
+from .formats._options import CHOICES, SENSOR_CHOICES, Options
 from .formats._reading import RATE_UNUSED
 from .formats._source import printable
 from .formats._summary import gap_lengths, pose_rate, summarize
@@ -67,7 +69,7 @@ class _Parser(argparse.ArgumentParser):
 
 def _parser() -> argparse.ArgumentParser:
     reading = _Parser(add_help=False)
-    reading.add_argument("file", type=Path, help="a tracker file, or a COLMAP folder")
+    reading.add_argument("file", type=Path, help="a tracker file, or a folder or ZIP that holds one")
     overrides = reading.add_argument_group("instead of what is detected")
     for name, text in {"format": "the file's format", **_OVERRIDES}.items():
         names = [choice.lower() for choice in CHOICES.get(name, FORMATS)]
@@ -109,6 +111,7 @@ def _parser() -> argparse.ArgumentParser:
     bake.add_argument("--frame-start", type=int, default=1, help="the first pose's frame (default: 1)")
     bake.add_argument("--keys", type=str.lower, choices=["frames", "samples"], default="frames")
     bake.set_defaults(run=_bake)
+    _add_fuse(commands.add_parser("fuse", help="turn an IMU log into its sensor's orientation"))
     add_commands(commands, reading, _read)
     return parser
 
@@ -130,6 +133,23 @@ def _add_sensor_options(parser: argparse.ArgumentParser) -> None:
     imu.add_argument("--zero-heading", action="store_true", help="start by looking along +Y")
     imu.add_argument("--strapdown-position", action="store_true", help="add a position, which drifts fast")
     tracker.add_argument("--known-range", type=float, metavar="METRES", help="the range at the first sample")
+
+
+def _add_fuse(fuse: argparse.ArgumentParser) -> None:
+    fuse.add_argument("file", type=Path, metavar="LOG", help="an IMU log: a file, a folder or a ZIP")
+    fuse.add_argument("-o", "--output", type=Path, required=True, metavar="OUT.csv", help="is replaced")
+    fuse.add_argument("--no-magnetometer", dest="magnetometer", action="store_false", help="leave it unused")
+    for name, choices in (
+        ("format", [logger.name for logger in LOGGERS]),
+        ("angle_unit", CHOICES["angle_unit"]),
+        ("time_unit", CHOICES["time_unit"]),
+    ):
+        names = ["auto", *map(str.lower, choices)]
+        flag = "--" + name.replace("_", "-")
+        fuse.add_argument(flag, type=str.lower, choices=names, default="auto", help="instead of the detected")
+    fuse.add_argument("--columns", default="", metavar="LIST", help="such as time,gx,gy,gz,ax,ay,az")
+    fuse.add_argument("--rate", type=_rate, help="rows a second, for a log without times")
+    fuse.set_defaults(run=_fuse)
 
 
 def _rate(text: str) -> Fraction:
@@ -245,6 +265,17 @@ def _on_frames(track: Track, fps: float, file: Path) -> Track:
     if count > MOST_ROWS:
         raise VersorError(f"{file.name}: {count:,} frames would be over the limit of {MOST_ROWS:,}")
     return track.resample(np.arange(count) / fps)
+
+
+def _fuse(options: argparse.Namespace) -> None:
+    given = {name: getattr(options, name) for name in ("magnetometer", "angle_unit", "time_unit", "columns")}
+    with opened(options.file, Options(**given, rate=options.rate and float(options.rate))) as source:
+        if options.output.resolve() in (options.file.resolve(), source.path.resolve()):
+            raise source.error("the output would replace the log itself")
+        track = sensor_track(source, options.format)
+    formats.write(track, options.output, "csv")
+    _report(source.warnings, source.notes)
+    print(_encodable(f"Wrote {len(track):,} orientations to {options.output}"))
 
 
 def _bake(options: argparse.Namespace) -> None:

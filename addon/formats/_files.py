@@ -2,7 +2,8 @@
 
 import os
 import uuid
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ..core.errors import VersorError
@@ -15,7 +16,9 @@ from . import (
     _dji_srt,
     _euroc,
     _gpx,
+    _imu,
     _kitti,
+    _magnetic,
     _matrix_list,
     _motive,
     _nerf,
@@ -25,9 +28,10 @@ from . import (
     _vicon,
 )
 from ._format import Distortion, Format, Output
+from ._imu_folder import log_in, unpacked
 from ._options import Options
 from ._reading import Reading, to_reading
-from ._refusals import refusal, refuse_gyroflow_log
+from ._refusals import refusal
 from ._source import Progress, Source, printable
 
 # In the order of detection.
@@ -43,7 +47,9 @@ _REGISTERED = (
     _airdata.FORMAT,
     _euroc.FORMAT,
     _phones.SENSOR_LOGGER,
+    *_imu.FORMATS,
     # By the names in a header.
+    _magnetic.FORMAT,
     _csv.FORMAT,
     # By the numbers alone.
     _tum.FORMAT,
@@ -82,7 +88,7 @@ def read(
     known_range: float | None = None,
     progress: Progress | None = None,
 ) -> Reading:
-    """Read a tracker file, or a folder that holds one. Each argument overrides what would be detected.
+    """Read a tracker file, or a folder or ZIP that holds one. Each argument overrides what is detected.
 
     world_axes, camera_axes, unit, quaternion_order: keys of the tables in `core.conventions`.
     euler_order: turns about the moving axes, such as ZYX.
@@ -127,20 +133,28 @@ def read(
         solver=solver,
         known_range=known_range,
     )
-    source = Source(_file_at(Path(path)), options, progress)
-    chosen = _detect(source) if format.upper() == "AUTO" else _named(format, FORMATS)
-    try:
+    with opened(Path(path), options, progress) as source:
+        chosen = _detect(source) if format.upper() == "AUTO" else _named(format, FORMATS)
         reading = to_reading(source, chosen.name, chosen.parse(source))
-    except MemoryError:
-        raise source.error("there is not enough memory to read it") from None
     if progress:
         progress(1.0)
     return reading
 
 
+@contextmanager
+def opened(path: Path, options: Options, progress: Progress | None = None) -> Iterator[Source]:
+    """The file at `path`, or the one that stands for that folder or ZIP."""
+    with unpacked(path) as found:
+        source = Source(_file_at(found), options, progress)
+        try:
+            yield source
+        except MemoryError:
+            raise source.error("there is not enough memory to read it") from None
+
+
 def _file_at(path: Path) -> Path:
     inside = (path / name for entry in FORMATS.values() for name in entry.folder_files)
-    return next(filter(os.path.isfile, inside), path)
+    return next(filter(os.path.isfile, inside), None) or log_in(path) or path
 
 
 def write(
@@ -196,7 +210,6 @@ def _named(name: str, formats: dict[str, Format]) -> Format:
 
 
 def _detect(source: Source) -> Format:
-    refuse_gyroflow_log(source)
     for entry in FORMATS.values():
         with suppress(VersorError):
             if (entry.takes_columns or not source.options.columns) and entry.recognizes(source):

@@ -11,7 +11,7 @@ _SENSOR_UNIT = re.compile(
     r"(rad|deg|\xb0)(/s| s\^-1)|m(/s(\^?2|\xb2)| s\^-2)|\b[u\xb5\u03bc]t\b", re.IGNORECASE
 )
 _SENSOR_NAME = re.compile(r"(gyr|acc|mag)[a-z]*[ _.]?[xyz]\b|(g|gf|a)[xyz]$", re.IGNORECASE)
-_RAW = "this is a log of raw sensor readings, which Versor cannot turn into poses"
+_RAW = "this is a log of raw sensor readings, but the gyroscope is missing or lacks an axis"
 
 
 def refuse_sensor_log(source: Source, columns: Columns | None = None) -> None:
@@ -27,12 +27,6 @@ def refuse_sensor_log(source: Source, columns: Columns | None = None) -> None:
         names = [cell[:80] for cell in heading.cells[:200]]
         if sum(bool(_SENSOR_UNIT.search(name) or _SENSOR_NAME.match(name)) for name in names) >= 3:
             raise source.error(_RAW, heading.line)
-
-
-def refuse_gyroflow_log(source: Source) -> None:
-    """Its seven columns of counts would pass for a .chan file."""
-    if re.match(r"\W*(GYROFLOW|CAMERA) IMU LOG", source.head[:100], re.IGNORECASE):
-        raise source.error(_RAW, 1)
 
 
 def refusal(source: Source) -> VersorError:

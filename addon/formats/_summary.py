@@ -8,6 +8,7 @@ import numpy as np
 from ..core._arrays import Floats
 from ..core._sampling import gaps_in, usual_interval
 from ._files import FORMATS
+from ._imu_logs import LOGGERS
 from ._reading import Reading
 from ._source import printable
 
@@ -71,6 +72,8 @@ def _describe_gaps(reading: Reading) -> str:
 def _describe_rotation(reading: Reading) -> str:
     if reading.quaternion_order:
         return f"quaternion {reading.quaternion_order}"
+    if reading.format in (logger.name for logger in LOGGERS):
+        return reading.angle_unit and f"gyroscope, {reading.angle_unit.lower()}/s"
     return reading.angle_unit and f"{reading.euler_order or 'vector'}, {reading.angle_unit.lower()}"
 
 

@@ -1,0 +1,183 @@
+"""IMU logs as tracks: checking their sensors, fusing them, and mounting a camera on the result."""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ..core import quaternion
+from ..core._imu import Fusion, fuse
+from ..core._imu_checks import FASTEST_RATE, magnetometer_fault, rate_factor, with_gravity
+from ..core._sampling import usual_interval
+from ..core._strapdown import Series
+from ..core.conventions import Convention
+from ..core.errors import VersorError
+from ..core.track import Track
+from ._columns import named_columns
+from ._format import Format, Parsed
+from ._imu_columns import ACCELEROMETER, DOWNWARD, GYROSCOPE, LINEAR, MAGNETOMETER, Log, find_sensors, header
+from ._imu_logs import LOGGERS, Logger
+from ._options import MOUNTS, RADIANS_PER
+from ._phones import _upright
+from ._roles import ORIENTATIONS, PLACE, POSITION
+from ._source import Source
+
+_LEVEL_CAMERA = quaternion.from_axis_angle((1, 0, 0), math.pi / 2)
+_SLOWEST_RATE_HZ = 2
+
+
+def sensor_track(source: Source, format: str) -> Track:
+    """From the sensor's axes to east-north-up, even where the table holds poses too."""
+    for logger in LOGGERS:
+        recognized = logger.name == format
+        with suppress(VersorError):
+            recognized |= format == "auto" and _recognizes(logger, source)
+        if recognized:
+            break
+    return _fused(source, logger.read(source)).track
+
+
+def _recognizes(logger: Logger, source: Source) -> bool:
+    return (logger is LOGGERS[-1] or not source.options.columns) and logger.recognizes(source)
+
+
+def _is_raw_log(logger: Logger, source: Source) -> bool:
+    """A table that holds poses beside its readings is read for the poses."""
+    if not _recognizes(logger, source):
+        return False
+    if logger.name not in ("imu_table", "xio") or source.options.columns:
+        return True
+    columns = named_columns(source.table)
+    readings = {place for sensor in find_sensors(header(source)).values() for place in sensor.places}
+    roles = {role for role, place in columns.index.items() if place not in readings} if columns else set()
+    return not any(roles >= set(group) for group in (POSITION, PLACE, *ORIENTATIONS))
+
+
+def _accelerometer(source: Source, log: Log) -> Series | None:
+    sensors = log.sensors
+    kind = next((each for each in (ACCELEROMETER, LINEAR, DOWNWARD) if each in sensors), None)
+    if kind is None:
+        source.warnings.append("The accelerometer is missing, so nothing keeps the horizon level")
+        return None
+    found, warnings = with_gravity(sensors[kind], kind in log.stated)
+    if found is None and DOWNWARD in sensors:
+        times, values = sensors[kind]
+        found, warnings = with_gravity(
+            Series(times, values + sensors[DOWNWARD].at(times)), kind in log.stated
+        )
+    source.warnings += warnings
+    return found
+
+
+def _gyroscope(source: Source, log: Log, accelerometer: Series | None) -> tuple[Series, str]:
+    """In rad/s, and the angle unit that the file's numbers were taken to be in."""
+    (times, values), stated = log.sensors[GYROSCOPE], log.stated.get(GYROSCOPE)
+    unit = source.options.angle_unit
+    if unit != "AUTO":
+        values = values * RADIANS_PER[unit] / (stated or 1)
+    factor = None if accelerometer is None else rate_factor(Series(times, values), accelerometer)
+    if unit == "AUTO" and stated:
+        unit = next((name for name, scale in RADIANS_PER.items() if scale == stated), "")
+    elif unit == "AUTO":
+        degrees = abs(factor) < 0.13 if factor else np.quantile(np.abs(values), 0.999) > FASTEST_RATE / 2
+        unit = "DEG" if degrees else "RAD"
+        values, factor = values * RADIANS_PER[unit], factor and factor / RADIANS_PER[unit]
+        remarks = source.notes if factor else source.warnings
+        remarks.append(f"The header names no unit for the gyroscope; took {unit.lower()}/s")
+    peak = float(np.quantile(np.abs(values), 0.999))
+    if factor and not 0.2 < abs(factor) < 5:
+        cause = f"gravity turns {abs(factor):.2g} times as fast"
+        source.warnings.append(
+            f"The gyroscope's unit is implausible: {cause}. Set the angle unit or time unit"
+        )
+    elif peak > FASTEST_RATE and not factor:
+        cause = f"it reaches {math.degrees(peak):,.0f} deg/s"
+        source.warnings.append(f"The gyroscope's unit is implausible: {cause}. Set the angle unit")
+    elif factor and factor < 0:
+        source.warnings.append("The gyroscope turns against gravity, so its axes are not the accelerometer's")
+    return Series(times, values), unit
+
+
+def _magnetometer(source: Source, log: Log, gyroscope: Series) -> Series | None:
+    if not source.options.magnetometer:
+        return None
+    if MAGNETOMETER not in log.sensors:
+        source.warnings.append("The magnetometer is missing, so the heading is arbitrary and drifts slowly")
+        return None
+    if fault := magnetometer_fault(log.sensors[MAGNETOMETER], gyroscope, MAGNETOMETER in log.stated):
+        source.warnings.append(f"The magnetometer {fault}; left it out")
+        return None
+    return log.sensors[MAGNETOMETER]
+
+
+def _fused(source: Source, log: Log) -> Fusion:
+    step = usual_interval(log.times)
+    if not step:
+        raise source.error("one reading of the gyroscope makes no motion", source.table.first_line)
+    if not 1e-6 <= step <= 1 / _SLOWEST_RATE_HZ:
+        raise source.error(f"the readings are {step:,.3g} s apart, which is no IMU's rate; set the time unit")
+    accelerometer = _accelerometer(source, log)
+    gyroscope, log.angle_unit = _gyroscope(source, log, accelerometer)
+    magnetometer = None if accelerometer is None else _magnetometer(source, log, gyroscope)
+    try:
+        fusion = fuse(
+            log.times, gyroscope, accelerometer, magnetometer, position=source.options.strapdown_position
+        )
+    except VersorError as error:
+        raise source.error(str(error)[0].lower() + str(error)[1:]) from None
+    source.warnings += fusion.warnings
+    source.notes += fusion.notes
+    return fusion
+
+
+def _parse(logger: Logger, source: Source) -> Parsed:
+    options, log = source.options, logger.read(source)
+    fusion = _fused(source, log)
+    camera = options.chosen("camera_axes", MOUNTS.get(options.mount, logger.camera))
+    parsed = Parsed(
+        fusion.track,
+        Convention(camera=camera or "BLENDER"),
+        log.start_time + float(log.times[0]),
+        time_unit=log.time_unit,
+        angle_unit=log.angle_unit,
+    )
+    if fusion.level and not camera:
+        parsed = _upright(parsed, (0, 0, 1))
+    track = fusion.track
+    if options.zero_heading or not fusion.north:
+        track = _facing_ahead(track, parsed.convention, level=fusion.level)
+    if log.by_rate and options.rate:
+        # `read` applies the user's rate, to a track that has no times.
+        return replace(
+            parsed, track=replace(track, times=(log.times - log.times[0]) * options.rate, timed=False)
+        )
+    return replace(parsed, track=replace(track, times=log.times - log.times[0]))
+
+
+def _facing_ahead(track: Track, convention: Convention, *, level: bool) -> Track:
+    """Turned so that the camera starts by looking along +Y. A track that is not `level` starts level too."""
+    first = convention.to_blender(track.resample(track.times[0])).quaternions
+    assert first is not None
+    assert track.quaternions is not None
+    turn = quaternion.right_quotient(_LEVEL_CAMERA, first[0])
+    if level:
+        right, _, back = quaternion.to_matrix(first[0]).T
+        # A camera that looks up or down has only the edge of its picture to go by.
+        east, north = -back[:2] if abs(back[2]) < 0.9 else (-right[1], right[0])
+        turn = quaternion.from_axis_angle((0, 0, 1), math.atan2(east, north))
+    positions = None if track.positions is None else quaternion.rotate(turn, track.positions)
+    return replace(track, positions=positions, quaternions=quaternion.multiply(turn, track.quaternions))
+
+
+FORMATS = tuple(
+    Format(
+        each.name,
+        each.label,
+        partial(_is_raw_log, each),
+        partial(_parse, each),
+        takes_columns=each is LOGGERS[-1],
+    )
+    for each in LOGGERS
+)

@@ -1,0 +1,182 @@
+"""Logs that keep a file for each sensor, in a folder or a ZIP: phyphox and Sensor Logger."""
+
+import csv
+import os
+import re
+import shutil
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import numpy as np
+
+from ..core._strapdown import GRAVITY, Series
+from ..core.errors import VersorError
+from ._imu_columns import (
+    ACCELEROMETER,
+    DOWNWARD,
+    GYROSCOPE,
+    LINEAR,
+    Log,
+    Sensor,
+    find_sensors,
+    header,
+    read_log,
+    sensor_named,
+)
+from ._source import Source, printable, quote
+
+_MOST_FILES = 100
+_MOST_BYTES = 2 * 1024**3
+# Tables of readings shrink to about a third, and those of a sensor at rest to a twentieth.
+_MOST_SHRINKAGE = 200
+_SENSOR_WORD = re.compile(r"(gyr|giro|acc|acel|beschl|mag|grav|lin|total)[^\W\d_]*|with(out)? g|[\W_]")
+
+
+def is_phyphox(source: Source) -> bool:
+    names = header(source)
+    return 4 <= len(names) <= 5 and names[0] == "Time (s)" and len(find_sensors(names)) == 1
+
+
+def is_sensor_logger(source: Source) -> bool:
+    return sorted(header(source)) == ["seconds_elapsed", "time", "x", "y", "z"]
+
+
+def _sensors(source: Source) -> dict[str, Sensor]:
+    named, logger = sensor_named(source.path.stem), is_sensor_logger(source)
+    if logger and named == ACCELEROMETER and "total" not in source.path.stem.lower():
+        named = LINEAR
+    found = find_sensors(header(source), named)
+    if logger:
+        units = {GYROSCOPE: "rad/s", "magnetometer": "ut"}
+        return {kind: Sensor(each.places, units.get(kind, "m/s2"), "") for kind, each in found.items()}
+    return found
+
+
+def _tables(folder: Path) -> list[Path]:
+    with suppress(OSError):
+        return sorted(path for path in folder.iterdir() if path.suffix.lower() == ".csv")
+    return []
+
+
+def _companions(source: Source) -> Iterator[Source]:
+    """The app's other files of this recording: those whose names differ only by the sensor."""
+
+    def recording(path: Path) -> str:
+        return _SENSOR_WORD.sub("", path.stem.lower())
+
+    same_app = is_sensor_logger if is_sensor_logger(source) else is_phyphox
+    # phyphox names its files in the user's language, and writes this folder beside them.
+    exported = os.path.isdir(source.path.parent / "meta")  # noqa: PTH112 (it never raises)
+    for path in _tables(source.path.parent):
+        if path.name != source.path.name and (exported or recording(path) == recording(source.path)):
+            try:
+                if same_app(other := source.beside(path.name)):
+                    yield other
+            except VersorError as error:
+                source.warnings.append(f"Left out {error}")
+
+
+def read_folder(source: Source) -> Log:
+    """The sensors of this file and its companions, on the gyroscope's clock."""
+    logs: dict[str, Log] = {}
+    for file in (source, *_companions(source)):
+        if sensors := {kind: each for kind, each in _sensors(file).items() if kind not in logs}:
+            log = read_log(file, header(file), sensors)
+            logs |= dict.fromkeys(log.sensors, log)
+    if GYROSCOPE not in logs:
+        advice = "; record Gyroscope.csv too, or use Orientation.csv" if is_sensor_logger(source) else ""
+        raise source.error(f"the gyroscope is missing, both in this file and beside it{advice}")
+    whole = logs[GYROSCOPE]
+    for kind, log in logs.items():
+        times, values = log.sensors[kind]
+        whole.sensors[kind] = Series(times + (log.start_time - whole.start_time), values)
+        whole.stated |= log.stated
+    if is_sensor_logger(source) and _is_reversed(source, whole):
+        reverse_acceleration(source, whole)
+    return whole
+
+
+def reverse_acceleration(source: Source, log: Log) -> None:
+    for kind in {ACCELEROMETER, LINEAR, DOWNWARD} & set(log.sensors):
+        log.sensors[kind] = Series(log.sensors[kind].times, -log.sensors[kind].values)
+    source.notes.append("Reversed the sign of the acceleration, as iOS logs it")
+
+
+def _is_reversed(source: Source, log: Log) -> bool:
+    with suppress(VersorError, csv.Error):
+        facts = next(csv.DictReader(source.beside("Metadata.csv").head.lower().splitlines()), {})
+        if facts.get("platform"):
+            return facts["platform"] == "ios" and facts.get("standardisation") != "true"
+    # Only Android writes TotalAcceleration.csv, and few people film with the phone face down or on its head.
+    if ACCELEROMETER in log.sensors or DOWNWARD not in log.sensors:
+        return False
+    source.warnings.append("Metadata.csv is missing, so the sign of gravity is a guess: iOS reverses it")
+    return bool(np.mean(log.sensors[DOWNWARD].values[:, 1:].sum(axis=1)) < -GRAVITY / 2)
+
+
+def log_in(folder: Path) -> Path | None:
+    """The folder's gyroscope file, or else any sensor's, whose reader will say what is missing."""
+    found: dict[Path, bool] = {}
+    for path in _tables(folder)[:_MOST_FILES]:
+        with suppress(VersorError):
+            source = Source(path)
+            if sensors := _sensors(source):
+                found[path] = GYROSCOPE in sensors
+    if sum(found.values()) > 1:
+        raise VersorError(f"{printable(folder.name)}: there are several gyroscope logs in it; choose one")
+    return max(found, key=found.__getitem__, default=None)
+
+
+@contextmanager
+def unpacked(path: Path) -> Iterator[Path]:
+    """The path itself, or for a ZIP the log within, unpacked for as long as it is needed."""
+    if path.suffix.lower() != ".zip" or not os.path.isfile(path):  # noqa: PTH113 (it never raises)
+        yield path
+        return
+    with tempfile.TemporaryDirectory(prefix="versor-") as temporary:
+        folder = Path(temporary) / "the ZIP"
+        try:
+            _unpack(path, folder)
+            if (log := log_in(folder)) is None:
+                raise VersorError("this ZIP holds no sensor log; unpack it and choose a file")
+            yield log
+        except VersorError as error:
+            raise VersorError(f"{printable(path.name)}: {error}") from None
+
+
+def _unpack(path: Path, folder: Path) -> None:
+    try:
+        (folder / "meta").mkdir(parents=True)
+        with zipfile.ZipFile(path) as archive:
+            for name, member in _members(archive, path.stat().st_size).items():
+                with archive.open(member) as packed, (folder / name).open("xb") as file:
+                    shutil.copyfileobj(packed, file)
+    except (zipfile.BadZipFile, zlib.error, EOFError, ValueError, NotImplementedError):
+        raise VersorError("the ZIP is damaged") from None
+    except OSError as error:
+        raise VersorError(f"cannot unpack it: {error.strerror}") from None
+
+
+def _members(archive: zipfile.ZipFile, size: int) -> dict[str, zipfile.ZipInfo]:
+    """The tables, by the bare names to unpack them under. `zipfile` stops at the size that each states."""
+    members: dict[str, zipfile.ZipInfo] = {}
+    for member in archive.infolist():
+        *folders, name = parts = member.filename.replace("\\", "/").split("/")
+        if ".." in parts or not parts[0] or ":" in name + parts[0][:2] or not member.filename.isprintable():
+            raise VersorError(f"the ZIP holds an unsafe name, {quote(member.filename)}")
+        if not name.lower().endswith(".csv") or name.startswith(".") or "meta" in folders:
+            continue
+        if member.flag_bits & 1 or member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            raise VersorError(f"{quote(name)} is encrypted or unusually compressed; unpack the ZIP first")
+        if members.setdefault(name, member) is not member:
+            raise VersorError(f"the ZIP holds {quote(name)} twice; unpack it and choose a recording")
+    total = sum(member.file_size for member in members.values())
+    if len(members) > _MOST_FILES or total > min(_MOST_BYTES, _MOST_SHRINKAGE * size):
+        raise VersorError(
+            f"{len(members):,} tables of {total >> 20:,} MB are too much for a ZIP of this size"
+        )
+    return members
