@@ -136,7 +136,7 @@ def wiring_faults(signal: ArrayLike, expected: ArrayLike | None = None) -> list[
     for i, j in combinations(range(3), 2):
         faults[f"{'XYZ'[i]} and {'XYZ'[j]} coils are swapped"] = _EYE - _outer(_EYE[i] - _EYE[j])
     misfits = {
-        f"the {side}'s {name}": np.linalg.norm(undo @ sides[side] / _gain(matrix) - coils)
+        f"the {side}'s {name}": float(np.linalg.norm(undo @ sides[side] / _gain(matrix) - coils))
         for side, coils in (("sensor", wanted), ("source", wanted.T))
         for name, undo in faults.items()
     }

@@ -11,7 +11,7 @@ from ..core._arrays import Floats
 from ..core._figures import AXIS_COLORS
 from . import _keys
 from ._rig import Builder, Rig
-from ._shapes import Solid, hoop, lathe, solids, tubes
+from ._shapes import Color, Solid, hoop, lathe, solids, tubes
 
 KIND, VERSION = "magnetic_tracker", 1
 # Rigs store the names.
@@ -32,6 +32,11 @@ def find(context: Context) -> Rig | None:
 
 def _paint(builder: Builder, index: int) -> Material:
     return builder.material(f"Coil {'XYZ'[index]}", AXIS_COLORS[index], roughness=0.3)
+
+
+def _paler(color: Color) -> Color:
+    red, green, blue = (0.3 + 0.7 * part for part in color)
+    return red, green, blue
 
 
 def _coils(builder: Builder) -> list[tuple[Solid, Material]]:
@@ -62,18 +67,21 @@ def _field_lines(axis: Floats, count: int, shells: tuple[float, ...]) -> list[Fl
 
 
 def build(rig: Rig, size: float, coil: str, lines: int) -> None:
-    """Give the parts their shapes. The sensor keeps its motion."""
+    """Give the parts their shapes. The sensor keeps its motion, and a new one gets some."""
     rig.check_changeable(VERSION)
+    is_new = "sensor" not in rig.parts()
     with rig.rebuilding() as builder:
         builder.reshape(rig.root, solids("Magnetic Source", _coils(builder), size * _SOURCE_RADIUS))
-        builder.part("sensor", "Magnetic Sensor", _sensor(builder, size))
+        sensor = builder.part("sensor", "Magnetic Sensor", _sensor(builder, size))
         for name, axis, color in zip("XYZ", _AXES, AXIS_COLORS, strict=True):
             if coil in (name, "ALL"):
-                glow = builder.material(f"Field {name}", color, glow=0.8)
+                glow = builder.material(f"Field {name}", _paler(color), glow=0.6)
                 # Three whole fields would hide the source.
                 loops = _field_lines(axis, lines, _SHELLS[-1:] if coil == "ALL" else _SHELLS)
-                curve = tubes(f"Field {name}", [size * loop for loop in loops], 0.0035 * size, glow)
+                curve = tubes(f"Field {name}", [size * loop for loop in loops], 0.004 * size, glow)
                 builder.part(f"field_{name.lower()}", f"Field {name}", curve)
+    if is_new:
+        _key_tour(bpy.context.scene, sensor, size)
     rig.settings.update({"size": size, "coil": coil, "lines": lines})
 
 
@@ -98,5 +106,4 @@ def add(context: Context, size: float, coil: str, lines: int) -> Rig:
     rig = Rig.create(context.scene, "Magnetic Source", KIND, VERSION, bpy.data.meshes.new("Magnetic Source"))
     rig.root.location = context.scene.cursor.location
     build(rig, size, coil, lines)
-    _key_tour(context.scene, rig.parts()["sensor"], size)
     return rig

@@ -62,7 +62,7 @@ def simulate(context: Context, body: Body, path: str, frames: Floats, noise: flo
 def last_solved(context: Context) -> Object | None:
     """The active object if a log was solved onto it, or else the empty that solving added."""
     active = context.active_object
-    return active if active and REPORT in active else _own_empty(context)
+    return active if active and active.get(REPORT) else _own_empty(context)
 
 
 def _own_empty(context: Context) -> Object | None:

@@ -11,6 +11,7 @@ from . import (
     _homogeneous,
     _lab,
     _live,
+    _magnetic,
     _match,
     _menu,
     _overlay,
@@ -39,6 +40,7 @@ _PARTS = (
     _binocular,
     _homogeneous,
     _lab,
+    _magnetic,
     _menu,
 )
 

@@ -9,6 +9,7 @@ from . import (
     _gimbal,
     _homogeneous,
     _live,
+    _magnetic,
     _match,
     _perspective,
     _refine,
@@ -36,6 +37,7 @@ class VERSOR_MT_tools(Menu):
         _match.draw_menu(self.layout)
         _binocular.draw_menu(self.layout)
         _homogeneous.draw_menu(self.layout)
+        _magnetic.draw_menu(self.layout)
 
 
 CLASSES = (VERSOR_MT_tools,)

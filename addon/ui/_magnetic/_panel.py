@@ -38,9 +38,9 @@ class VERSOR_PT_magnetic(SidebarPanel):
         layout.operator("versor.magnetic_solve", text="Solve Signals", icon="IMPORT")
         if item := last_solved(context):
             report, box = item[REPORT], layout.box()
-            box.label(text=f"{item.name}: rms, worst", translate=False)
+            box.label(text=f"{item.name}: rms / worst", translate=False)
             shown = [(label, *report[name], unit) for name, label, unit in _FIGURES if name in report]
-            facts(box, [(label, f"{rms:.2f}, {worst:.2f}{unit}") for label, rms, worst, unit in shown], 0.35)
+            facts(box, [(label, f"{rms:.2f} / {worst:.2f}{unit}") for label, rms, worst, unit in shown], 0.35)
 
 
 def _draw_rig(layout: UILayout, context: Context, rig: Rig) -> None:
@@ -71,7 +71,7 @@ def draw_menu(layout: UILayout) -> None:
     layout.operator("versor.add_magnetic_tracker")
     layout.operator("versor.magnetic_rebuild")
     layout.operator("versor.magnetic_remove")
-    layout.operator("versor.magnetic_simulate")
+    layout.operator("versor.magnetic_simulate", text="Simulate Magnetic Signals...")
     layout.operator("versor.magnetic_solve")
 
 

@@ -57,7 +57,7 @@ class SignalTool(FormTool):
 
 class VERSOR_OT_magnetic_simulate(FrameRange, SignalTool):
     bl_idname = "versor.magnetic_simulate"
-    bl_label = "Simulate Magnetic Signals"
+    bl_label = "Simulate Signals"
     bl_description = "Write what a sensor on a moving object would read from the source, a row a frame"
     bl_options = set()
     fields = ("sensor", "noise")
@@ -92,7 +92,7 @@ class VERSOR_OT_magnetic_simulate(FrameRange, SignalTool):
         if self.sensor:
             return find_body(context.scene, self.sensor)
         body = active_body(context)
-        if body and not is_part(body.owner) and _magnetic_signals.REPORT not in body.owner:
+        if body and not is_part(body.owner) and not body.owner.get(_magnetic_signals.REPORT):
             return body
         if (rig := _magnetic_rig.find(context)) and (sensor := rig.parts().get("sensor")):
             return Body(sensor)
