@@ -155,6 +155,8 @@ def _unpack(path: Path, folder: Path) -> None:
             for name, member in _members(archive, path.stat().st_size).items():
                 with archive.open(member) as packed, (folder / name).open("xb") as file:
                     shutil.copyfileobj(packed, file)
+    except VersorError:
+        raise
     except (zipfile.BadZipFile, zlib.error, EOFError, ValueError, NotImplementedError):
         raise VersorError("the ZIP is damaged") from None
     except OSError as error:

@@ -5,7 +5,7 @@ import sys
 import numpy as np
 import pytest
 
-from support import magnetic, samples, takes, vendor_samples
+from support import imu, magnetic, samples, takes, vendor_samples
 from support.processes import run_python
 from support.samples import save, text_of, wander
 from versor import VersorError, formats
@@ -13,7 +13,7 @@ from versor.formats import _table
 from versor.formats._files import FORMATS
 from versor.formats._summary import summarize
 
-SAMPLES = samples.SAMPLES | vendor_samples.SAMPLES | takes.SAMPLES | magnetic.SAMPLES
+SAMPLES = samples.SAMPLES | vendor_samples.SAMPLES | takes.SAMPLES | magnetic.SAMPLES | imu.SAMPLES
 PIECES = [b"", b"nan", b"e308", b"9" * 400, b"\xff", *(bytes([byte]) for byte in b'\n,;:\t "#-\x000<[{')]
 UNDER_A_CAP = """
 import resource, sys

@@ -23,10 +23,6 @@ READ = [
 ]
 # Why each kind of file that holds no poses is refused.
 REFUSED = {
-    **dict.fromkeys(
-        ["euroc_imu", "broad_csv", "gcsv", "phyphox", "physics_toolbox", "sensor_logger", "xio"],
-        "raw sensor readings",
-    ),
     "fspy_project": "Import fSpy",
     "fspy_json": "Import fSpy",
     "kitti_times": "give this as the times file",
@@ -45,6 +41,9 @@ def assert_figures(found, expected, name):
 def test_every_file_gives_the_expected_figures_or_a_true_reason(data, capsys):
     files, checked = json.loads((data / "expected.json").read_text())["files"], 0
     for name, expected in files.items():
+        if "samples" in expected and expected["format"] not in REFUSED:
+            # test_imu_real_files.py has these.
+            continue
         if expected["format"] in ("colmap_cameras", "colmap_points"):
             # Each stands for its whole model.
             expected = files[name.rpartition("/")[0] + "/images.txt"]
