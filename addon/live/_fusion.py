@@ -64,7 +64,7 @@ class Fuser:
 
     def __init__(self, mount: Quaternion, start: Quaternion = LEVEL) -> None:
         try:
-            from vqf import VQF  # noqa: PLC0415
+            from vqf import VQF
         except ImportError:
             raise VersorError("Fusing raw sensors needs the vqf package, which is missing") from None
         self.seconds = 0.0

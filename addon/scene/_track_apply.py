@@ -15,11 +15,12 @@ from ..core.errors import VersorError
 from ..core.track import Track
 from ..formats import Reading
 from ..formats._summary import summarize
-from . import _actions, _stored, _track_camera, _track_files, _track_keys, _track_refine
+from . import _actions, _stored, _track_camera, _track_files, _track_keys, _track_refine, _track_shake
 from ._body import Body
 from ._takes_live import released
 from ._timeline import first_whole_frame, frame_rate, last_whole_frame, on_frames, units_per_metre
 from ._track_origin import Origin
+from ._track_sensors import kind_of
 from ._track_settings import assign, values_of
 from ._track_source import breaks_in, start_frame, track_from
 
@@ -54,11 +55,12 @@ def prepare(context: Context, item: Object, reading: Reading) -> Prepared:
         # The timecode goes through trimming and retiming, so it can tell where each pose came from.
         source = replace(source, timecode=source.times)
     track, gaps, more = _track_refine.refine(context, item, source, breaks_in(source, reading))
-    drawn = _drawn_path(context, track, gaps)
-    if track.quaternions is None and _may_aim(item):
+    if track.quaternions is None and record.motion != "SHAKE" and _may_aim(item):
         on_earth = reading.geo_origin is not None
         track = look_ahead(track, least_move=_GPS_METRES * on_earth, level=on_earth)
         warnings.append("The file has no orientations, so the camera looks along its path")
+    track = _track_shake.part_for(item, track)
+    drawn = _drawn_path(context, track, gaps)
     frames = start_frame(item, reading) + track.times * rate
     track, merged = on_frames(track, frames, record.keys == "SAMPLES", numbered=not reading.track.timed)
     custom = {}
@@ -150,7 +152,7 @@ def commit(
     record.stamp, record.applied = _track_files.stamp(path), json.dumps(current_settings(context, item))
     record.first_frame, record.last_frame = written.first, written.last
     record.keyed_paths, record.digest = " ".join(written.paths), written.digest
-    record.drawn_path = prepared.drawn_path
+    record.drawn_path, record.internal_sensor_kind = prepared.drawn_path, kind_of(reading)
     assign(record, {"suggested_times_file": reading.suggested_times_file})
     remarks = [("WARNING", text) for text in warnings] + [("NOTE", text) for text in prepared.notes]
     _fill(record.summary, summarize(reading))
@@ -239,6 +241,7 @@ def _reapply(context: Context, item: Object, replace_edits: bool) -> list[str]:
     prepared = prepare(context, item, reading)
     warnings = commit(context, prepared, earlier, first=False)
     # A range that the user has chosen stays.
-    if (scene.frame_start, scene.frame_end) == frame_range(earlier.first, earlier.last):
+    follows = (scene.frame_start, scene.frame_end) == frame_range(earlier.first, earlier.last)
+    if follows and not _track_shake.is_layer(item):
         scene.frame_start, scene.frame_end = frame_range(*prepared.track.times[[0, -1]])
     return warnings

@@ -1,7 +1,6 @@
 """Finding and reading the file that a track's settings name, without reading it twice."""
 
 import json
-import os
 import tempfile
 import time
 from contextlib import suppress
@@ -21,6 +20,7 @@ from ..formats._source import Source
 from ..live._adjust import Adjustments
 from ..live._take import SUFFIX
 from . import _stored
+from ._track_sensors import read_options
 from ._track_settings import Values
 
 _KEPT_READINGS = 8
@@ -90,7 +90,7 @@ def _options(path: str, settings: Any, item: Object | None) -> dict[str, Any]:
     # The times move with their track's file.
     if item and times and not stamp(times) and stamp(beside := str(Path(path).parent / Path(times).name)):
         times = beside
-    return options | {"rate": rate, "times_file": times}
+    return options | read_options(settings) | {"rate": rate, "times_file": times}
 
 
 def _key(path: str, options: dict[str, Any]) -> tuple[str, ...]:
@@ -168,8 +168,16 @@ def glance(settings: Any) -> Glance:
     return _glances[key]
 
 
+def _size(path: Path) -> int:
+    """Of a file, or of the tables in a folder."""
+    try:
+        return sum(each.stat().st_size for each in (path.glob("*.csv") if path.is_dir() else [path]))
+    except (OSError, ValueError):
+        return 0
+
+
 def _glance(path: str, options: dict[str, Any]) -> Glance:
-    size = os.path.getsize(path) if os.path.isfile(path) else 0  # noqa: PTH113, PTH202
+    size = _size(Path(path))
     try:
         if size <= _QUICK_BYTES:
             return Glance(formats.read(path, **options))

@@ -8,8 +8,9 @@ from typing import Any
 import bpy
 from bpy.types import Context, Object
 
+from ..core.errors import VersorError
 from ..formats import Reading
-from . import _stored, _track_camera, _track_keys, _track_refine
+from . import _stored, _track_camera, _track_keys, _track_refine, _track_shake
 from ._body import Body
 from ._track_apply import Prepared, commit, frame_range, link_object, prepare, written_keys
 from ._track_files import absolute
@@ -35,6 +36,10 @@ def import_reading(
     scene, filepath = context.scene, settings["filepath"]
     if not filepath.startswith("//"):
         settings = settings | {"filepath": absolute(filepath)}
+    if settings.get("motion") == "SHAKE":
+        if others:
+            raise VersorError("Shake comes from one body; import the others by themselves")
+        return _import_shake(context, reading, target or scene.camera, settings)
     same_file = target is not None and _stored.track_record(target).filepath == settings["filepath"]
     inherits = has_source(target) and not same_file
     clock = min(each.start_time for each in (reading, *others))
@@ -63,6 +68,35 @@ def import_reading(
         warnings += [f"{plan.item.name}: {text}" for text in commit(context, plan, None, first=True)]
     ends = [frame for plan in (main, *plans) for frame in plan.track.times[[0, -1]]]
     scene.frame_start, scene.frame_end = frame_range(min(ends), max(ends))
+    return item, warnings
+
+
+def _import_shake(
+    context: Context, reading: Reading, item: Object | None, settings: Values
+) -> tuple[Object, list[str]]:
+    """Leave the object's keys and the scene's range alone. The same file again replaces its earlier shake."""
+    if item is None:
+        raise VersorError("Shake needs a camera to lie on; select one first")
+    Body(item).check_editable()
+    layers = (
+        [item]
+        if _track_shake.is_layer(item)
+        else [
+            each.target
+            for each in _track_shake.layers_of(item)
+            if _stored.track_record(each.target).filepath == settings["filepath"]
+        ]
+    )
+    settings = {name: value for name, value in settings.items() if name not in _CAMERA_ONLY}
+    with ExitStack() as undo:
+        layer = layers[0] if layers else _add(context, undo, f"{item.name} Shake", None)
+        plan = _prepare(context, undo, layer, reading, settings, reading.start_time)
+        undo.pop_all()
+    warnings = commit(context, plan, written_keys(layer) if layers else None, first=True)
+    if not layers:
+        _track_shake.attach(item, layer)
+    if (last := plan.track.times[-1]) < context.scene.frame_end:
+        warnings.append(f"The shake ends on frame {last:.0f}, before the scene does")
     return item, warnings
 
 

@@ -17,6 +17,7 @@ from bpy.props import (
 from ..core.conventions import CAMERA_AXES, WORLD_AXES
 from ..formats._files import FORMATS
 from ..formats._options import CHOICES
+from ._track_sensors import SensorSettings
 
 _Item = tuple[str, str, str]
 _AXES_LABELS = {"OPENGL": "OpenGL", "OPENCV": "OpenCV", "EUROC": "EuRoC"}
@@ -68,7 +69,7 @@ def _path(name: str, description: str) -> Any:
     return StringProperty(name=name, description=description, subtype="FILE_PATH", options=PATH_OPTIONS)
 
 
-class TrackSettings:
+class TrackSettings(SensorSettings):
     filepath: _path("File", "The tracker file")
     format: _choice(
         "Format",
@@ -109,6 +110,42 @@ class TrackSettings:
     )
     times_file: _path("Times", "A file of one time a pose, for a file without times")
     body: StringProperty(name="Body", description="Which of the file's rigid bodies to follow", options=_ONCE)
+
+    motion: EnumProperty(
+        name="Use",
+        description="What the object takes from the track",
+        items=[
+            ("ALL", "Whole Track", "All that the file holds", 0),
+            ("ROTATION", "Rotation Only", "Turn the object, and leave its location and lens alone", 1),
+            (
+                "SHAKE",
+                "Shake",
+                "Lay the quick turns on top of the object's own move, which stays editable",
+                2,
+            ),
+        ],
+        options=_ONCE,
+    )
+    shake_strength: FloatProperty(
+        name="Strength",
+        description="How strong the shake is: 1 as recorded, 2 twice as much",
+        default=1,
+        min=0,
+        max=100,
+        soft_max=3,
+        options=_ONCE,
+    )
+    shake_period: FloatProperty(
+        name="Period",
+        description="Wobbles quicker than this count as shake. A longer period adds slow sway",
+        default=1,
+        min=0.01,
+        max=1000,
+        soft_max=5,
+        subtype="TIME_ABSOLUTE",
+        unit="TIME_ABSOLUTE",
+        options=_ONCE,
+    )
 
     frame_start: IntProperty(
         name="Start Frame", description="The frame of the first pose", default=1, options=set()
@@ -178,10 +215,13 @@ class TrackSettings:
     # Only a recorded take sets these: the bone that it moves, and as JSON how its packets are read.
     internal_bone: StringProperty(options=_ONCE | {"HIDDEN"})
     internal_corrections: StringProperty(options=_ONCE | {"HIDDEN"})
+    # IMU or MAGNETIC, once a log of raw sensors has been applied.
+    internal_sensor_kind: StringProperty(options=_ONCE | {"HIDDEN"})
 
 
 TAKE_NAMES = ("internal_bone", "internal_corrections")
-NAMES = tuple(name for name in TrackSettings.__annotations__ if name not in TAKE_NAMES)
+_DECLARED = (*TrackSettings.__annotations__, *SensorSettings.__annotations__)
+NAMES = tuple(name for name in _DECLARED if not name.startswith("internal_"))
 Values = dict[str, Any]
 
 

@@ -3,19 +3,21 @@
 import bpy
 from bpy.types import Context, Menu, UILayout
 
-from . import _export, _operators, _panel, _presets
+from . import _export, _operators, _panel, _presets, _shake
 
-CLASSES = (*_operators.CLASSES, *_export.CLASSES, *_presets.CLASSES, *_panel.CLASSES)
+CLASSES = (*_operators.CLASSES, *_export.CLASSES, *_presets.CLASSES, *_panel.CLASSES, *_shake.CLASSES)
 
 
 def draw_menu(layout: UILayout) -> None:
     layout.separator()
-    for name in ("apply_track", "save_track_preset", "remove_track_preset"):
+    for name in ("apply_track", "remove_shake", "save_track_preset", "remove_track_preset"):
         layout.operator(f"versor.{name}")
 
 
 def _draw_import_entry(menu: Menu, _context: Context) -> None:
-    menu.layout.operator("versor.import_track", text="Camera Track (.csv, .txt, .chan, .json, .srt, .gpx)")
+    menu.layout.operator(
+        "versor.import_track", text="Camera Track (.csv, .txt, .chan, .json, .srt, .gpx, .gcsv, .zip)"
+    )
 
 
 def _draw_export_entry(menu: Menu, _context: Context) -> None:

@@ -8,6 +8,7 @@ from bpy.types import Context, UILayout
 from ...formats import Reading
 from ...formats._summary import summarize
 from ...scene._track_files import Glance, glance
+from ...scene._track_sensors import kind_of, kind_set_in
 from .._widgets import facts, paragraph, split_layout
 from . import _shared
 
@@ -16,8 +17,11 @@ _MOST_REMARKS = 4
 
 
 def look_at(settings: Any) -> Glance | None:
-    """None while the file browser has no file chosen."""
-    return glance(settings) if settings.filepath and settings.filepath[-1] not in "/\\" else None
+    """None while the file browser has no file chosen, unless its folder is itself a log."""
+    if not settings.filepath:
+        return None
+    found = glance(settings)
+    return found if found.reading or settings.filepath[-1] not in "/\\" else None
 
 
 def draw(layout: UILayout, context: Context, settings: Any) -> None:
@@ -26,9 +30,14 @@ def draw(layout: UILayout, context: Context, settings: Any) -> None:
     _draw_findings(layout.box().column(), context, found)
     split_layout(layout)
     layout.prop(settings, "preset", icon="PRESET")
-    layout.prop(settings, "new_camera")
+    layout.prop(settings, "motion")
+    is_shake = settings.motion == "SHAKE"
+    if is_shake:
+        _shared.draw_shake(layout, settings)
+    else:
+        layout.prop(settings, "new_camera")
     row = layout.row()
-    row.enabled = not settings.new_camera
+    row.enabled = is_shake or not settings.new_camera
     row.prop_search(settings, "target", context.scene, "objects")
     if reading and len(reading.bodies) > 1:
         layout.prop_search(settings, "body", settings, "internal_choices")
@@ -37,24 +46,28 @@ def draw(layout: UILayout, context: Context, settings: Any) -> None:
             if body.name != reading.body:
                 column.prop(body, "use", text=body.name, translate=False)
 
-    def section(title: str) -> UILayout | None:
-        header, body = layout.panel(f"versor_import_{title.split()[0].lower()}", default_closed=True)
+    def section(title: str, closed: bool = True) -> UILayout | None:
+        header, body = layout.panel(f"versor_import_{title.split()[0].lower()}", default_closed=closed)
         header.label(text=title)
         return body
 
+    kind = kind_of(reading) if reading else kind_set_in(settings)
+    body = section(_shared.SENSOR_TITLES[kind], closed=False) if kind else None
+    if body and _shared.draw_sensors(body, settings, kind):
+        _say(body, context, _shared.DRIFT, "ERROR")
     if body := section("Timing"):
         _shared.draw_timing(body, settings)
     if body := section("Axes and Units"):
         _shared.draw_axes(body, settings)
     if body := section("Format and Columns"):
         _shared.draw_columns(body, settings, reading.columns if reading else "")
-    if body := section("Footage and Points"):
+    if not is_shake and (body := section("Footage and Points")):
         _shared.draw_footage(body, settings)
 
 
 def _draw_findings(box: UILayout, context: Context, found: Glance | None) -> None:
     if found is None:
-        _say(box, context, "Choose a file to see what it holds", "INFO")
+        _say(box, context, "Choose a file, or open a log's folder, to see what it holds", "INFO")
     elif found.problem:
         _say(box, context, found.problem, "ERROR")
     elif found.reading is None:

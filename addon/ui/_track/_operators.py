@@ -33,6 +33,8 @@ SUFFIXES = (
     ".traj",
     ".log",
     ".dat",
+    ".gcsv",
+    ".zip",
 )
 
 
@@ -49,7 +51,9 @@ class VersorBodyChoice(PropertyGroup):
 class VERSOR_OT_import_track(TrackSettings, Tool):
     bl_idname = "versor.import_track"
     bl_label = "Import Track"
-    bl_description = "Drive the selected camera or empty, or else a new camera, from a tracker file"
+    bl_description = (
+        "Drive the selected camera or empty, or else a new camera, from a tracker file or sensor log"
+    )
 
     filter_glob: StringProperty(default=";".join(f"*{suffix}" for suffix in SUFFIXES), options={"HIDDEN"})
     target: StringProperty(
@@ -126,7 +130,8 @@ class VERSOR_OT_import_track(TrackSettings, Tool):
             raise VersorError("Choose a tracker file")
         if self.preset:
             _presets.fill(self.properties, self.preset, keep_given=True)
-        target = None if self.new_camera else self._target(context)
+        is_shake = self.motion == "SHAKE"
+        target = None if self.new_camera and not is_shake else self._target(context)
         path = _track_files.absolute(self.filepath)
         if not self.options.is_repeat:
             _track_files.forget(path)
@@ -135,7 +140,8 @@ class VERSOR_OT_import_track(TrackSettings, Tool):
             context, reading, target, values_of(self.properties), self._others(path, reading)
         )
         found = f"{len(reading.track):,} {FORMATS[reading.format].label} poses"
-        self.report({"INFO"}, ". ".join([f"'{item.name}' follows {found}", *reading.notes]))
+        verb = "shakes with" if is_shake else "follows"
+        self.report({"INFO"}, ". ".join([f"'{item.name}' {verb} {found}", *reading.notes]))
         return warnings
 
     def _others(self, path: str, reading: Reading) -> list[Reading]:

@@ -7,6 +7,8 @@ from bpy.types import Context, Object, UILayout
 
 from ...scene import _stored, _track_files
 from ...scene._track_apply import current_settings
+from ...scene._track_sensors import IMU, MAGNETIC
+from ...scene._track_shake import is_layer
 from ...scene._track_source import has_source
 from .._widgets import SidebarPanel, facts, paragraph, split_layout
 from . import _shared
@@ -26,11 +28,17 @@ def _news(context: Context, item: Object) -> tuple[str, bool]:
     return "The file has changed" * (stamp != record.stamp), False
 
 
-def _draw_apply(layout: UILayout, context: Context, item: Object) -> None:
+def draw_apply(layout: UILayout, context: Context, item: Object) -> None:
     text, fault = _news(context, item)
     if text:
         paragraph(layout, context, text, "ERROR" if fault else "INFO", alert=fault)
     layout.operator("versor.apply_track", text="Apply", icon="FILE_REFRESH", depress=bool(text) and not fault)
+
+
+def draw_warnings(layout: UILayout, context: Context, record: Any) -> None:
+    for line in record.remarks:
+        if line.name == "WARNING":
+            paragraph(layout, context, line.text, "ERROR")
 
 
 class VERSOR_PT_track(SidebarPanel):
@@ -49,17 +57,15 @@ class VERSOR_PT_track(SidebarPanel):
             )
             return
         record, box = _stored.track_record(item), layout.box()
-        box.label(text=bpy.path.basename(record.filepath), icon="FILE", translate=False)
+        box.label(text=_shared.file_name(record), icon="FILE", translate=False)
         facts(box, ((line.name, line.text) for line in record.summary if line.name in _HEADLINES))
-        for line in record.remarks:
-            if line.name == "WARNING":
-                paragraph(box, context, line.text, "ERROR")
+        draw_warnings(box, context, record)
         if (times := record.suggested_times_file) and not record.times_file:
             text = f"Use {bpy.path.basename(times)}"
             box.operator(
                 "versor.apply_track", text=text, icon="TIME", translate=False
             ).internal_times_file = times
-        _draw_apply(layout, context, item)
+        draw_apply(layout, context, item)
 
 
 class _Settings(SidebarPanel):
@@ -95,12 +101,47 @@ class VERSOR_PT_track_file(_Settings):
 
     def draw_settings(self, layout: UILayout, record: Any) -> None:
         layout.prop(record, "filepath", text="")
+        if is_layer(record.id_data):
+            _shared.draw_shake(layout, record)
+        else:
+            # Shake needs an object of its own, which only an import makes.
+            row = layout.row(align=True)
+            row.use_property_split = False
+            row.prop_enum(record, "motion", "ALL")
+            row.prop_enum(record, "motion", "ROTATION")
         if len(record.bodies) > 1 or record.body:
             layout.prop_search(record, "body", record, "bodies")
         _shared.draw_columns(layout, record)
         row = layout.row(align=True)
         row.operator("versor.save_track_preset", text="Save Preset...", icon="PRESET_NEW")
         row.operator("versor.remove_track_preset", text="", icon="TRASH")
+
+
+class _Sensors(_Settings):
+    bl_order = 1
+    kind = ""
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return (
+            super().poll(context)
+            and _stored.track_record(context.active_object).internal_sensor_kind == cls.kind
+        )
+
+    def draw(self, context: Context) -> None:
+        record = _stored.track_record(context.active_object)
+        if _shared.draw_sensors(split_layout(self.layout), record, self.kind):
+            paragraph(self.layout, context, _shared.DRIFT, "ERROR")
+
+
+class VERSOR_PT_track_imu(_Sensors):
+    bl_label = _shared.SENSOR_TITLES[IMU]
+    kind = IMU
+
+
+class VERSOR_PT_track_magnetic(_Sensors):
+    bl_label = _shared.SENSOR_TITLES[MAGNETIC]
+    kind = MAGNETIC
 
 
 class VERSOR_PT_track_timing(_Settings):
@@ -125,6 +166,8 @@ CLASSES = (
     VERSOR_PT_track,
     VERSOR_PT_track_details,
     VERSOR_PT_track_file,
+    VERSOR_PT_track_imu,
+    VERSOR_PT_track_magnetic,
     VERSOR_PT_track_timing,
     VERSOR_PT_track_axes,
     VERSOR_PT_track_footage,

@@ -2,8 +2,10 @@
 
 from typing import Any
 
+import bpy
 from bpy.types import Context, Object, UILayout
 
+from ...scene._track_sensors import IMU, MAGNETIC
 from ...scene._track_source import has_source
 from .._tool import Tool
 
@@ -18,6 +20,38 @@ class TrackTool(Tool):
     @classmethod
     def obstacle(cls, context: Context) -> str | None:
         return None if has_source(context.active_object) else "Select an object with an imported track"
+
+
+SENSOR_TITLES = {IMU: "Motion Sensors", MAGNETIC: "Magnetic Tracker"}
+DRIFT = "The position drifts by meters within seconds"
+
+
+def file_name(settings: Any) -> str:
+    return str(bpy.path.basename(settings.filepath.rstrip("/\\")))
+
+
+def draw_shake(layout: UILayout, settings: Any) -> None:
+    column = layout.column(align=True)
+    column.prop(settings, "shake_strength")
+    column.prop(settings, "shake_period")
+
+
+def draw_sensors(layout: UILayout, settings: Any, kind: str) -> bool:
+    """Returns whether the warning of `DRIFT` is due."""
+    if kind == MAGNETIC:
+        for name in ("hemisphere", "known_range", "solver"):
+            layout.prop(settings, name)
+        return False
+    row = layout.row()
+    row.active = settings.camera_axes == "AUTO"
+    row.prop(settings, "mount")
+    column = layout.column(align=True)
+    column.prop(settings, "use_magnetometer")
+    if settings.motion != "SHAKE":
+        column.prop(settings, "zero_heading")
+    if settings.motion == "ALL" or settings.strapdown_position:
+        column.prop(settings, "strapdown_position")
+    return bool(settings.strapdown_position)
 
 
 def draw_timing(layout: UILayout, settings: Any) -> None:
