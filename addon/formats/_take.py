@@ -100,9 +100,8 @@ def _fused_start(take: Take) -> dict[str, Quaternion]:
     """Where the streams of raw sensors pointed when the recording began."""
     try:
         stored = take.metadata.get("fused_start", {})
-        return {
-            stream: tuple(quaternion.normalize(turn).reshape(4).tolist()) for stream, turn in stored.items()
-        }
+        turns = {stream: quaternion.normalize(turn).tolist() for stream, turn in stored.items()}
+        return {stream: (float(w), float(x), float(y), float(z)) for stream, (w, x, y, z) in turns.items()}
     except (AttributeError, TypeError, ValueError):
         raise VersorError("the take's first orientations are damaged") from None
 

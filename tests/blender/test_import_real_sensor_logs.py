@@ -50,8 +50,8 @@ def test_gravity_points_down(data, name):
     lines = [line for line in (data / name / inside).read_text().splitlines() if line[:1].isdigit()]
     rows = np.loadtxt(lines, delimiter=",", usecols=columns)
     if name.endswith(".gcsv"):
-        # Its header gives the axes as XzY.
-        rows = rows[:, (0, 1, 3, 2)] * (1, 1, -1, 1)
+        # Its header says XzY, where YxZ would be right, up and back.
+        rows = rows[:, (0, 3, 1, 2)]
     turns = imported(data / name, mount="SENSOR")
     frames = np.arange(len(turns))
     at = (rows[:, 0] - rows[0, 0]) * unit * 24 if unit else np.linspace(0, frames[-1], len(rows))

@@ -33,7 +33,7 @@ class _Decoder(LineDecoder):
 
     def __init__(self, options: Options) -> None:
         super().__init__(options)
-        body = {"NWU": "ROS"}.get(options["earth_axes"], options["earth_axes"])
+        body = options["earth_axes"].replace("NWU", "ROS")
         self.mount = Axes(Convention(camera=body)).quaternion(IDENTITY)
 
     def read(self, line: bytes) -> Sample | None:
