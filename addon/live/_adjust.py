@@ -3,16 +3,16 @@
 Smoothing and delay are in `_filters`, and the vendors' lens tables in `_lens_presets`.
 """
 
+from bisect import bisect
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, fields, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core import quaternion
-from ..core._arrays import Floats, as_finite
+from ..core._arrays import as_finite
 from ..core.errors import VersorError
 from ..core.track import Track
 from . import _pose
@@ -82,8 +82,8 @@ class Adjustments:
 
     def apply(self, sample: Sample) -> Sample:
         position, turn = self._placed(*self._mounted(sample.position, sample.quaternion))
-        lens = {name: float(value) for name, value in self._lens(sample.encoders).items()}
-        return sample._replace(position=position, quaternion=turn, lens={**sample.lens, **lens})
+        lens = {**sample.lens, **self._lens(sample.encoders)}
+        return sample._replace(position=position, quaternion=turn, lens=lens)
 
     def apply_to_track(self, track: Track, encoders: Mapping[str, ArrayLike] | None = None) -> Track:
         """`apply` for all poses at once. `encoders` has an (n,) array of counts for "zoom" or "focus"."""
@@ -135,24 +135,29 @@ class Adjustments:
             turn = _pose.multiply(self.world_quaternion, turn)
         return position, turn
 
-    @cached_property
-    def _tables(self) -> list[tuple[str, str, Floats, Floats]]:
-        tables = ("zoom", "focal_length_mm", self.zoom_table), ("focus", "focus_distance_m", self.focus_table)
-        return [
-            (encoder, channel, np.array(rows)[:, 0].copy(), np.array(rows)[:, 1].copy())
-            for encoder, channel, rows in tables
-            if rows
-        ]
-
     def _lens(self, encoders: Mapping[str, Any]) -> dict[str, Any]:
+        tables = ("zoom", "focal_length_mm", self.zoom_table), ("focus", "focus_distance_m", self.focus_table)
         return {
-            channel: np.interp(encoders[encoder] % 2.0**self.encoder_bits, counts, values)
-            for encoder, channel, counts, values in self._tables
-            if encoder in encoders
+            channel: _look_up(rows, encoders[encoder] % 2.0**self.encoder_bits)
+            for encoder, channel, rows in tables
+            if rows and encoder in encoders
         }
 
 
+def _look_up(rows: LensTable, count: Any) -> Any:
+    if isinstance(count, np.ndarray):
+        return np.interp(count, *zip(*rows, strict=True))
+    # For one count, numpy would take a tenth of a live update.
+    after = bisect(rows, (count,))
+    if not 0 < after < len(rows):
+        return rows[-1 if after else 0][1]
+    (start, first), (end, second) = rows[after - 1], rows[after]
+    return first + (second - first) * (count - start) / (end - start)
+
+
 def _times(values: Vector, chosen: Switches, factor: float) -> Vector:
+    if chosen == _OFF:
+        return values
     x, y, z = [value * factor if on else value for value, on in zip(values, chosen, strict=True)]
     return x, y, z
 

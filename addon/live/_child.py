@@ -17,17 +17,23 @@ from ..core.errors import VersorError
 _PACKAGE = __name__.rsplit(".", 2)[0]
 _EXIT_SECONDS = 2.0
 _MOST_BYTES_AT_ONCE = 1 << 22
+_CHUNK = 1 << 16
+_parse = json.JSONDecoder().raw_decode
 
 
 class Link:
-    """JSON messages over a socket, since Windows has no pipe that does not block before Python 3.12."""
+    """JSON messages over a socket, since Windows has no pipe that does not block before Python 3.12.
 
-    def __init__(self, end: socket.socket) -> None:
+    A child names its `parent`, whose death ends the link even if a process forked from it holds it open.
+    """
+
+    def __init__(self, end: socket.socket, parent: int = 0) -> None:
         end.setblocking(False)
         if end.family in (socket.AF_INET, socket.AF_INET6):
             end.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self.socket = end
         self.ended = False
+        self._parent = parent
         self._unsent = self._unread = b""
 
     def send(self, message: Any) -> None:
@@ -36,24 +42,30 @@ class Link:
 
     def flush(self) -> bool:
         """Send what there is room for, and return whether that was all."""
-        # `receive` finds out if the other end has gone.
-        with suppress(OSError):
-            while self._unsent:
+        while self._unsent:
+            try:
                 self._unsent = self._unsent[self.socket.send(self._unsent) :]
-        return not self._unsent
+            except OSError:
+                # `receive` finds out if the other end has gone.
+                return False
+        return True
 
     def receive(self) -> list[Any]:
         while not self.ended and len(self._unread) < _MOST_BYTES_AT_ONCE:
             try:
-                data = self.socket.recv(1 << 16)
+                data = self.socket.recv(_CHUNK)
             except BlockingIOError:
                 break
             except OSError:
                 data = b""
             self.ended = not data
             self._unread += data
+            if len(data) < _CHUNK:
+                break
+        if self._parent and os.getppid() != self._parent:
+            self.ended = True
         *lines, self._unread = self._unread.split(b"\n")
-        return list(json.loads(b"[%b]" % b",".join(lines))) if lines else []
+        return [_parse(line.decode())[0] for line in lines]
 
     def wait(self, seconds: float) -> None:
         """Block until there is something to receive, at most that long."""

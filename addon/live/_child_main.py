@@ -10,6 +10,7 @@ from pathlib import Path
 
 
 def main() -> None:
+    parent = os.getppid() if os.name == "posix" else 0
     order = json.load(sys.stdin.buffer)
     # This is the child's own path. Blender's is left alone.
     sys.path[:] = dict.fromkeys([*order["path"], *sys.path])
@@ -18,7 +19,7 @@ def main() -> None:
     sys.modules["versor"] = package = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(package)
 
-    link = importlib.import_module("versor.live._child").Link(socket.socket(fileno=order["socket"]))
+    link = importlib.import_module("versor.live._child").Link(socket.socket(fileno=order["socket"]), parent)
     function = getattr(importlib.import_module("versor" + order["module"]), order["function"])
     function(link, order["argument"])
     # The parent may be waiting, and Python takes a while to unload numpy.

@@ -84,12 +84,13 @@ def _protocol_options(protocol: Protocol, pairs: list[str]) -> dict[str, Any]:
 
 @contextmanager
 def _stop_requests() -> Iterator[list[int]]:
-    """A list that Ctrl+C and `kill` add to, so that neither cuts a packet's line short."""
+    """A list that Ctrl+C, `kill` and a closed terminal add to, so that none cuts a take short."""
     requests: list[int] = []
-    before = {
-        number: signal.signal(number, lambda number, _: requests.append(number))
-        for number in (signal.SIGINT, signal.SIGTERM)
-    }
+    numbers = [signal.SIGINT, signal.SIGTERM]
+    # Under nohup it is ignored, and stays so.
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+        numbers.append(signal.SIGHUP)
+    before = {number: signal.signal(number, lambda number, _: requests.append(number)) for number in numbers}
     try:
         yield requests
     finally:
@@ -117,14 +118,14 @@ def _record(options: argparse.Namespace) -> None:
         _say(f"{protocol.label}: listening on {recorder.status().address}. Ctrl+C ends the take")
         hints, next_status = {""}, start
         while recorder.recording and not stop and (left := start + options.seconds - clock()) > 0:
-            recorder.receive(min(left, 0.1))
+            recorder.accept(recorder.read(min(left, 0.1)))
             if clock() > next_status:
                 next_status = clock() + _STATUS_SECONDS
                 # Each hint once and only a few, since a pipe that nobody reads would fill and block.
                 if (hint := recorder.status().hint) not in hints and len(hints) < 20:
                     hints.add(hint)
                     _say(hint)
-        recorder.receive(0)
+        recorder.drain()
         recorder.stop_take()
         _conclude(recorder.status())
 

@@ -1,7 +1,6 @@
 """The recorder: the program behind both `versor record` and a live source in Blender."""
 
 import math
-import os
 import socket
 from collections import defaultdict, deque
 from collections.abc import Sequence
@@ -25,6 +24,8 @@ _RATE_SECONDS = 2.0
 _STATUS_SECONDS = 0.2
 _BATCH_SECONDS = 0.002
 _MOST_WAITING_SAMPLES = 512
+# The most that a system queues for a port, and the least that it counts for a packet besides its bytes.
+_QUEUE_BYTES, _PACKET_OVERHEAD = 1 << 23, 512
 
 
 class Recorder:
@@ -67,11 +68,23 @@ class Recorder:
                 error = str(failure)
             self._take, self._last_take = None, replace(self._last_take, recording=False, take_error=error)
 
-    def receive(self, seconds: float, others: Sequence[socket.socket] = ()) -> list[tuple[float, Sample]]:
+    def read(self, seconds: float, others: Sequence[socket.socket] = ()) -> list[Packet]:
         """Wait at most that long for packets, or for one of `others`. Raises VersorError if unplugged."""
         self._port.wait(others, seconds)
+        return self._port.read()
+
+    def drain(self) -> list[tuple[float, Sample]]:
+        """Accept all that has arrived, before a take ends. A flood cannot keep this up."""
+        samples, left = [], _QUEUE_BYTES
+        while left > 0 and (packets := self._port.read()):
+            left -= sum(len(packet.data) + _PACKET_OVERHEAD for packet in packets)
+            samples += self.accept(packets)
+        return samples
+
+    def accept(self, packets: Sequence[Packet]) -> list[tuple[float, Sample]]:
+        """Append them to the take, and return their samples with the times of arrival."""
         samples = []
-        for packet in self._port.read():
+        for packet in packets:
             if self._source.sender and packet.sender.partition(":")[0] not in (self._source.sender, "-"):
                 self._strangers += 1
                 self._last_stranger = packet
@@ -139,7 +152,7 @@ class Recorder:
             return self._decoder.hint if self._last_rejection > recently else ""
         if self._last_packet.time > recently:
             return self._wrong_thing()
-        if self._last_stranger.time > recently:
+        if self._last_stranger.time > recently or (self._strangers and not self._packets):
             stranger = self._last_stranger.sender.partition(":")[0]
             return f"Packets come from {stranger}, but only {source.sender} is allowed"
         if self._opened > recently:
@@ -186,17 +199,12 @@ def serve(link: Link, source: dict[str, Any]) -> None:
         link.receive()
 
 
-def _parent() -> int:
-    """Changes when the parent dies, even if a process forked from it holds the link open."""
-    return os.getppid() if os.name == "posix" else 0
-
-
 def _relay(link: Link, recorder: Recorder) -> None:
     # While the parent is blocked, older samples drop out of here. The take has them all.
     waiting: deque[tuple[float, Sample]] = deque(maxlen=_MOST_WAITING_SAMPLES)
-    parent, obeyed, recording = _parent(), 0, False
+    obeyed, recording = 0, False
     next_status = next_batch = 0.0
-    while not link.ended and _parent() == parent:
+    while not link.ended:
         clear = link.flush()
         if clear and waiting and clock() >= next_batch:
             link.send({"samples": list(waiting)})
@@ -205,10 +213,16 @@ def _relay(link: Link, recorder: Recorder) -> None:
         if clear and (clock() >= next_status or recording != recorder.recording):
             link.send({"status": vars(recorder.status()), "obeyed": obeyed})
             next_status, recording = clock() + _STATUS_SECONDS, recorder.recording
-        waiting += recorder.receive(_BATCH_SECONDS if waiting or not clear else 0.05, [link.socket])
+        packets = recorder.read(_BATCH_SECONDS if waiting or not clear else 0.05, [link.socket])
+        # A take starts before the packets in hand and ends after them, so it misses none at either end.
         for command in link.receive():
             if command["take"]:
                 recorder.start_take(Path(command["take"]), command["start"])
             else:
+                waiting += recorder.accept(packets) + recorder.drain()
+                packets = []
                 recorder.stop_take()
             obeyed, next_status = obeyed + 1, 0.0
+        waiting += recorder.accept(packets)
+    if recorder.recording:
+        recorder.drain()

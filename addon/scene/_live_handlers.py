@@ -9,7 +9,8 @@ from bpy.app.handlers import persistent
 from ..core.errors import VersorError
 from ..live._connection import clock
 from . import _live_settings
-from ._live_session import endings, links, released, restore_leftovers, stop, stop_all
+from ._live_session import endings, links, restore_leftovers, stop, stop_all
+from ._takes_live import released
 
 _saving = ExitStack()
 
@@ -26,7 +27,8 @@ def _before_save(*_: Any) -> None:
     if links():
         restore_leftovers()
     for link in links():
-        _saving.enter_context(released(link))
+        if body := link.body:
+            _saving.enter_context(released(body.owner))
 
 
 def _after_save(*_: Any) -> None:

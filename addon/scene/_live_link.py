@@ -74,7 +74,7 @@ class Link:
     def _body_of(self, source: Any) -> Body | None:
         if (item := source.target) is None:
             return None
-        if not (item.pose and source.bone):
+        if not (source.bone and item.pose):
             return Body(item) if _live_suspend.token_of(item) == self.token else None
         bone = item.pose.bones.get(source.bone)
         if bone is None:
@@ -146,6 +146,9 @@ class Link:
 def _completed(sample: Sample, last: Sample | None) -> Sample:
     """Some trackers send position, rotation and lens in packets of their own."""
     if last is None:
+        return sample
+    has_lens = sample.lens.keys() >= last.lens.keys() and sample.encoders.keys() >= last.encoders.keys()
+    if has_lens and sample.position and sample.quaternion:
         return sample
     return sample._replace(
         position=sample.position or last.position,

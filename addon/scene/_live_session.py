@@ -3,14 +3,13 @@
 links(), link_of(source): what runs. Each `Link` has its source, connection, body and adjustments.
 start, stop, stop_all: connect and disconnect.
 update: one tick. A timer calls it; in background mode, where timers do not fire, scripts do.
-released(link): a block in which the target has its own actions, to read or replace them.
 tick_hooks: called with each link on every tick, after its target is posed.
 end_hooks: called with a link before it ends, for whatever reason. Its connection is still open unless it
     has failed, but its scene, source or body may be None.
 """
 
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable
+from contextlib import ExitStack
 from typing import Any
 
 import bpy
@@ -18,8 +17,7 @@ import bpy
 from ..core.errors import VersorError
 from ..core.track import Track
 from ..live._connection import Connection, Simulator, Source, clock
-from . import _live_settings, _live_sources, _live_suspend
-from ._body import Body
+from . import _live_sources, _live_suspend
 from ._live_link import Link
 from ._space import space_of
 
@@ -71,7 +69,8 @@ def start(source: Any, *, simulate: bool = False, track: Track | None = None) ->
     restore_leftovers()
     source.uid = source.uid or _live_sources.new_uid()
     link = Link(source, connection, simulator)
-    _suspend(link, body)
+    for holder in _live_suspend.holders_of(body):
+        _live_suspend.suspend(holder, link.token)
     _links.append(link)
     endings.pop(link.uid, None)
     if not bpy.app.timers.is_registered(_tick):
@@ -101,11 +100,6 @@ def _connect(description: Source, undo: ExitStack) -> Connection:
     return connection
 
 
-def _suspend(link: Link, body: Body) -> None:
-    for holder in _live_suspend.holders_of(body):
-        _live_suspend.suspend(holder, link.token)
-
-
 def restore_leftovers() -> None:
     """Give back whatever no running link holds: after Stop, undo or a crash, and on duplicates."""
     held = {
@@ -118,21 +112,6 @@ def restore_leftovers() -> None:
     for holder in _live_suspend.all_suspended():
         if holder not in held:
             _live_suspend.restore(holder)
-
-
-@contextmanager
-def released(link: Link) -> Iterator[Body | None]:
-    """In this block the target has its own actions and pose. The actions that it leaves are suspended."""
-    body = link.body
-    for holder in _live_suspend.holders_of(body) if body else ():
-        if _live_suspend.token_of(holder) == link.token:
-            _live_suspend.restore(holder)
-    try:
-        yield body
-    finally:
-        if body:
-            _suspend(link, body)
-        _live_settings.note_edit()
 
 
 def stop(link: Link, reason: str = "") -> None:

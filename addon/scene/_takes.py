@@ -110,7 +110,7 @@ def _find_lost_targets(take: Any) -> list[str]:
         used = [each.target for each in present_targets(take)]
         heir = next((each for each in heirs if each and scene in each.users_scene and each not in used), None)
         if heir:
-            _switch.drop_actions(entry)
+            _switch.drop_actions(entry, keep=True)
             entry.target = heir
         else:
             warnings.append(f"'{entry.name}' is gone; give its source a target, and choose {take.name} again")

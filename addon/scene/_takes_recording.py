@@ -222,6 +222,11 @@ def _before_load(*_: Any) -> None:
 def _after_save(*_: Any) -> None:
     for uid in _takes_journal.listed():
         _takes_journal.forget(uid)
+    # After Save As, it is the new file that will be opened after a crash.
+    if current and current.note.blend != bpy.data.filepath:
+        current.note = replace(current.note, blend=bpy.data.filepath)
+        if current.files:
+            news.warnings += _takes_journal.write(current.note)
 
 
 def attach() -> None:

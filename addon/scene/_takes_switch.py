@@ -104,13 +104,18 @@ def claim(owner: Any, held: Any) -> None:
         action[MARK], action.use_fake_user, held.action_name = held.mark, True, action.name
 
 
-def drop_actions(entry: Any) -> None:
-    """Remove a take's actions, unless something such as an NLA strip still plays them."""
+def drop_actions(entry: Any, *, keep: bool = False) -> None:
+    """Remove a take's actions, unless something such as an NLA strip still plays them.
+
+    With `keep` they only cease to be the take's, since they may hold edits by hand.
+    """
     for held in (entry.motion, entry.lens):
         if action := marked_action(held):
             del action[MARK]
-            action.use_fake_user = False
-            if not action.users:
+            action.use_fake_user = keep
+            if keep:
+                action.name += " Old"
+            elif not action.users:
                 bpy.data.actions.remove(action)
         held.mark = held.state = ""
 

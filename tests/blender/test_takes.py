@@ -193,8 +193,9 @@ def test_a_target_that_cannot_be_keyed_keeps_its_take_for_later(scene):
 def test_a_script_records_the_simulator_with_its_lens(scene, arguments):
     add_source(camera := add_camera(), protocol="OPENTRACKIO")
     ops.simulate_live()
+    until(lambda: camera.location.length)
     scene.frame_end = 13
-    ops.record_take(countdown=arguments.pop("countdown", 1), **arguments)
+    ops.record_take(**arguments)
     ops.stop_live()
     take = scene.versor_takes.takes[0]
     track = formats.read(take.parts[0].filepath).track

@@ -60,6 +60,31 @@ def test_a_deleted_target_hands_its_take_on(rolling, scene):
     assert_plays(heir)
 
 
+def test_edits_to_a_take_outlive_its_deleted_target(rolling, scene):
+    ops.stop_live()
+    camera = scene.objects["Camera"]
+    camera.location.x = 99
+    camera.keyframe_insert("location", frame=900)
+    edited = camera.animation_data.action
+    ops.choose_own_animation()
+    bpy.data.objects.remove(camera)
+    heir = scene.versor_live.sources[0].target = add_camera("Heir")
+    ops.choose_take()
+    assert_plays(heir)
+    assert (edited.name, edited.use_fake_user) == ("Take 1 Camera Old", True)
+
+
+def test_a_take_is_recovered_in_the_file_that_was_saved_while_it_ran(tmp_path):
+    link = go_live(add_camera())
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "first.blend"))
+    ops.record_take()
+    perform(link)
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "second.blend"))
+    bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "second.blend"))
+    ops.recover_takes()
+    assert_plays(bpy.data.objects["Camera"])
+
+
 def test_loading_another_file_leaves_the_take_to_recover(rolling):
     bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
     ops.recover_takes()

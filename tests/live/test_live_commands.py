@@ -21,10 +21,15 @@ pytestmark = pytest.mark.once
 VERSOR = [sys.executable, "-c", "import sys, versor.cli; sys.exit(versor.cli.main())"]
 
 
+def heed_hangups():
+    """The tests themselves may run under nohup."""
+    signal.signal(signal.SIGHUP, signal.SIG_DFL)
+
+
 @contextmanager
 def recording(path, *flags):
     command = [*VERSOR, "record", "--port", "0", "-o", str(path), *flags]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, preexec_fn=heed_hangups) as process:  # noqa: PLW1509
         try:
             line = process.stdout.readline()
             yield process, line.partition("listening on 127.0.0.1:")[2].partition(".")[0]
@@ -51,11 +56,20 @@ def test_what_is_sent_is_recorded_and_converted(tmp_path, protocol):
     assert (turns * poses.rotations.inv()).magnitude().max() < 1e-5
 
 
-def test_record_ends_by_itself_and_send_has_a_demo(tmp_path):
+def test_record_ends_by_itself(tmp_path):
+    assert main(["record", "--port", "0", "-o", str(tmp_path / "a.take"), "--seconds", "0.05"]) == 0
+    assert Take.open(tmp_path / "a.take").closed
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="no signals")
+@pytest.mark.parametrize("ending", ["SIGTERM", "SIGHUP"])
+def test_a_signal_closes_the_take_of_the_demo(tmp_path, ending):
     take = tmp_path / "a.take"
-    with recording(take, "--seconds", "0.8", "--option", "ignore_checksum=true") as (process, port):
+    with recording(take, "--option", "ignore_checksum=true") as (process, port):
         assert main(["send", "demo", "--protocol=freed", "--port", port, "--fps=200", "--seconds=0.05"]) == 0
+        process.send_signal(getattr(signal, ending))
         assert process.wait(10) == 0
+    assert Take.open(take).closed
     assert len(formats.read(take).track) == 10
     assert Take.open(take).source.options == {"ignore_checksum": True}
 

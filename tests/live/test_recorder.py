@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 from contextlib import ExitStack, closing
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -29,6 +30,18 @@ connection.start_take(sys.argv[1])
 connection.wait(lambda status: status.listening)
 print(connection.status.port, flush=True)
 time.sleep(60)
+"""
+FORKING_PARENT = """
+import os, sys
+from versor.live._connection import Connection, Simulator, Source
+connection = Connection(Source())
+connection.wait(lambda status: status.listening)
+simulator = Simulator("freed", connection.status.port)
+assert connection.wait(lambda status: status.samples)
+print(connection.pid, simulator._child.pid, flush=True)
+if not os.fork():
+    sys.stdin.read()
+os._exit(0)
 """
 AS_AN_EXTENSION = """
 import sys
@@ -58,10 +71,22 @@ def connect():
 def send(port, packets, origin="127.0.0.1"):
     with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as sender:
         sender.bind((origin, 0))
-        for count, packet in enumerate(packets):
+        for packet in packets:
             sender.sendto(packet, ("127.0.0.1", port))
-            if count % 20 == 19:
-                time.sleep(0.004)
+
+
+def until(condition):
+    deadline = clock() + 20
+    while not condition():
+        assert clock() < deadline
+        time.sleep(0.002)
+
+
+def has_ended(pid):
+    try:
+        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] == "Z"
+    except OSError:
+        return True
 
 
 def record(connection, path, metadata=None):
@@ -100,7 +125,11 @@ def test_samples_arrive_stamped_and_the_status_counts_them(connect):
 def test_a_blocked_parent_loses_nothing_from_the_take_and_then_sees_the_newest_pose(connect, tmp_path):
     connection = connect(protocol="freed")
     record(connection, tmp_path / "a.take", {"slate": "12A"})
-    send(connection.status.port, ramp(4000))
+    packets = ramp(4000)
+    # No more at once than the system queues for a recorder that is waiting for a core.
+    for end in range(200, 4001, 200):
+        send(connection.status.port, packets[end - 200 : end])
+        until(lambda end=end: (tmp_path / "a.take").read_bytes().count(b"\n") == end + 2)
     connection.stop_take()
     assert connection.wait(lambda status: not status.recording)
     assert connection.status.take_packets == 4000
@@ -130,13 +159,13 @@ def test_a_take_is_never_overwritten_and_closing_ends_the_running_one(connect, t
 def test_killing_the_recorder_keeps_all_that_had_arrived(connect, tmp_path):
     connection = connect()
     record(connection, tmp_path / "a.take")
-    send(connection.status.port, ramp(300))
-    time.sleep(0.1)
+    send(connection.status.port, ramp(200))
+    assert connection.wait(lambda status: status.packets == 200)
     os.kill(connection.pid, signal.SIGKILL)
     assert connection.wait(lambda status: "stopped unexpectedly" in status.error)
     assert not connection.status.recording
     reading = formats.read(tmp_path / "a.take")
-    assert reading.track.positions[:, 0] == pytest.approx(np.arange(300) / 1000)
+    assert reading.track.positions[:, 0] == pytest.approx(np.arange(200) / 1000)
     assert "not closed" in reading.warnings[0]
 
 
@@ -146,15 +175,34 @@ def test_when_its_parent_is_killed_the_recorder_closes_the_take_and_the_port(tmp
         try:
             port = int(parent.stdout.readline())
             send(port, ramp(100))
-            time.sleep(0.1)
         finally:
             parent.kill()
-    deadline = clock() + 10
-    while not Take.open(path).closed and clock() < deadline:
-        time.sleep(0.01)
-    assert Take.open(path).closed
+    until(lambda: Take.open(path).closed)
     assert packets_of(path) == ramp(100)
     assert is_free(port)
+
+
+@linux
+def test_children_end_with_their_parent_though_its_fork_lives_on():
+    command = [sys.executable, "-c", FORKING_PARENT]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as parent:
+        recorder, simulator = map(int, parent.stdout.readline().split())
+        until(lambda: has_ended(recorder) and has_ended(simulator))
+
+
+@linux
+def test_a_stalled_recorder_keeps_all_between_start_and_stop(connect, tmp_path):
+    connection = connect(protocol="freed")
+    os.kill(connection.pid, signal.SIGSTOP)
+    try:
+        os.waitpid(connection.pid, os.WUNTRACED)
+        connection.start_take(tmp_path / "a.take")
+        send(connection.status.port, ramp(250))
+        connection.stop_take()
+    finally:
+        os.kill(connection.pid, signal.SIGCONT)
+    assert connection.wait(lambda status: not status.recording)
+    assert packets_of(tmp_path / "a.take") == ramp(250)
 
 
 def test_a_busy_port_is_named(connect):

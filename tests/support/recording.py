@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 
 from .rotations import degrees_apart
 from .scenes import add, matrices_at, orientations_at
-from .trackers import freed, freed_rotation, send, until
+from .trackers import deliver, freed, freed_rotation, until
 
 START, END = (1, 2, 3), (4, 5, 6)
 
@@ -29,7 +29,7 @@ def perform(link, end=END, **more):
     until(lambda: link.connection.status.take_seconds)
     before = link.connection.status.take_packets
     for packet in 6 * [freed(START, zoom=0, **more)] + 6 * [freed(end, (60, 10, 5), zoom=1000, **more)]:
-        send(link.connection.status.port, packet)
+        deliver(link, packet)
         time.sleep(0.015)
     until(lambda: link.connection.status.take_packets >= before + 12)
 
