@@ -5,7 +5,7 @@ without the extension. The root holds the kind, the format version and the setti
 and belongs to the nearest root above it. Whatever else hangs in the rig is the user's, and is its cargo.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -56,14 +56,14 @@ class Rig:
         return cls(root)
 
     @classmethod
-    def around(cls, item: Object | None, kind: str) -> "Rig | None":
-        """The nearest rig of that kind that the object is a part of, or rides in."""
+    def around(cls, item: Object | None, kind: str | None = None) -> "Rig | None":
+        """The nearest rig, of that kind if one is given, that the object is a part of, or rides in."""
         while item and not _is_root(item, kind):
             item = item.parent
         return cls(item) if item else None
 
     @classmethod
-    def all_in(cls, scene: Scene, kind: str) -> list["Rig"]:
+    def all_in(cls, scene: Scene, kind: str | None = None) -> list["Rig"]:
         return [cls(item) for item in scene.objects if _is_root(item, kind)]
 
     @property
@@ -120,8 +120,11 @@ class Rig:
         yield builder
         builder.finish()
 
-    def remove(self, context: Context) -> None:
-        """Delete the rig. Its cargo stays where it is, and gets the root's parent."""
+    def remove(self, context: Context, farewell: Callable[[], object] = lambda: None) -> None:
+        """Delete the rig. Its cargo stays where it is, and gets the root's parent.
+
+        `farewell` runs once nothing can be refused any more, while the rig still exists.
+        """
         cargo = [Body(item) for item in self.cargo()]
         for body in cargo:
             body.check_editable()
@@ -137,6 +140,7 @@ class Rig:
             growth = np.cbrt(abs(np.linalg.det(old.placement) / np.linalg.det(new.placement)))
             if abs(growth - 1) > 1e-5:
                 item.scale = [growth * factor for factor in item.scale[:]]
+        farewell()
         homes = self._homes()
         _delete([self.root, *self.parts().values()])
         for home in homes:
@@ -196,8 +200,8 @@ class Builder:
             data.name = name
 
 
-def _is_root(item: Object, kind: str) -> bool:
-    return bool(item.get(_RIG, {}).get("kind") == kind)
+def _is_root(item: Object, kind: str | None) -> bool:
+    return _RIG in item and kind in (None, item[_RIG].get("kind"))
 
 
 def _materials_of(data: ID | None) -> list[Material]:
@@ -207,14 +211,15 @@ def _materials_of(data: ID | None) -> list[Material]:
 def _delete(items: Iterable[Object]) -> None:
     items = list(items)
     held = [item.data for item in items] + [a.action for item in items if (a := animation_of(item))]
-    for item in items:
-        bpy.data.objects.remove(item)
+    if items:
+        bpy.data.batch_remove(items)
     _discard(held)
 
 
 def _discard(blocks: Iterable[ID | None]) -> None:
-    """Delete those of the data blocks, and of their rig materials, that nothing uses any more."""
+    """Delete those of the data blocks, and of their rig materials and actions, that nothing uses any more."""
     if unused := {block for block in blocks if block and not block.users}:
         materials = [surface for block in unused for surface in _materials_of(block)]
+        actions = [animation.action for block in unused if (animation := animation_of(block))]
         bpy.data.batch_remove(list(unused))
-        _discard(materials)
+        _discard([*materials, *actions])

@@ -6,6 +6,7 @@ from bpy.types import Context, Menu
 from . import (
     _animation,
     _binocular,
+    _earth,
     _gimbal,
     _homogeneous,
     _live,
@@ -13,6 +14,7 @@ from . import (
     _match,
     _perspective,
     _refine,
+    _rigs,
     _rotate,
     _sequence,
     _takes,
@@ -37,7 +39,9 @@ class VERSOR_MT_tools(Menu):
         _match.draw_menu(self.layout)
         _binocular.draw_menu(self.layout)
         _homogeneous.draw_menu(self.layout)
+        _earth.draw_menu(self.layout)
         _magnetic.draw_menu(self.layout)
+        _rigs.draw_menu(self.layout)
 
 
 CLASSES = (VERSOR_MT_tools,)

@@ -1,0 +1,83 @@
+"""What a kind of rig builds with: parts and materials, and also keys, markers and a readout."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from bpy.types import ID, Object, Scene
+from numpy.typing import ArrayLike
+
+from ..core import quaternion
+from . import _actions, _keys
+from ._rig import Builder, Rig
+from ._studio import View
+
+
+class RigBuilder(Builder):
+    def __init__(self, scene: Scene, rig: Rig, is_new: bool) -> None:
+        super().__init__(rig)
+        self.scene, self.rig, self.root, self.is_new = scene, rig, rig.root, is_new
+        self.active: Object = rig.root
+        """What the add operator makes active."""
+        self.view = View()
+        """How a new rig is seen, if the scene has no camera."""
+        self.facts: list[tuple[str, str]] = []
+        """Labels and values for the panel."""
+        self.warnings: list[str] = []
+
+    def key(self, owner: ID, path: str, frames: ArrayLike, values: ArrayLike, stepped: bool = False) -> None:
+        """Make `values`, (n,) or (n, channels), a property's only keys. A single value is set, not keyed."""
+        times = np.atleast_1d(np.asarray(frames, dtype=np.float64))
+        rows = np.asarray(values, dtype=np.float64).reshape(len(times), -1)
+        channels = _keys.linear_keys(times, rows, selected=True)
+        for keys in channels if stepped else ():
+            keys["interpolation"] = _keys.CONSTANT
+        if len(times) == 1:
+            channels = [keys[:0] for keys in channels]
+        _actions.make_action_private(owner)
+        group = "Object Transforms" if path.startswith(("location", "rotation_", "scale")) else "Rig"
+        _keys.replace_keys(owner, path, group, channels, lambda old: np.ones(len(old), bool))
+        _assign(owner, path, rows[0].tolist())
+
+    def key_pose(
+        self, item: Object, frames: ArrayLike, places: ArrayLike | None = None, turns: ArrayLike | None = None
+    ) -> None:
+        """Key locations (n, 3) and quaternions (n, 4), in the parent's space."""
+        if places is not None:
+            self.key(item, "location", frames, places)
+        if turns is not None:
+            item.rotation_mode = "QUATERNION"
+            self.key(
+                item, "rotation_quaternion", frames, quaternion.make_continuous(np.reshape(turns, (-1, 4)))
+            )
+
+    def set_range(self, first: int, last: int) -> None:
+        """Make these the scene's frames, if the rig is new or the scene still has the range that it gave."""
+        scene = self.scene
+        if self.is_new or list(self.rig.settings.get("range", ())) == [scene.frame_start, scene.frame_end]:
+            scene.frame_start, scene.frame_end = int(first), int(last)
+        self.rig.settings["range"] = [int(first), int(last)]
+
+    def set_markers(self, markers: Iterable[tuple[str, float]]) -> None:
+        """Put names at frames on the timeline, in place of the rig's last ones."""
+        remove_markers(self.scene, self.rig)
+        made = [self.scene.timeline_markers.new(name, frame=round(frame)) for name, frame in markers]
+        self.rig.settings["markers"] = [{"name": each.name, "frame": each.frame} for each in made]
+
+
+def remove_markers(scene: Scene, rig: Rig) -> None:
+    """Those that the user has moved or renamed stay."""
+    own = {(each["name"], each["frame"]) for each in rig.settings.pop("markers", ())}
+    for marker in list(scene.timeline_markers):
+        if (key := (marker.name, marker.frame)) in own:
+            own.remove(key)
+            scene.timeline_markers.remove(marker)
+
+
+def _assign(owner: ID, path: str, row: list[float]) -> None:
+    old = owner.path_resolve(path)
+    value = row if len(row) > 1 else type(old)(row[0])
+    if path.startswith('["'):
+        owner[path[2:-2]] = value
+    else:
+        holder, _, name = path.rpartition(".")
+        setattr(owner.path_resolve(holder) if holder else owner, name, value)

@@ -1,0 +1,68 @@
+"""A camera, a light and a world for a new rig, each only where the scene has none."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Context, Object
+from mathutils import Vector
+from numpy.typing import ArrayLike
+
+from ..core._arrays import Floats
+from . import _shapes
+
+
+@dataclass(frozen=True)
+class View:
+    direction: ArrayLike = (0.55, -0.75, 0.37)
+    """From the subject to the camera, in the world's axes."""
+    center: ArrayLike | None = None
+    radius: float | None = None
+    """The ball to show. Without them, one that holds the rig."""
+    sky: _shapes.Color = (0.035, 0.05, 0.09)
+    """The world's color, in sRGB."""
+
+
+def furnish(context: Context, subjects: Iterable[Object], view: View) -> None:
+    scene = context.scene
+    kinds = {item.type for item in scene.objects}
+    facing = Vector(np.asarray(view.direction, dtype=float).tolist()).to_track_quat("Z", "Y")
+    if scene.camera is None:
+        center, radius = _ball(subjects)
+        center = center if view.center is None else np.asarray(view.center, dtype=float)
+        radius = view.radius or radius
+        lens: Any = bpy.data.cameras.new("Camera")
+        width, height = scene.render.resolution_x, scene.render.resolution_y
+        half_angle = math.atan(lens.sensor_width / 2 / lens.lens * min(width, height) / max(width, height))
+        distance = 1.08 * radius / math.sin(half_angle)
+        lens.clip_start, lens.clip_end = distance / 200, distance * 50
+        camera = scene.camera = _shapes.add(scene.collection, lens)
+        camera.location = Vector(center.tolist()) + facing @ Vector((0, 0, distance))
+        camera.rotation_euler = facing.to_euler()
+    if "LIGHT" not in kinds:
+        sun: Any = bpy.data.lights.new("Key Light", "SUN")
+        sun.energy, sun.angle = 3.5, 0.2
+        over_shoulder = facing @ Vector((-0.55, 0.5, 0.7))
+        _shapes.add(scene.collection, sun).rotation_euler = over_shoulder.to_track_quat("Z", "Y").to_euler()
+    if scene.world is None:
+        world = scene.world = bpy.data.worlds.new("Backdrop")
+        if world.node_tree is None:
+            world.use_nodes = True
+        background: Any = next(node for node in world.node_tree.nodes if node.type == "BACKGROUND")
+        world.color = _shapes.from_srgb(view.sky)
+        background.inputs["Color"].default_value = (*world.color[:], 1)
+
+
+def _ball(subjects: Iterable[Object]) -> tuple[Floats, float]:
+    """The middle of the objects' bounding boxes, and how far the middles of their sides lie from it."""
+    points = []
+    for item in subjects:
+        corners, matrix = np.array(item.bound_box), np.array(item.matrix_world)
+        reach = np.diag(np.ptp(corners, axis=0) / 2)
+        points.append((corners.mean(axis=0) + np.vstack([reach, -reach])) @ matrix[:3, :3].T + matrix[:3, 3])
+    cloud = np.concatenate(points)
+    center = (cloud.min(axis=0) + cloud.max(axis=0)) / 2
+    return center, float(np.linalg.norm(cloud - center, axis=1).max()) or 1.0
