@@ -146,7 +146,8 @@ class Adjustments:
 
 def _look_up(rows: LensTable, count: Any) -> Any:
     if isinstance(count, np.ndarray):
-        return np.interp(count, *zip(*rows, strict=True))
+        counts, values = np.transpose(rows)
+        return np.interp(count, counts, values)
     # For one count, numpy would take a tenth of a live update.
     after = bisect(rows, (count,))
     if not 0 < after < len(rows):

@@ -105,6 +105,18 @@ def test_an_imported_track_comes_back_as_the_own_animation(tmp_path):
     assert_allclose(matrices_at(camera, [7])[0, :3, 3], (4, 0, 0), atol=1e-5)
 
 
+def test_a_track_imported_onto_a_live_target_plays_after_stop(tmp_path):
+    (path := tmp_path / "a.csv").write_text("time,x,y,z,qw,qx,qy,qz\n0,0,0,0,1,0,0,0\n1,8,0,0,1,0,0,0\n")
+    camera = add_camera()
+    camera.location = (9, 9, 9)
+    camera.keyframe_insert("location", frame=100)
+    go_live(camera)
+    ops.import_track(filepath=str(path))
+    assert camera.animation_data.action is None
+    ops.stop_live()
+    assert_allclose(matrices_at(camera, [13, 100])[:, :3, 3], [(4, 0, 0), (9, 9, 9)], atol=1e-5)
+
+
 def test_sources_share_one_clock_from_the_current_frame(scene):
     early, late = go_live(add("Early")), go_live(add("Late"))
     late.source.delay = 2

@@ -29,7 +29,7 @@ def heed_hangups():
 @contextmanager
 def recording(path, *flags):
     command = [*VERSOR, "record", "--port", "0", "-o", str(path), *flags]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, preexec_fn=heed_hangups) as process:  # noqa: PLW1509
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, preexec_fn=heed_hangups) as process:
         try:
             line = process.stdout.readline()
             yield process, line.partition("listening on 127.0.0.1:")[2].partition(".")[0]

@@ -10,6 +10,7 @@ from ...core.errors import VersorError
 from ...scene import _takes, _takes_correct, _takes_journal, _takes_switch
 from ...scene import _takes_recording as _recording
 from ...scene._takes_stored import check_version, find_take, takes_of
+from .._confirm import ask_to_replace
 from .._tool import Tool
 from . import _countdown
 
@@ -135,13 +136,7 @@ class VERSOR_OT_correct_take(_TakeTool):
         take = takes_of(context.scene).takes.get(self.take) or find_take(context.scene, "")
         if self.replace_edits or not _takes_correct.was_edited(take):
             return self.execute(context)
-        self.replace_edits = True
-        message = f"The keys of {take.name} were edited by hand."
-        return set(
-            context.window_manager.invoke_confirm(
-                self, event, message=message, confirm_text="Replace Them", icon="WARNING", translate=False
-            )
-        )
+        return ask_to_replace(self, context, event, take.name)
 
     def run(self, context: Context) -> list[str]:
         return _takes_correct.correct(context, find_take(context.scene, self.take), self.replace_edits)

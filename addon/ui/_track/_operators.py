@@ -1,6 +1,6 @@
 """Importing a tracker file: from the file browser, by drag and drop, or from a script."""
 
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from pathlib import Path
 
 from bpy.props import BoolProperty, CollectionProperty, StringProperty
@@ -11,10 +11,12 @@ from ...formats import Reading
 from ...formats._files import FORMATS
 from ...scene import _track_files
 from ...scene._stored import track_record
+from ...scene._takes_live import released
 from ...scene._track_apply import reapply, written_keys
 from ...scene._track_import import import_reading
 from ...scene._track_keys import was_edited
 from ...scene._track_settings import TrackSettings, values_of
+from .._confirm import ask_to_replace
 from .._tool import Tool
 from . import _dialog, _presets
 from ._shared import TrackTool, default_target
@@ -136,9 +138,10 @@ class VERSOR_OT_import_track(TrackSettings, Tool):
         if not self.options.is_repeat:
             _track_files.forget(path)
         reading = _track_files.read(path, self.properties)
-        item, warnings = import_reading(
-            context, reading, target, values_of(self.properties), self._others(path, reading)
-        )
+        with released(target) if target else nullcontext():
+            item, warnings = import_reading(
+                context, reading, target, values_of(self.properties), self._others(path, reading)
+            )
         found = f"{len(reading.track):,} {FORMATS[reading.format].label} poses"
         verb = "shakes with" if is_shake else "follows"
         self.report({"INFO"}, ". ".join([f"'{item.name}' {verb} {found}", *reading.notes]))
@@ -174,15 +177,11 @@ class VERSOR_OT_apply_track(TrackTool):
 
     def invoke(self, context: Context, event: Event) -> set[str]:
         item = context.active_object
-        if self.replace_edits or not was_edited(item, written_keys(item)):
+        with released(item):
+            edited = was_edited(item, written_keys(item))
+        if self.replace_edits or not edited:
             return self.execute(context)
-        self.replace_edits = True
-        message = f"The keys of '{item.name}' were edited by hand."
-        return set(
-            context.window_manager.invoke_confirm(
-                self, event, message=message, confirm_text="Replace Them", icon="WARNING", translate=False
-            )
-        )
+        return ask_to_replace(self, context, event, f"'{item.name}'")
 
     def run(self, context: Context) -> list[str]:
         item = context.active_object

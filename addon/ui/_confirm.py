@@ -1,0 +1,16 @@
+"""Asking before keys that were edited by hand are replaced."""
+
+from typing import Any
+
+from bpy.types import Context, Event
+
+
+def ask_to_replace(operator: Any, context: Context, event: Event, whose: str) -> set[str]:
+    """For `invoke`. If the user agrees, the operator runs with its `replace_edits` on."""
+    operator.replace_edits = True
+    message = f"The keys of {whose} were edited by hand."
+    return set(
+        context.window_manager.invoke_confirm(
+            operator, event, message=message, confirm_text="Replace Them", icon="WARNING", translate=False
+        )
+    )
