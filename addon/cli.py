@@ -16,8 +16,8 @@ import numpy as np
 from . import __version__, formats
 from .core.errors import VersorError
 from .core.track import Track
-from .formats._files import FORMATS, choose_writer, opened
-from .formats._imu import sensor_track
+from .formats._files import FORMATS, choose_writer, opened, write_lines
+from .formats._imu import orientation_lines, sensor_track
 from .formats._imu_logs import LOGGERS
 from .formats._options import CHOICES, SENSOR_CHOICES, Options
 from .formats._reading import RATE_UNUSED
@@ -273,7 +273,7 @@ def _fuse(options: argparse.Namespace) -> None:
         if options.output.resolve() in (options.file.resolve(), source.path.resolve()):
             raise source.error("the output would replace the log itself")
         track = sensor_track(source, options.format)
-    formats.write(track, options.output, "csv")
+    write_lines(options.output, orientation_lines(track))
     _report(source.warnings, source.notes)
     print(_encodable(f"Wrote {len(track):,} orientations to {options.output}"))
 

@@ -170,7 +170,7 @@ def _magnetometer_lag(grid: Floats, gyroscope: Series, accelerometer: Series, ma
     turns = quaternion.to_matrix(_orientations(grid, gyroscope, accelerometer, None))
     step = grid[1] - grid[0]
     # Interpolation averages noise away, which would favour the lags between samples. So smooth it first.
-    field = Series(grid, sum(magnetometer.at(grid + n * step) for n in range(-2, 3)) / np.float64(5))
+    field = Series(grid, np.mean([magnetometer.at(grid + n * step) for n in range(-2, 3)], axis=0))
     reach = min(max(round(0.1 / step), 1), len(grid) - 1)
 
     def unrest(lag: float) -> float:

@@ -59,7 +59,7 @@ def rate_factor(gyroscope: Series, accelerometer: Series) -> float | None:
     if count < 8:
         return None
     force = accelerometer.at(times)
-    steps = np.cross(force, gyroscope.values[: len(times)])[1:] * np.diff(times)[:, None]
+    steps = np.asarray(np.cross(force, gyroscope.values[: len(times)]))[1:] * np.diff(times)[:, None]
     seen, foretold = (
         np.diff(values[: count * size].reshape(count, size, 3).mean(axis=1), axis=0).ravel()
         for values in (force, running_sum(steps))

@@ -174,23 +174,26 @@ def write(
     An existing file is replaced only once the new one is whole.
     """
     output = Output(image_size, sensor_fit.upper(), first_frame, pose_names, distortion)
-    target = Path(path)
-    name, chosen = printable(target.name), choose_writer(target, format)
+    chosen = choose_writer(Path(path), format)
     assert chosen.write
-    target = target.resolve()
+    write_lines(Path(path), chosen.write(track, output))
+    return chosen.name
+
+
+def write_lines(path: Path, lines: Iterator[str]) -> None:
+    name, target = printable(path.name), path.resolve()
     if target.exists() and not target.is_file():
         raise VersorError(f"{name}: this is not a file")
     draft = target.with_name(f".versor-{uuid.uuid4().hex}.tmp")
     try:
         try:
             with draft.open("x", encoding="utf-8", newline="\n") as file:
-                file.writelines(line + "\n" for line in chosen.write(track, output))
+                file.writelines(line + "\n" for line in lines)
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
         raise VersorError(f"{name}: cannot write it: {error.strerror}") from None
-    return chosen.name
 
 
 def choose_writer(path: Path, format: str) -> Format:

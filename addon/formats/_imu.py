@@ -1,6 +1,7 @@
 """IMU logs as tracks: checking their sensors, fusing them, and mounting a camera on the result."""
 
 import math
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -35,8 +36,18 @@ def sensor_track(source: Source, format: str) -> Track:
         with suppress(VersorError):
             recognized |= format == "auto" and _recognizes(logger, source)
         if recognized:
-            break
-    return _fused(source, logger.read(source)).track
+            return _fused(source, logger.read(source)).track
+    # The reader of any table says what is missing.
+    return _fused(source, LOGGERS[-1].read(source)).track
+
+
+def orientation_lines(track: Track) -> Iterator[str]:
+    """Versor CSV, in blocks of lines. Fixed decimals are written three times as fast as the shortest."""
+    assert track.quaternions is not None
+    table = np.column_stack([track.times - track.times[0], track.quaternions])
+    yield "time,qw,qx,qy,qz"
+    for block in np.array_split(table, len(table) // 10_000 + 1):
+        yield "\n".join(["%.9f" + ",%.12f" * 4] * len(block)) % tuple(block.ravel().tolist())
 
 
 def _recognizes(logger: Logger, source: Source) -> bool:

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -28,19 +29,19 @@ _SENSORS = {
     ACCELEROMETER: r".*(acc|acel|beschl|gforce).*|a|gf|arss",
     MAGNETOMETER: r".*mag.*|m|b|h",
 }
-_PER_SECOND = r"(/s|/sec|s-1|ps|s)"
-_FORCES = {r"m(/s2|s-2|/s/s|s2|ps2)": 1.0, "g": GRAVITY, "mg": GRAVITY / 1000}
+_PER_SECOND = r"(/s|/sec|s-?1|ps|s)"
+_FORCES = {r"m(/s2|s-?2|/s/s|ps2)": 1.0, "g": GRAVITY, "mg": GRAVITY / 1000}
 _UNITS = {
     GYROSCOPE: {
         f"rad(ians?)?{_PER_SECOND}": 1.0,
-        f"(deg(rees?)?|\xb0|\xba){_PER_SECOND}|dps": math.pi / 180,
+        f"(deg(rees?)?|\xb0|o){_PER_SECOND}|dps": math.pi / 180,
         f"mrad{_PER_SECOND}": 1e-3,
         f"mdps|mdeg{_PER_SECOND}": math.pi / 180_000,
         "rpm": math.tau / 60,
     },
     **dict.fromkeys((ACCELEROMETER, LINEAR, DOWNWARD), _FORCES),
     MAGNETOMETER: {
-        "[u\xb5\u03bc]t": 1.0,
+        "[u\u03bc]t": 1.0,
         "nt": 1e-3,
         "mt": 1e3,
         "t": 1e6,
@@ -95,7 +96,7 @@ def find_sensors(names: list[str], default: str | None = None) -> dict[str, Sens
     """Each sensor with all three axes. Bare axes belong to the `default` sensor, or else to their unit's."""
     groups: dict[tuple[str, str, str], dict[str, int]] = {}
     for place, name in enumerate(names):
-        parts = _NAME.fullmatch(name.strip().lower())
+        parts = _NAME.fullmatch(unicodedata.normalize("NFKC", name).strip().lower())
         if not parts or not (match := _AXIS.fullmatch(parts[1])):
             continue
         before, axis, after = (part for part in match.groups() if part is not None)
@@ -111,14 +112,15 @@ def find_sensors(names: list[str], default: str | None = None) -> dict[str, Sens
         if kind:
             groups.setdefault((kind, before, unit), {}).setdefault(axis, place)
     found: dict[str, Sensor] = {}
-    for (kind, before, unit), axes in groups.items():
+    # Beside another accelerometer, a bare ax is the one without gravity.
+    for (kind, before, unit), axes in sorted(groups.items(), key=lambda group: group[0][1].strip() == "a"):
         if len(axes) == 3:
             found.setdefault(kind, Sensor(tuple(axes[axis] for axis in "xyz"), unit, before))
     return found
 
 
 def _scale(kind: str, unit: str) -> float | None:
-    bare = re.sub(r"[\s_^*.]", "", unit).replace("\xb2", "2")
+    bare = re.sub(r"[\s_^*.]", "", unit).replace("\u2212", "-")
     return next((scale for pattern, scale in _UNITS[kind].items() if re.fullmatch(pattern, bare)), None)
 
 

@@ -29,8 +29,10 @@ class Logger:
 
 
 def _has(*wanted: str) -> Callable[[Source], bool]:
+    """A test for these column names, less their units and punctuation."""
+
     def recognizes(source: Source) -> bool:
-        names = {re.sub(r"\s*[(\[].*", "", name).lower() for name in header(source)}
+        names = {re.sub(r"[(\[].*|[\W_]", "", name).lower() for name in header(source)}
         return names >= set(wanted)
 
     return recognizes
@@ -57,7 +59,7 @@ def _read_si(source: Source) -> Log:
 
 
 def _read_xio(source: Source) -> Log:
-    if not _has("packet number")(source):
+    if not _has("packetnumber")(source):
         return _read_table(source)
     if not source.options.rate:
         source.notes.append(
@@ -67,7 +69,6 @@ def _read_xio(source: Source) -> Log:
 
 
 def _read_physics_toolbox(source: Source) -> Log:
-    # Its ax, ay and az have no gravity. gFx, gFy and gFz, which have, come first.
     log = _read_table(source, {GYROSCOPE: "rad/s", ACCELEROMETER: "g", LINEAR: "m/s2", MAGNETOMETER: "ut"})
     for kind, (times, values) in log.sensors.items():
         changed = np.diff(values, axis=0, prepend=0).any(axis=1)
@@ -79,7 +80,7 @@ def _read_physics_toolbox(source: Source) -> Log:
 
 
 def _is_gcsv(source: Source) -> bool:
-    return bool(re.match(r"\W*(GYROFLOW|CAMERA) IMU LOG", source.head[:100], re.IGNORECASE))
+    return bool(re.match(r"\W*(GYROFLOW|CAMERA)\sIMU\sLOG", source.head[:100], re.IGNORECASE))
 
 
 def _read_gcsv(source: Source) -> Log:
@@ -117,10 +118,10 @@ def _read_gcsv(source: Source) -> Log:
 # In the order of detection.
 LOGGERS = (
     Logger("gcsv", "Gyroflow Log", _is_gcsv, _read_gcsv, "BLENDER"),
-    Logger("euroc_imu", "EuRoC IMU", _has("w_rs_s_x", "a_rs_s_x"), _read_si, "EUROC"),
-    Logger("broad_csv", "BROAD", _has("time_s", "gyr_x", "acc_x", "ref_qw", "movement"), _read_si),
+    Logger("euroc_imu", "EuRoC IMU", _has("wrssx", "arssx"), _read_si, "EUROC"),
+    Logger("broad_csv", "BROAD", _has("times", "gyrx", "accx", "refqw", "movement"), _read_si),
     Logger("physics_toolbox", "Physics Toolbox", _has("time", "gfx", "gfy", "gfz"), _read_physics_toolbox),
-    Logger("xio", "x-io", _has("gyroscope x", "accelerometer x"), _read_xio),
+    Logger("xio", "x-io", _has("gyroscopex", "accelerometerx"), _read_xio),
     Logger("phyphox", "phyphox", is_phyphox, read_folder),
     Logger("sensor_logger", "Sensor Logger Sensors", is_sensor_logger, read_folder),
     Logger("imu_table", "IMU Table", lambda source: GYROSCOPE in find_sensors(header(source)), _read_table),

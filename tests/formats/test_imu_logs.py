@@ -32,7 +32,7 @@ def fuse(tmp_path):
     def run(text, *flags):
         output = save(tmp_path, "old", "out.csv")
         assert main(["fuse", str(save(tmp_path, text)), "-o", str(output), *flags]) == 0
-        assert output.read_text().startswith("time,qw,qx,qy,qz\n0.0,")
+        assert output.read_text().startswith("time,qw,qx,qy,qz\n0.000000000,")
         return from_wxyz(np.loadtxt(output, delimiter=",", skiprows=1)[:, 1:])
 
     return run
@@ -43,7 +43,7 @@ def turns_of(reading):
 
 
 def error(found, truth):
-    return np.degrees((found * truth.inv()).magnitude().max())
+    return np.degrees(np.max((found * truth.inv()).magnitude()))
 
 
 def tilt(found, truth):
@@ -103,6 +103,7 @@ def test_each_format_gives_the_sensors_orientation(read, fuse, format):
         (("gyro_{}_dps", "acc_{}_mg"), 180 / np.pi, 1000 / G),
         (("angular_velocity.{}", "linear_acceleration.{}"), 1, 1),
         (("Rate {} [\xb0/s]", "Force {} [m/s\xb2]"), 180 / np.pi, 1),
+        (("Gyro {}\uff08mdps\uff09", "Acc {}\uff08g\uff09"), 180_000 / np.pi, 1 / G),
         (("gyroRotation{}(rad/s)", "accelerometerAcceleration{}(G)"), 1, -1 / G),
     ],
 )
@@ -111,6 +112,11 @@ def test_names_and_units(read, names, gyro_scale, force_scale):
     reading = read(table_of(header, LOG.times * 1000, LOG.gyro * gyro_scale, LOG.force * force_scale))
     assert tilt(turns_of(reading), LOG.rotations) < 0.6
     assert not warned(reading, "implausible")
+
+
+def test_the_acceleration_with_gravity_is_chosen_in_any_order(read):
+    text = table_of("time,ax,ay,az,wx,wy,wz,gFx,gFy,gFz", LOG.times, 0 * LOG.force, LOG.gyro, LOG.force / G)
+    assert tilt(turns_of(read(text)), LOG.rotations) < 0.6
 
 
 def test_columns_and_rate_stand_in_for_a_header(read):
