@@ -1,9 +1,14 @@
-"""Adding the globe and routes."""
+"""Adding the globe and routes, and setting the clock."""
 
-from bpy.types import Context
+from bpy.props import FloatProperty, IntProperty, StringProperty
+from bpy.types import Context, Event
 
-from ...scene import _globe
+from ...core import earth
+from ...scene import _clock, _globe, _route
+from ...scene._rig_kinds import keeping_in_step
 from .._rigs import AddRig
+from .._tool import Tool
+from .._widgets import split_layout
 
 
 class VERSOR_OT_add_globe(AddRig):
@@ -17,4 +22,74 @@ class VERSOR_OT_add_globe(AddRig):
         return "The scene has its globe already" if _globe.find(context.scene) else super().obstacle(context)
 
 
-CLASSES = (VERSOR_OT_add_globe,)
+class VERSOR_OT_add_route(AddRig):
+    bl_idname = "versor.add_route"
+    bl_label = "Add Route"
+    bl_description = "Add a traveller that follows great circles over the globe, and draws its way"
+    kind = _route.KIND
+
+
+class VERSOR_OT_set_clock(Tool):
+    bl_idname = "versor.set_clock"
+    bl_label = "Set Clock"
+    bl_description = "Say what date and time the frames show. The globe then turns, and orbits follow"
+
+    start: StringProperty(
+        name="Start",
+        description="The date and time at the start frame, like 2026-06-21T14:00+02:00. Without a zone, UTC",
+        options={"SKIP_SAVE"},
+    )
+    seconds_per_frame: FloatProperty(
+        name="Seconds a Frame",
+        description="How much time passes from one frame to the next",
+        min=1e-6,
+        max=1e8,
+        default=60,
+        options={"SKIP_SAVE"},
+    )
+    frame_start: IntProperty(
+        name="Start Frame",
+        description="The frame that shows the start",
+        min=-1_000_000,
+        max=1_000_000,
+        options={"SKIP_SAVE"},
+    )
+
+    def _fill(self, context: Context) -> None:
+        """What is not given stays as the clock has it."""
+        clock = _clock.read(context.scene)
+        for name, value in (vars(clock) | {"start": earth.format_time(clock.start)}).items():
+            if not self.properties.is_property_set(name):
+                setattr(self, name, value)
+
+    def invoke(self, context: Context, _event: Event) -> set[str]:
+        self._fill(context)
+        return set(context.window_manager.invoke_props_dialog(self, width=340))
+
+    def draw(self, context: Context) -> None:
+        for name in ("start", "seconds_per_frame", "frame_start"):
+            split_layout(self.layout).prop(self, name)
+
+    def run(self, context: Context) -> None:
+        self._fill(context)
+        clock = _clock.Clock(earth.parse_time(self.start), self.seconds_per_frame, self.frame_start)
+        earth.format_time(clock.start)  # refuses a time that its zone pushes off the calendar
+        with keeping_in_step(context):
+            _clock.set_by_user(context.scene, clock)
+
+
+class VERSOR_OT_clear_clock(Tool):
+    bl_idname = "versor.clear_clock"
+    bl_label = "Clear Clock"
+    bl_description = "Leave the date to the first orbit again. Without one, the globe stops turning"
+
+    @classmethod
+    def obstacle(cls, context: Context) -> str | None:
+        return None if _clock.is_set_by_user(context.scene) else "You have not set the clock"
+
+    def run(self, context: Context) -> None:
+        with keeping_in_step(context):
+            _clock.set_by_user(context.scene, None)
+
+
+CLASSES = (VERSOR_OT_add_globe, VERSOR_OT_add_route, VERSOR_OT_set_clock, VERSOR_OT_clear_clock)

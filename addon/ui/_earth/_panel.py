@@ -1,8 +1,15 @@
 """The Earth & Sky panel and its Route, Globe and Clock sub-panels."""
 
+from contextlib import suppress
+from typing import Any
+
 from bpy.types import Context, UILayout
 
-from .._widgets import SidebarPanel
+from ...core import earth
+from ...core.errors import VersorError
+from ...scene import _clock, _globe, _route
+from .._rigs import draw_rig
+from .._widgets import SidebarPanel, facts, numbers, paragraph
 
 
 class VERSOR_PT_earth(SidebarPanel):
@@ -11,11 +18,73 @@ class VERSOR_PT_earth(SidebarPanel):
     bl_order = 6
 
     def draw(self, context: Context) -> None:
-        self.layout.operator("versor.add_globe", icon="WORLD")
+        pass
+
+
+class _Subpanel(SidebarPanel):
+    bl_parent_id = "VERSOR_PT_earth"
+    bl_options = {"DEFAULT_CLOSED"}
+
+
+class VERSOR_PT_route(_Subpanel):
+    bl_label = "Route"
+    bl_options = set()
+
+    def draw(self, context: Context) -> None:
+        self.layout.operator("versor.add_route", icon="CURVE_PATH")
+        draw_rig(self.layout, context, _route.KIND, _draw_route)
+
+
+def _draw_route(layout: UILayout, settings: Any) -> None:
+    for name in ("start", "end"):
+        column = layout.column(align=True)
+        column.prop(settings, name, index=0, text=f"{name.title()} Lat")
+        column.prop(settings, name, index=1, text="Lon")
+    layout.prop(settings, "waypoints", placeholder="lat, lon; lat, lon")
+    for names in (("frame_start", "frame_end"), ("lift", "size")):
+        column = layout.column(align=True)
+        for name in names:
+            column.prop(settings, name)
+
+
+class VERSOR_PT_globe(_Subpanel):
+    bl_label = "Globe"
+    bl_order = 20
+
+    def draw(self, context: Context) -> None:
+        if not draw_rig(self.layout, context, _globe.KIND, _draw_globe):
+            self.layout.operator("versor.add_globe", icon="WORLD")
+
+
+def _draw_globe(layout: UILayout, settings: Any) -> None:
+    layout.prop(settings, "radius")
+    layout.prop(settings, "graticule")
+    layout.template_ID(settings, "image", open="image.open")
+
+
+class VERSOR_PT_clock(_Subpanel):
+    bl_label = "Clock"
+    bl_order = 21
+
+    def draw(self, context: Context) -> None:
+        layout, scene = self.layout, context.scene
+        row = layout.row(align=True)
+        row.operator("versor.set_clock", icon="TIME")
+        row.operator("versor.clear_clock", text="", icon="X")
+        if not _clock.is_running(scene):
+            paragraph(layout, context, "The globe stands still until you set the clock or add an orbit")
+            return
+        clock = _clock.read(scene)
+        lines = [("Set By", "You" if _clock.is_set_by_user(scene) else "An orbit")]
+        with suppress(VersorError):  # a late frame may lie beyond the calendar
+            date, _, time = earth.format_time(float(clock.days_at(scene.frame_current_final))).partition("T")
+            lines += [("Date", date), ("Time", time.replace("Z", " UTC"))]
+        facts(layout, [*lines, ("A Frame", f"{numbers([clock.seconds_per_frame])} s")], 0.4)
 
 
 def draw_menu(layout: UILayout) -> None:
-    layout.operator("versor.add_globe")
+    for name in ("add_globe", "add_route", "set_clock", "clear_clock"):
+        layout.operator(f"versor.{name}")
 
 
-CLASSES = (VERSOR_PT_earth,)
+CLASSES = (VERSOR_PT_earth, VERSOR_PT_route, VERSOR_PT_globe, VERSOR_PT_clock)

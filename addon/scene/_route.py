@@ -1,0 +1,159 @@
+"""A route on the globe: pins at its stops, an arc that draws on, and a traveller at the arc's tip."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from bpy.props import FloatProperty, FloatVectorProperty, IntProperty, StringProperty
+from bpy.types import Context, Mesh
+
+from ..core import _route, earth, quaternion
+from ..core._arrays import Floats
+from ..core.errors import VersorError
+from . import _clock, _globe, _keys
+from ._rig import Rig
+from ._rig_builder import RigBuilder
+from ._rig_kinds import RigKind
+from ._shapes import lathe, plate, solids, tubes
+from ._studio import View
+
+_MOST_FRAMES, _MOST_KEYS_A_FRAME, _MOST_LEGS_SHOWN = 100_000, 16, 8
+_STRIDE = math.radians(1)
+# In radii of the globe.
+_LINE, _PIN, _TRAVELLER = 0.006, 0.018, 0.075
+_FIGURES = ("distance_km", "start_heading", "end_heading")
+
+
+class Settings:
+    start: FloatVectorProperty(
+        name="Start",
+        description="Latitude and longitude of the first stop, in degrees north and east",
+        size=2,
+        precision=4,
+        step=100,
+        default=(40.7128, -74.006),
+    )
+    end: FloatVectorProperty(
+        name="End",
+        description="Latitude and longitude of the last stop, in degrees north and east",
+        size=2,
+        precision=4,
+        step=100,
+        default=(51.5074, -0.1278),
+    )
+    waypoints: StringProperty(
+        name="Waypoints", description="Stops on the way, as latitude and longitude: 64.1, -21.9; 55.9, -3.2"
+    )
+    frame_start: IntProperty(name="Depart", description="The frame on which the traveller leaves", default=1)
+    frame_end: IntProperty(name="Arrive", description="The frame on which the traveller arrives", default=121)
+    lift: FloatProperty(
+        name="Lift",
+        description="How high each leg arches above the ground, as a share of its length",
+        subtype="FACTOR",
+        min=0,
+        max=1,
+        soft_max=0.3,
+    )
+    size: FloatProperty(
+        name="Size",
+        description="Scales the traveller, the pins and the line's width",
+        min=1e-4,
+        max=100,
+        soft_max=3,
+        default=1,
+    )
+
+
+@dataclass(frozen=True)
+class _Plan:
+    settings: Any
+    stops: list[_route.Stop]
+    route: _route.Route
+    frames: Floats
+    places: Floats
+    turns: Floats
+
+
+def _plan(_context: Context, settings: Any, _rig: Rig | None) -> _Plan:
+    stops = [settings.start, *_route.parse_stops(settings.waypoints), settings.end]
+    route = _route.Route.through(stops)
+    first, last = settings.frame_start, settings.frame_end
+    if not 0 < last - first <= _MOST_FRAMES:
+        raise VersorError(f"The traveller must arrive 1 to {_MOST_FRAMES:,} frames after it departs")
+    _keys.check_frames(first, last, "The journey")
+    speed = route.marks[-1] / (last - first)
+    keys_a_frame = min(math.ceil(speed / _STRIDE), _MOST_KEYS_A_FRAME)
+    frames = np.linspace(first, last, (last - first) * keys_a_frame + 1)
+    # A key at each waypoint keeps the arc from cutting the corner.
+    for corner in first + route.marks[1:-1] / speed:
+        if np.abs(frames - corner).min() > 2 * _keys.MERGE_DISTANCE:
+            frames = np.insert(frames, np.searchsorted(frames, corner), corner)
+    return _Plan(settings, stops, route, frames, *route.poses((frames - first) * speed, settings.lift))
+
+
+def _aircraft(builder: RigBuilder, size: float) -> Mesh:
+    """An airliner whose nose is along Y, resting on the line that runs through its origin."""
+    body = [(0.02, -0.9), (0.1, -0.45), (0.115, -0.2), (0.115, 0.6), (0.085, 0.8), (0.015, 0.95)]
+    wing = np.array([(0, 0.35, 0), (0.95, -0.25, 0.06), (0.95, -0.38, 0.06), (0, -0.12, 0)])
+    tail = np.array([(0, -0.58, 0), (0.36, -0.85, 0.03), (0.36, -0.95, 0.03), (0, -0.85, 0)])
+    fin = [(0, -0.5, 0), (0, -0.85, 0.4), (0, -0.97, 0.4), (0, -0.85, 0)]
+    pieces = [lathe(body, (0, 1, 0), 16), plate(fin, 0.03)]
+    pieces += [plate(part * (side, 1, 1), 0.035) for part in (wing, tail) for side in (1, -1)]
+    paint = builder.material("Traveller", (0.97, 0.97, 0.98), glow=0.3, roughness=0.35)
+    return solids(
+        "Traveller", [((points + np.array([0, 0, 0.2]), faces), paint) for points, faces in pieces], size
+    )
+
+
+def _pins(builder: RigBuilder, places: Floats, size: float) -> Mesh:
+    arcs = np.linspace(0.05, math.pi - 0.05, 12)
+    points, faces = lathe(size * np.column_stack([np.sin(arcs), -np.cos(arcs)]), (0, 0, 1), 20)
+    paint = builder.material("Stop", (1.0, 0.33, 0.2), glow=0.6)
+    return solids("Stops", [((points + place, faces), paint) for place in places])
+
+
+def _build(context: Context, builder: RigBuilder, plan: _Plan) -> None:
+    ground = _globe.earth_fixed(context)
+    if builder.is_new or not builder.root.parent:
+        builder.root.parent = ground
+    radius = _globe.radius(context.scene)
+    size, places = radius * plan.settings.size, radius * plan.places
+    builder.part("stops", "Stops", _pins(builder, radius * plan.route.points, _PIN * size))
+    arc = tubes("Arc", [places], _LINE * size, builder.material("Route", (1.0, 0.68, 0.15), glow=1.0))
+    builder.part("arc", "Arc", arc)
+    # The arc has a point for each key, and the factor counts points.
+    builder.key(arc, "bevel_factor_end", plan.frames, np.linspace(0, 1, len(places)))
+    builder.active = builder.part("traveller", "Traveller", _aircraft(builder, _TRAVELLER * size))
+    builder.key_pose(builder.active, plan.frames, places, plan.turns)
+    builder.set_range(plan.settings.frame_start, plan.settings.frame_end)
+    builder.view = _view(context, plan)
+    _measure(builder, plan.stops)
+
+
+def _view(context: Context, plan: _Plan) -> View:
+    """From above the middle of the journey, and a little nearer the equator."""
+    middle = plan.places[len(plan.places) // 2] + plan.places.mean(axis=0)
+    if _clock.is_running(context.scene):
+        angle = earth.sidereal_angle(_clock.read(context.scene).days_at(plan.frames.mean()))
+        middle = quaternion.rotate(quaternion.from_axis_angle((0, 0, 1), angle), middle)
+    return View(middle * (1, 1, 0.6))
+
+
+def _measure(builder: RigBuilder, stops: list[_route.Stop]) -> None:
+    try:
+        legs = _route.geodesics(stops)
+    except VersorError as error:
+        builder.warnings.append(str(error))
+        for name in _FIGURES:
+            builder.root.pop(name, None)
+        return
+    distance, leaving, arriving = figures = legs[:, 0].sum(), legs[0, 1], legs[-1, 2]
+    for name, value in zip(_FIGURES, figures, strict=True):
+        builder.root[name] = float(value)
+    builder.facts = [("Distance", f"{distance:,.1f} km"), ("Heading", f"{leaving:.1f}° to {arriving:.1f}°")]
+    for number, (length, heading, _) in enumerate(legs[:_MOST_LEGS_SHOWN] if len(legs) > 1 else (), 1):
+        builder.facts.append((f"Leg {number}", f"{length:,.0f} km, {heading:.1f}°"))
+
+
+KIND = RigKind("route", "Route", Settings, _plan, _build, on_globe=True)
