@@ -36,7 +36,8 @@ class _Encoder(Encoder):
 
 
 def _recognize(data: bytes) -> bool:
-    return len(data) == _LITTLE.size and _plausible(_LITTLE.unpack(data))
+    # There is no signature, but random bytes almost never make six numbers of an everyday size.
+    return len(data) == _LITTLE.size and all(not x or 1e-30 < abs(x) < 1e6 for x in _LITTLE.unpack(data))
 
 
 PROTOCOL = Protocol(
