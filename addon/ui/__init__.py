@@ -7,6 +7,7 @@ from . import (
     _animation,
     _binocular,
     _earth,
+    _flight,
     _gimbal,
     _guides,
     _homogeneous,
@@ -44,6 +45,7 @@ _PARTS = (
     _rigs,
     _earth,
     _lab,
+    _flight,
     _magnetic,
     _menu,
 )

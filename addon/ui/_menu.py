@@ -7,6 +7,7 @@ from . import (
     _animation,
     _binocular,
     _earth,
+    _flight,
     _gimbal,
     _homogeneous,
     _live,
@@ -40,6 +41,7 @@ class VERSOR_MT_tools(Menu):
         _binocular.draw_menu(self.layout)
         _homogeneous.draw_menu(self.layout)
         _earth.draw_menu(self.layout)
+        _flight.draw_menu(self.layout)
         _magnetic.draw_menu(self.layout)
         _rigs.draw_menu(self.layout)
 

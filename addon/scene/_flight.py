@@ -1,0 +1,115 @@
+"""The flight rig: an aircraft with its trail and cameras, over fields, and a helmet sight in it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from bpy.types import Context, Object
+
+from ..core import flight, quaternion
+from ..core._arrays import Floats
+from ..core._sampling import running_sum
+from ..core.conventions import Convention
+from ..core.errors import VersorError
+from ..core.track import Track
+from . import _flight_plan, _flight_shapes, _helmet
+from ._body import Body
+from ._flight_settings import Settings
+from ._rig import Rig
+from ._rig_builder import RigBuilder
+from ._rig_kinds import RigKind
+from ._shapes import tubes
+from ._space import check_evaluated
+from ._studio import View
+from ._timeline import units_per_metre
+
+_BODY, _CAMERA = Convention("NED"), Convention("NED", "NED")
+# The pilot's eyes, in lengths of the aircraft: forward, right and down.
+_EYES = np.array([0.2, 0, -0.105])
+_LEVEL = Track(np.zeros(1), quaternions=quaternion.IDENTITY[None])
+_SKY = (0.56, 0.7, 0.88)
+
+
+@dataclass(frozen=True)
+class _Plan:
+    settings: Any
+    flown: _flight_plan.Flown
+
+
+def _plan(context: Context, settings: Any, rig: Rig | None) -> _Plan:
+    parts = rig.parts() if rig else {}
+    if settings.path and settings.path in parts.values():
+        raise VersorError(f"'{settings.path.name}' is made by the flight, so it cannot be its path")
+    if settings.use_helmet and (target := settings.target):
+        if any(body.owner == parts.get("helmet") for body in (Body(target), *Body(target).ancestors())):
+            raise VersorError(f"'{target.name}' moves with the helmet, so it cannot be the target")
+        if target.name not in context.scene.objects:
+            raise VersorError(f"The target, '{target.name}', is not in the scene")
+    if rig and settings.use_helmet and settings.use_binocular:
+        check_evaluated(context, helmet := parts.get("helmet", rig.root))
+        if getattr(helmet.data, "type", "PERSP") != "PERSP":
+            raise VersorError(f"'{helmet.name}' is no perspective camera, which stereo needs")
+    return _Plan(settings, _flight_plan.fly(context, rig.root if rig else None, settings))
+
+
+def _key(builder: RigBuilder, item: Object, frames: Floats, track: Track) -> Floats:
+    """Key a track in Blender's axes. Returns its places in scene units."""
+    places = np.asarray(track.positions) * units_per_metre(builder.scene)
+    builder.key_pose(item, frames, places, track.quaternions)
+    return places
+
+
+def _build(context: Context, builder: RigBuilder, plan: _Plan) -> None:
+    settings, frames, track = plan.settings, plan.flown.frames, plan.flown.track
+    old, size = builder.rig.parts(), settings.size
+    _flight_plan.add_controls(context, builder.root)
+    aircraft = builder.part("aircraft", "Aircraft", _flight_shapes.aircraft(builder, size))
+    places = _key(builder, aircraft, frames, _BODY.to_blender(track))
+    chase = _helmet.camera(builder, old, "chase", "Chase Camera", None)
+    metres = size / units_per_metre(context.scene)
+    _key(builder, chase, frames, _CAMERA.to_blender(flight._chase(track, metres)))
+
+    # The turn from the aircraft's axes to right, forward and up is the one from its world to Blender's.
+    seat = builder.part("seat", "Seat", None, aircraft)
+    seat.empty_display_size = size / 50
+    builder.key_pose(
+        seat, 0, size * _EYES, quaternion.conjugate(np.asarray(_BODY.to_blender(_LEVEL).quaternions))
+    )
+    cockpit = _helmet.camera(builder, old, "cockpit", "Cockpit Camera", seat)
+    if "cockpit" not in old:
+        builder.key_pose(cockpit, 0, turns=_CAMERA.to_blender(_LEVEL).quaternions)
+
+    if settings.use_trail:
+        _trail(builder, frames, places, size)
+    if settings.use_ground:
+        low, high = places.min(axis=0), places.max(axis=0)
+        width = max(3 * float((high - low).max()), 300 * size)
+        fields = _flight_shapes.ground(builder, (low + high)[:2] / 2, width)
+        builder.part("ground", "Ground", fields).location.z = min(0, low[2] - 3 * size)
+    if settings.use_helmet:
+        target = settings.target
+        if target in (None, old.get("balloon")):
+            target = builder.part("balloon", "Balloon", _flight_shapes.balloon(builder, size))
+            if "balloon" not in old:
+                target.location = (places[-1] + size * np.array([0, 8, 2])).tolist()
+        helmet = _helmet.build(builder, old, seat, target, settings.use_head_position)
+        builder.warnings += _helmet.set_eyes(context, helmet, settings.use_binocular)
+    elif "helmet" in old:
+        _helmet.set_eyes(context, old["helmet"], False)
+        if context.scene.camera == old["helmet"]:
+            context.scene.camera = cockpit
+    builder.warnings += plan.flown.warnings
+    if builder.is_new:
+        context.scene.camera, builder.view = chase, View(direction=(0.3, -0.5, 0.8), sky=_SKY)
+
+
+def _trail(builder: RigBuilder, frames: Floats, places: Floats, size: float) -> None:
+    """A line that draws on as far as the tail."""
+    line = tubes("Trail", [places], size / 120, _flight_shapes.glow(builder, "Trail", (1.0, 0.75, 0.3)))
+    line.bevel_factor_mapping_end = "SPLINE"
+    builder.part("trail", "Trail", line)
+    flown = running_sum(np.linalg.norm(np.diff(places, axis=0), axis=1, keepdims=True))[:, 0]
+    builder.key(line, "bevel_factor_end", frames, np.maximum(flown - size / 2, 0) / max(flown[-1], 1e-9))
+
+
+KIND = RigKind("flight", "Flight", Settings, _plan, _build)

@@ -1,0 +1,75 @@
+"""The settings of the flight rig. Files store their names and enum numbers."""
+
+import math
+from typing import Any
+
+from bpy.props import BoolProperty, EnumProperty, FloatProperty, PointerProperty
+from bpy.types import Object
+
+
+def _is_curve(_settings: Any, item: Object) -> bool:
+    return item.type == "CURVE"
+
+
+def _angle(name: str, description: str, default: float, least: float, most: float) -> dict[str, Any]:
+    degrees = {"default": default, "min": least, "max": most}
+    radians = {key: math.radians(value) for key, value in degrees.items()}
+    return {"name": name, "description": description, "subtype": "ANGLE", "step": 100, **radians}
+
+
+class Settings:
+    path: PointerProperty(
+        type=Object, name="Path", description="A curve to fly along, in place of the stick", poll=_is_curve
+    )
+    top_speed: FloatProperty(
+        name="Top Speed",
+        description="The speed at full throttle, in meters a second",
+        default=100,
+        min=0,
+        max=10_000,
+        step=100,
+    )
+    law: EnumProperty(
+        name="Law",
+        description="How banking turns the aircraft",
+        items=[
+            ("COORDINATED", "Coordinated", "A real aircraft's turn: g tan(bank) / speed, up to 9 g", 0),
+            ("LINEAR", "Linear", "The book's simpler law: g bank / speed, up to a bank of 45°", 1),
+        ],
+    )
+    roll_rate: FloatProperty(**_angle("Roll Rate", "How far full stick rolls in a second", 60, 0, 720))
+    pitch_rate: FloatProperty(**_angle("Pitch Rate", "How far full stick pitches in a second", 30, 0, 720))
+    heading: FloatProperty(**_angle("Heading", "At the start, clockwise from north, +Y", 0, -360, 360))
+    bank: FloatProperty(**_angle("Bank", "At the start, with the right wing down", 0, -180, 180))
+    altitude: FloatProperty(
+        name="Altitude",
+        description="At the start, above the rig's origin",
+        subtype="DISTANCE",
+        default=60,
+        min=-1e6,
+        max=1e6,
+    )
+    size: FloatProperty(
+        name="Size",
+        description="The aircraft's length. It also places the cameras",
+        subtype="DISTANCE",
+        default=10,
+        min=0.01,
+        max=1e5,
+    )
+    use_trail: BoolProperty(name="Trail", description="Draw a line behind the aircraft", default=True)
+    use_ground: BoolProperty(name="Ground", description="Lay fields under the flight", default=True)
+    use_helmet: BoolProperty(
+        name="Helmet Sight", description="Add a camera that the Head object turns in the cockpit"
+    )
+    target: PointerProperty(
+        type=Object, name="Target", description="What the sight measures. Without one, a balloon is added"
+    )
+    use_head_position: BoolProperty(
+        name="Head Position",
+        description="Let the head move the helmet as well as turn it. The world's origin stands for the seat",
+        default=True,
+    )
+    use_binocular: BoolProperty(
+        name="Binocular", description="Give the helmet two eyes, converged on its reticle, and turn stereo on"
+    )

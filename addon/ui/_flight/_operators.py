@@ -1,0 +1,55 @@
+"""Adding the flight rig, and looking through its cameras."""
+
+from typing import Any
+
+from bpy.props import EnumProperty
+from bpy.types import Context
+
+from ...core.errors import VersorError
+from ...scene._flight import KIND
+from ...scene._timeline import units_per_metre
+from .._rigs import AddRig
+from .._tool import Tool
+
+# The names are the roles of the rig's cameras.
+VIEWS = [
+    ("CHASE", "Chase", "From behind, with a level horizon", 0),
+    ("COCKPIT", "Cockpit", "Over the nose", 1),
+    ("HELMET", "Helmet", "Through the helmet sight", 2),
+]
+
+
+class VERSOR_OT_add_flight(AddRig):
+    bl_idname = "versor.add_flight"
+    bl_label = "Add Flight"
+    bl_description = "Add an aircraft with cameras, flown by keyed throttle and stick or along a curve"
+    kind = KIND
+
+    def settings(self, context: Context) -> dict[str, Any]:
+        for name in ("size", "altitude"):
+            if not self.properties.is_property_set(name):
+                setattr(self, name, getattr(self, name) * units_per_metre(context.scene))
+        return super().settings(context)
+
+
+class VERSOR_OT_flight_camera(Tool):
+    bl_idname = "versor.flight_camera"
+    bl_label = "Use Flight Camera"
+    bl_description = "Make one of the flight's cameras the scene camera"
+
+    view: EnumProperty(name="View", description="Which camera", items=VIEWS)
+
+    @classmethod
+    def obstacle(cls, context: Context) -> str | None:
+        return None if KIND.find(context) else "Add a flight first"
+
+    def run(self, context: Context) -> None:
+        rig, role = KIND.find(context), self.view.lower()
+        assert rig
+        if not (camera := rig.parts().get(role)):
+            remedy = "turn on its Helmet Sight" if role == "helmet" else "rebuild it"
+            raise VersorError(f"'{rig.root.name}' has no {role} camera; {remedy} first")
+        context.scene.camera = camera
+
+
+CLASSES = (VERSOR_OT_add_flight, VERSOR_OT_flight_camera)

@@ -1,0 +1,77 @@
+"""Baking the motion of one body as another sees it."""
+
+from typing import Any
+
+from bpy.props import StringProperty
+from bpy.types import Context, UILayout
+
+from ...core.errors import VersorError
+from ...scene import _relative
+from ...scene._body import active_body
+from ...scene._poses import find_body
+from .._form import FormTool, FrameRange
+from .._widgets import SidebarPanel
+
+
+def _name(label: str, description: str) -> Any:
+    return StringProperty(name=label, description=description, options={"SKIP_SAVE"})
+
+
+class VERSOR_OT_bake_relative_motion(FrameRange, FormTool):
+    bl_idname = "versor.bake_relative_motion"
+    bl_label = "Bake Relative Motion"
+    bl_description = (
+        "Add a double of a body, that moves about the world's origin as the observer sees it move"
+    )
+    fields = ("body", "body_bone", "observer", "observer_bone")
+
+    body: _name("Body", "The object that is seen. Empty for the active object or bone")
+    body_bone: _name("Bone", "The bone that is seen, if the body is an armature")
+    observer: _name("Observer", "The object that sees it")
+    observer_bone: _name("Bone", "The bone that sees it, if the observer is an armature")
+
+    @classmethod
+    def obstacle(cls, context: Context) -> str | None:
+        return None if context.mode in ("OBJECT", "POSE") else "Switch to Object Mode"
+
+    @classmethod
+    def draw_fields(cls, layout: UILayout, context: Context, values: Any) -> None:
+        for name in ("body", "observer"):
+            layout.prop_search(values, name, context.scene, "objects")
+            item = context.scene.objects.get(getattr(values, name))
+            if item and item.pose:
+                layout.prop_search(values, f"{name}_bone", item.pose, "bones")
+            elif getattr(values, f"{name}_bone"):
+                layout.prop(values, f"{name}_bone")
+
+    def draw(self, context: Context) -> None:
+        super().draw(context)
+        self.draw_range()
+
+    def run(self, context: Context) -> None:
+        scene = context.scene
+        body = find_body(scene, self.body, self.body_bone) if self.body else active_body(context)
+        if not (body and self.observer):
+            raise VersorError("Choose a body, and an observer that sees it")
+        observer = find_body(scene, self.observer, self.observer_bone)
+        double = _relative.bake(context, body, observer, self.frames(context))
+        context.view_layer.update()
+        if context.mode == "OBJECT":
+            for item in context.selected_objects:
+                item.select_set(False)
+            double.select_set(True)
+            context.view_layer.objects.active = double
+
+
+class VERSOR_PT_relative_motion(SidebarPanel):
+    bl_label = "Relative Motion"
+    bl_parent_id = "VERSOR_PT_lab"
+    bl_options = {"DEFAULT_CLOSED"}
+    bl_order = 3
+
+    def draw(self, context: Context) -> None:
+        VERSOR_OT_bake_relative_motion.draw_inputs(self.layout.column(), context)
+        self.layout.operator("versor.bake_relative_motion", icon="ORIENTATION_PARENT")
+
+
+CLASSES = (VERSOR_OT_bake_relative_motion, VERSOR_PT_relative_motion)
