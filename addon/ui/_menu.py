@@ -14,10 +14,13 @@ from . import (
     _magnetic,
     _match,
     _perspective,
+    _phase_space,
     _refine,
     _rigs,
     _rotate,
     _sequence,
+    _spherical,
+    _sun,
     _takes,
     _track,
 )
@@ -41,6 +44,9 @@ class VERSOR_MT_tools(Menu):
         _binocular.draw_menu(self.layout)
         _homogeneous.draw_menu(self.layout)
         _earth.draw_menu(self.layout)
+        _sun.draw_menu(self.layout)
+        _spherical.draw_menu(self.layout)
+        _phase_space.draw_menu(self.layout)
         _flight.draw_menu(self.layout)
         _magnetic.draw_menu(self.layout)
         _rigs.draw_menu(self.layout)

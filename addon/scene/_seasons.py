@@ -1,0 +1,152 @@
+"""The seasons as a table-top model: a tilted Earth that circles the Sun in the XY plane. Not to scale."""
+
+import math
+from typing import Any
+
+import numpy as np
+from bpy.props import BoolProperty, FloatProperty
+from bpy.types import Context, Curve, Mesh, Object
+
+from ..core import sun
+from ..core._arrays import Floats
+from ..core._civil_time import daylight_text
+from ..core.errors import VersorError
+from ._rig import Builder, Rig
+from ._rig_builder import RigBuilder
+from ._rig_kinds import RigKind
+from ._shapes import lettering, solids, tubes
+from ._studio import View
+from ._sun_dome import ball
+
+_STATIONS = ("March", "June", "September", "December")
+# Lengths are in radii of the orbit.
+_EARTH, _SUN, _STATION_SCALE = 0.16, 0.2, 0.75
+
+
+class Settings:
+    tilt: FloatProperty(
+        name="Tilt",
+        description="How far the Earth's axis leans from that of its orbit",
+        subtype="ANGLE",
+        soft_min=0,
+        soft_max=math.pi / 2,
+        default=math.radians(23.44),
+    )
+    latitude: FloatProperty(
+        name="Latitude",
+        description="Degrees north of the place that is ringed, and that the readout is for",
+        soft_min=-90,
+        soft_max=90,
+        step=100,
+        default=45,
+    )
+    season: FloatProperty(
+        name="Season",
+        description="Where the Earth starts: 0° at the March equinox, 90° at the June solstice",
+        subtype="ANGLE",
+        min=-100,
+        max=100,
+        soft_min=0,
+        soft_max=math.tau,
+        step=100,
+    )
+    animate: BoolProperty(name="Animate", description="Play a year over the scene's frames", default=True)
+    stations: BoolProperty(
+        name="Four Seasons", description="Show an Earth at each equinox and solstice", default=True
+    )
+    size: FloatProperty(
+        name="Size",
+        description="The radius of the orbit",
+        subtype="DISTANCE",
+        min=1e-3,
+        max=1e6,
+        soft_max=100,
+        default=5,
+    )
+
+
+def _parallel(latitude: float) -> Floats:
+    around = np.linspace(0, math.tau, 97)
+    level, height = math.cos(latitude), np.full_like(around, math.sin(latitude))
+    return np.column_stack([level * np.cos(around), level * np.sin(around), height])
+
+
+def _day_and_night(builder: Builder, radius: float) -> Mesh:
+    """Day is painted on the +X half, since a lamp at the model's scale would light too little of the ball."""
+    day = builder.material("Day", (0.3, 0.62, 0.95), glow=0.7)
+    night = builder.material("Night", (0.05, 0.1, 0.25), glow=0.7)
+    halves = [(ball(1, math.pi / 2, axis=(1, 0, 0)), day), (ball(1, 0, math.pi / 2, axis=(1, 0, 0)), night)]
+    return solids("Earth", halves, radius)
+
+
+def _axis(builder: Builder, radius: float, tilt: float) -> Curve:
+    """The axis, the equator, the tropics and the polar circles."""
+    latitudes = {side * angle for side in (-1, 1) for angle in (0, tilt, math.pi / 2 - tilt)}
+    lines = [_parallel(angle) for angle in sorted(latitudes) if abs(angle) < math.pi / 2 - 1e-3]
+    lines.append(np.array([(0, 0, -1.4), (0, 0, 1.5)]))
+    white = builder.material("Earth Lines", (0.92, 0.94, 1.0), glow=0.6)
+    return tubes("Earth Axis", [radius * line for line in lines], 0.011 * radius, white)
+
+
+def _add_earth(
+    builder: Builder, name: str, season: float, scale: float, size: float, tilt: float, latitude: float
+) -> tuple[Object, Object]:
+    """An Earth on an arm. The arm's turn is the season, and the axis turns back by as much."""
+    role, radius = name.lower().replace(" ", "_"), _EARTH * scale * size
+    arm = builder.part(f"{role}_arm", f"{name} Arm", None)
+    arm.rotation_euler, arm.empty_display_size = (0, 0, season), 0.1 * size
+    earth = builder.part(role, name, _day_and_night(builder, radius), arm)
+    earth.location = (-size, 0, 0)
+    axis = builder.part(f"{role}_axis", f"{name} Axis", _axis(builder, radius, tilt), earth)
+    axis.rotation_euler = (-tilt, 0, -season)
+    orange = builder.material("Latitude", (1.0, 0.45, 0.15), glow=1)
+    ring = tubes("Latitude", [radius * _parallel(math.radians(latitude))], 0.028 * radius, orange)
+    builder.part(f"{role}_latitude", f"{name} Latitude", ring, axis)
+    return arm, axis
+
+
+def _facts(tilt: float, latitude: float, season: float) -> list[tuple[str, str]]:
+    """The Sun is a point here, and there is no air."""
+    here, june, december = np.arcsin(sun.season_direction((season, math.pi / 2, -math.pi / 2), tilt)[:, 2])
+    hours = sun.daylight_hours(latitude, (here, june, december))
+    facts = [
+        ("Declination", f"{round(math.degrees(here), 2) + 0.0:.2f}°"),
+        ("Noon Sun", f"{90 - abs(latitude - math.degrees(here)):.2f}° high"),
+    ]
+    if 0 < hours[0] < 24:
+        cosine = np.clip(math.sin(here) / math.cos(math.radians(latitude)), -1, 1)
+        facts.append(("Sunrise", f"{math.degrees(math.acos(cosine)):.2f}° from north"))
+    return [*facts, *zip(("Daylight", "In June", "In December"), map(daylight_text, hours), strict=True)]
+
+
+def _plan(_context: Context, settings: Any, _rig: Rig | None) -> Any:
+    if not abs(settings.latitude) <= 90:
+        raise VersorError("A latitude must lie between -90° and 90°")
+    if not 0 <= settings.tilt <= math.pi / 2 + 1e-6:
+        raise VersorError("The tilt must lie between 0° and 90°")
+    return settings
+
+
+def _build(context: Context, builder: RigBuilder, settings: Any) -> None:
+    size, tilt, latitude = settings.size, settings.tilt, settings.latitude
+    glow = builder.material("Sun Disc", (1.0, 0.75, 0.25), glow=1.5)
+    builder.part("sun", "Model Sun", solids("Model Sun", [(ball(_SUN), glow)], size))
+    pale = builder.material("Earth's Orbit", (0.6, 0.66, 0.78), glow=0.6)
+    builder.part("orbit", "Earth's Orbit", tubes("Earth's Orbit", [size * _parallel(0)], 0.003 * size, pale))
+    for quarter, month in enumerate(_STATIONS if settings.stations else ()):
+        season = quarter * math.pi / 2
+        _add_earth(builder, f"{month} Earth", season, _STATION_SCALE, size, tilt, latitude)
+        label = builder.part(f"{month.lower()}_label", month, lettering(month, month, 0.1 * size, pale))
+        label.location = (-size * math.cos(season), -size * math.sin(season), -0.33 * size)
+        label.rotation_euler = (math.radians(65), 0, math.pi / 2)
+    arm, axis = _add_earth(builder, "Model Earth", settings.season, 1, size, tilt, latitude)
+    # The year ends one frame after the scene, so that it loops.
+    frames = (context.scene.frame_start, context.scene.frame_end + 1)[: 1 + settings.animate]
+    seasons = settings.season + math.tau * np.arange(len(frames))
+    builder.key(arm, "rotation_euler", frames, [(0, 0, season) for season in seasons])
+    builder.key(axis, "rotation_euler", frames, [(-tilt, 0, -season) for season in seasons])
+    builder.active, builder.facts = axis.parent, _facts(tilt, latitude, settings.season)
+    builder.view = View((0.88, 0, 0.47), (0, 0, -0.15 * size), 0.9 * size)
+
+
+KIND = RigKind("seasons", "Seasons", Settings, _plan, _build)

@@ -1,0 +1,58 @@
+"""The sub-panels, which show the active or first rig of their kind."""
+
+from typing import Any
+
+from bpy.types import Context, UILayout
+
+from ...scene import _seasons, _sun
+from .._rigs import draw_rig
+from .._widgets import SidebarPanel, split_layout
+
+_LOOK = ("strength", "dark_at_night", "refraction", "sun_path", "analemma", "size")
+
+
+def _draw_place_and_time(layout: UILayout, settings: Any) -> None:
+    place = layout.column(align=True)
+    place.prop(settings, "latitude")
+    place.prop(settings, "longitude")
+    # A whole row, since half of one would cut the date off.
+    layout.prop(settings, "time", text="", icon="TIME")
+    layout.prop(settings, "time_zone", placeholder="Europe/Paris")
+    layout.prop(settings, "motion")
+
+
+class VERSOR_PT_sun(SidebarPanel):
+    bl_label = "Sun"
+    bl_parent_id = "VERSOR_PT_earth"
+    bl_options = {"DEFAULT_CLOSED"}
+    bl_order = 5
+
+    def draw(self, context: Context) -> None:
+        column = self.layout.column(align=True)
+        column.operator("versor.add_sun", icon="LIGHT_SUN")
+        column.operator("versor.add_analemma", icon="CURVE_BEZCIRCLE")
+        if rig := draw_rig(self.layout, context, _sun.KIND, _draw_place_and_time):
+            header, body = self.layout.panel("versor_sun_look", default_closed=True)
+            header.label(text="Light and Paths")
+            for name in _LOOK if body else ():
+                split_layout(body).prop(_sun.KIND.stored(rig), name)
+
+
+class VERSOR_PT_seasons(SidebarPanel):
+    bl_label = "Seasons"
+    bl_parent_id = "VERSOR_PT_earth"
+    bl_options = {"DEFAULT_CLOSED"}
+    bl_order = 6
+
+    def draw(self, context: Context) -> None:
+        self.layout.operator("versor.add_seasons", icon="WORLD")
+        draw_rig(self.layout, context, _seasons.KIND)
+
+
+def draw_menu(layout: UILayout) -> None:
+    layout.operator("versor.add_sun")
+    layout.operator("versor.add_analemma")
+    layout.operator("versor.add_seasons")
+
+
+CLASSES = (VERSOR_PT_sun, VERSOR_PT_seasons)
