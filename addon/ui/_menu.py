@@ -13,6 +13,7 @@ from . import (
     _live,
     _magnetic,
     _match,
+    _orbit,
     _perspective,
     _phase_space,
     _refine,
@@ -45,6 +46,7 @@ class VERSOR_MT_tools(Menu):
         _homogeneous.draw_menu(self.layout)
         _earth.draw_menu(self.layout)
         _sun.draw_menu(self.layout)
+        _orbit.draw_menu(self.layout)
         _spherical.draw_menu(self.layout)
         _phase_space.draw_menu(self.layout)
         _flight.draw_menu(self.layout)

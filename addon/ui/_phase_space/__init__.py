@@ -1,0 +1,89 @@
+"""The Lab's Phase Space sub-panel."""
+
+from typing import Any
+
+from bpy.types import Context, UILayout
+
+from ...scene._phase_rig import KIND, LAYERS, PRESETS
+from .._rigs import AddRig, add_kinds, draw_rig, remove_kinds
+from .._widgets import SidebarPanel, split_layout
+
+
+class VERSOR_OT_add_phase_space(AddRig):
+    bl_idname = "versor.add_phase_space"
+    bl_label = "Add Phase Space"
+    bl_description = "Add the trajectory of a second-order equation, with the planes that turn as it moves"
+    kind = KIND
+
+    def draw(self, context: Context) -> None:
+        for name in ("preset", "size", "frames"):
+            split_layout(self.layout).prop(self, name)
+
+    def settings(self, context: Context) -> dict[str, Any]:
+        preset = PRESETS.get(self.preset, {})  # type: ignore[attr-defined]
+        left_open = {
+            name: value for name, value in preset.items() if not self.properties.is_property_set(name)
+        }
+        return super().settings(context) | left_open
+
+
+class VERSOR_PT_phase_space(SidebarPanel):
+    bl_label = "Phase Space"
+    bl_parent_id = "VERSOR_PT_lab"
+    bl_options = {"DEFAULT_CLOSED"}
+    bl_order = 2
+
+    def draw(self, context: Context) -> None:
+        self.layout.operator("versor.add_phase_space", icon="FORCE_VORTEX")
+        draw_rig(self.layout, context, KIND, ("preset", "a2", "a1", "a0", "duration"))
+
+
+class _SettingsPanel(SidebarPanel):
+    bl_parent_id = "VERSOR_PT_phase_space"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return bool(KIND.find(context))
+
+    def draw_settings(self, context: Context, *names: str, split: bool = True) -> None:
+        column = self.layout.column()
+        column.use_property_split, column.use_property_decorate = split, False
+        if rig := KIND.find(context):
+            for name in names:
+                column.prop(KIND.stored(rig), name)
+
+
+class VERSOR_PT_phase_space_equation(_SettingsPanel):
+    bl_label = "Start and More Terms"
+
+    def draw(self, context: Context) -> None:
+        self.draw_settings(context, "start_x", "start_rate", "nonlinear", "force", "frequency")
+
+
+class VERSOR_PT_phase_space_display(_SettingsPanel):
+    bl_label = "Display"
+
+    def draw(self, context: Context) -> None:
+        self.draw_settings(context, "size", "frame_start", "frames")
+        self.draw_settings(context, *LAYERS, split=False)
+
+
+CLASSES = (
+    VERSOR_OT_add_phase_space,
+    VERSOR_PT_phase_space,
+    VERSOR_PT_phase_space_equation,
+    VERSOR_PT_phase_space_display,
+)
+
+
+def draw_menu(layout: UILayout) -> None:
+    layout.operator("versor.add_phase_space")
+
+
+def attach() -> None:
+    add_kinds(CLASSES)
+
+
+def detach() -> None:
+    remove_kinds(CLASSES)
