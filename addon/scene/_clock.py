@@ -35,7 +35,7 @@ class Clock:
 
 def is_running(scene: Scene) -> bool:
     """Whether the user or a rig has set the clock. Only then does the globe turn."""
-    return _CLOCK in scene
+    return scene.get(_CLOCK) is not None
 
 
 def is_set_by_user(scene: Scene) -> bool:

@@ -74,7 +74,7 @@ def _plan(_context: Context, settings: Any, _rig: Rig | None) -> Any:
     return settings
 
 
-def _build(context: Context, builder: RigBuilder, settings: Any) -> None:
+def _build(_context: Context, builder: RigBuilder, settings: Any) -> None:
     ball = builder.part("earth", "Earth", _globe_look.ball(builder, settings.radius, settings.image))
     if settings.graticule:
         lines = _globe_look.graticule(builder, settings.radius, settings.graticule)

@@ -67,7 +67,7 @@ def _add_haze(tree: Any, shader: Any) -> None:
     tree.links.new(facing.outputs["Facing"], rim.inputs[0])
     tree.links.new(rim.outputs[0], shader.inputs["Emission Strength"])
     shader.inputs["Emission Color"].default_value = (*_shapes.from_srgb(_HAZE), 1)
-    shader.inputs["Specular IOR Level"].default_value = 0.15
+    shader.inputs["Specular IOR Level"].default_value = 0.04
 
 
 def graticule(builder: Builder, radius: float, step: int) -> Curve:

@@ -201,7 +201,8 @@ class Builder:
 
 
 def _is_root(item: Object, kind: str | None) -> bool:
-    return _RIG in item and kind in (None, item[_RIG].get("kind"))
+    mark = item.get(_RIG)
+    return mark is not None and kind in (None, mark.get("kind"))
 
 
 def _materials_of(data: ID | None) -> list[Material]:

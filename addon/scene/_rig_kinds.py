@@ -22,7 +22,7 @@ to `plan`. A setting can be keyed only if it has `options={"ANIMATABLE"}`. `ui/_
 import inspect
 from collections import ChainMap
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from types import SimpleNamespace
 from typing import Any
@@ -121,9 +121,12 @@ def rebuild(context: Context, rig: Rig, **changes: Any) -> list[str]:
 
 def follow_edit(context: Context, rig: Rig) -> None:
     """Rebuild a rig one of whose settings was edited. If it cannot be, it stays, and notes the problem."""
-    if rig.root not in _quiet:
-        with _noting_problem(rig):
-            rebuild(context, rig)
+    if rig.root in _quiet or not (scenes := rig.root.users_scene):
+        return
+    # A script may edit a rig of another scene, which has its own globe and clock.
+    elsewhere = nullcontext() if context.scene in scenes else context.temp_override(scene=scenes[0])
+    with elsewhere, _noting_problem(rig):
+        rebuild(context, rig)
 
 
 def remove(context: Context, rig: Rig) -> None:
@@ -140,15 +143,18 @@ def remove(context: Context, rig: Rig) -> None:
 def keeping_in_step(context: Context) -> Iterator[list[Rig]]:
     """Afterwards, rebuild the rigs whose clock or globe the block changed, but for those that it lists."""
     scene, done = context.scene, list[Rig]()
-    clock, radius = _shared(scene)
+    before = _shared(scene)
     yield done
-    # The globe goes last, since another rig may take over a clock that has stopped.
-    for rig in sorted(Rig.all_in(scene), key=lambda each: each.settings["kind"] == GLOBE):
-        if rig not in done and (kind := kind_of(rig)):
-            new_clock, new_radius = _shared(scene)
-            if (kind.on_clock and new_clock != clock) or (kind.on_globe and new_radius != radius):
+    # A rig may take over a clock that has stopped. Then those before it need a second round.
+    for _ in range(2):
+        now = _shared(scene)
+        clock_changed, radius_changed = now[0] != before[0], now[1] != before[1]
+        for rig in Rig.all_in(scene):
+            kind = None if rig in done else kind_of(rig)
+            if kind and ((kind.on_clock and clock_changed) or (kind.on_globe and radius_changed)):
                 with _noting_problem(rig):
                     _rebuild(context, rig, {})
+        before = now
 
 
 def _shared(scene: Scene) -> tuple[_clock.Clock | None, float | None]:

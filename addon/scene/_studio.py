@@ -31,7 +31,7 @@ def furnish(context: Context, subjects: Iterable[Object], view: View) -> None:
     kinds = {item.type for item in scene.objects}
     facing = Vector(np.asarray(view.direction, dtype=float).tolist()).to_track_quat("Z", "Y")
     if scene.camera is None:
-        center, radius = _ball(subjects)
+        center, radius = _ball(context, subjects)
         center = center if view.center is None else np.asarray(view.center, dtype=float)
         radius = view.radius or radius
         lens: Any = bpy.data.cameras.new("Camera")
@@ -56,13 +56,22 @@ def furnish(context: Context, subjects: Iterable[Object], view: View) -> None:
         background.inputs["Color"].default_value = (*world.color[:], 1)
 
 
-def _ball(subjects: Iterable[Object]) -> tuple[Floats, float]:
-    """The middle of the objects' bounding boxes, and how far the middles of their sides lie from it."""
-    points = []
-    for item in subjects:
-        corners, matrix = np.array(item.bound_box), np.array(item.matrix_world)
-        reach = np.diag(np.ptp(corners, axis=0) / 2)
-        points.append((corners.mean(axis=0) + np.vstack([reach, -reach])) @ matrix[:3, :3].T + matrix[:3, 3])
-    cloud = np.concatenate(points)
+def _ball(context: Context, subjects: Iterable[Object]) -> tuple[Floats, float]:
+    """The middle and the radius of a ball that holds the objects."""
+    graph = context.evaluated_depsgraph_get()
+    cloud = np.concatenate([_outline(item.evaluated_get(graph)) for item in subjects])
     center = (cloud.min(axis=0) + cloud.max(axis=0)) / 2
     return center, float(np.linalg.norm(cloud - center, axis=1).max()) or 1.0
+
+
+def _outline(item: Object) -> Floats:
+    """An object's vertices in the world, or else its origin. A curve's bounding box is far too large."""
+    points = np.zeros((1, 3), np.float32)
+    if item.type in ("MESH", "CURVE", "FONT"):
+        if (mesh := item.to_mesh()) and len(mesh.vertices):
+            points = np.empty((len(mesh.vertices), 3), np.float32)
+            mesh.vertices.foreach_get("co", points.ravel())
+        item.to_mesh_clear()
+    matrix = np.array(item.matrix_world, dtype=np.float64)
+    result: Floats = points[:: len(points) // 2000 + 1] @ matrix[:3, :3].T + matrix[:3, 3]
+    return result

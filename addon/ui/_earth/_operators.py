@@ -85,7 +85,7 @@ class VERSOR_OT_clear_clock(Tool):
 
     @classmethod
     def obstacle(cls, context: Context) -> str | None:
-        return None if _clock.is_set_by_user(context.scene) else "You have not set the clock"
+        return None if _clock.is_running(context.scene) else "The clock is not set"
 
     def run(self, context: Context) -> None:
         with keeping_in_step(context):

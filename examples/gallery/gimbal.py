@@ -1,0 +1,25 @@
+"""A yaw, pitch and roll gimbal, with each ring turned."""
+
+import math
+
+import bpy
+from mathutils import Vector
+
+
+def build() -> None:
+    bpy.ops.versor.add_gimbal(order="ZYX", size=1)
+    stand, scene = bpy.context.active_object, bpy.context.scene
+    for number, degrees in enumerate((25, -30, 35), 1):
+        stand[f"angle_{number}"] = math.radians(degrees)
+    stand.update_tag()
+
+    camera = bpy.data.objects.new("Camera", bpy.data.cameras.new("Camera"))
+    camera.location = (5.4, -6.5, 2.8)
+    camera.rotation_euler = (Vector((0, 0, -0.15)) - camera.location).to_track_quat("-Z", "Y").to_euler()
+    sun = bpy.data.objects.new("Sun", bpy.data.lights.new("Sun", "SUN"))
+    sun.data.energy, sun.rotation_euler = 2.5, (0.9, 0, 0.4)
+    fill = bpy.data.objects.new("Fill", bpy.data.lights.new("Fill", "SUN"))
+    fill.data.energy, fill.rotation_euler = 1.5, camera.rotation_euler
+    for item in (camera, sun, fill):
+        scene.collection.objects.link(item)
+    scene.camera = camera
