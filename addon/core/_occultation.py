@@ -8,7 +8,8 @@ import numpy as np
 from . import quaternion, sun
 from ._arrays import Floats, Indices
 from .align import shortest_arc
-from .orbit import EARTH_RADIUS, Kepler, orbit_frame
+from .earth import RADIUS_KM
+from .orbit import Kepler, orbit_frame
 
 _AFT = (0.0, -1.0, 0.0)
 _SCATTER = math.radians(12)
@@ -23,7 +24,7 @@ def setting_angle(stars: Floats, radius: float, height: float = 0.0) -> Floats:
     """
     x, y = stars[..., 0], stars[..., 1]
     with np.errstate(invalid="ignore", divide="ignore"):
-        beyond = np.arccos(-math.sqrt(1 - ((EARTH_RADIUS + height) / radius) ** 2) / np.hypot(x, y))
+        beyond = np.arccos(-math.sqrt(1 - ((RADIUS_KM + height) / radius) ** 2) / np.hypot(x, y))
     return np.asarray(np.arctan2(y, x) + beyond)
 
 

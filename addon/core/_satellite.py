@@ -11,9 +11,6 @@ from ._key_fit import BezierKeys
 from .align import shortest_arc
 from .orbit import Orbit, orbit_frame
 
-# Rigs store the names.
-ATTITUDES = ("NADIR", "VELOCITY", "SUN", "TARGET")
-
 _ECLIPTIC_POLE = (0.0, -math.sin(math.radians(23.439)), math.cos(math.radians(23.439)))
 # Of the distance from the Earth's center: 140 m in a low orbit.
 _TOLERANCE = 2e-5

@@ -44,7 +44,8 @@ class Tle:
 
     @property
     def text(self) -> str:
-        return f"{self.name}\n{self.first}\n{self.second}"
+        """On one line, for a text field."""
+        return f"{self.name} {self.first} {self.second}"
 
     def check(self) -> None:
         for number, line in enumerate((self.first, self.second), 1):
@@ -161,3 +162,19 @@ def read_one(text: str) -> Tle:
         raise VersorError(f"The text holds {len(found):,} TLEs; give one, or add them as a constellation")
     found[0].check()
     return found[0]
+
+
+def read_all(text: str, source: str) -> list[Tle]:
+    """The element sets of a file, which `source` names in messages. One damaged set refuses them all."""
+    found = []
+    try:
+        for each in scan(text):
+            if isinstance(each, VersorError):
+                raise each
+            each.check()
+            found.append(each)
+    except VersorError as error:
+        raise VersorError(f"{source}: {error}") from None
+    if not found:
+        raise VersorError(f"{source} holds no TLE, which is two lines that start with 1 and 2")
+    return found

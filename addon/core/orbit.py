@@ -13,10 +13,10 @@ from numpy.typing import ArrayLike
 
 from . import euler, quaternion
 from ._arrays import Floats, as_finite, unit_vectors, wrap
+from .earth import RADIUS_KM
 from .errors import VersorError
 
 __all__ = [
-    "EARTH_RADIUS",
     "Kepler",
     "Orbit",
     "eccentric_anomaly",
@@ -26,7 +26,7 @@ __all__ = [
     "sun_synchronous",
 ]
 
-EARTH_RADIUS = 6378.137
+
 _MU, _J2 = 398600.4418, 1.08262668e-3
 _DAY, _YEAR = 86400.0, 365.2422
 # Farther out, the Sun takes a satellite from the Earth.
@@ -79,7 +79,7 @@ class Kepler:
         if not 0 <= self.inclination <= math.pi + 1e-6:
             degrees = math.degrees(self.inclination)
             raise VersorError(f"The inclination must lie between 0° and 180°, not {degrees:g}°")
-        if (depth := EARTH_RADIUS - self.semi_major_axis * (1 - self.eccentricity)) > 0:
+        if (depth := RADIUS_KM - self.semi_major_axis * (1 - self.eccentricity)) > 0:
             raise VersorError(
                 f"The perigee lies {depth:,.0f} km under the ground; "
                 "raise the semi-major axis or lower the eccentricity"
@@ -112,14 +112,14 @@ def sun_synchronous(height: float, node: float = 0.0, epoch: float = 0.0) -> Kep
     """The circular orbit at that height whose plane the Earth's bulge turns once a year."""
     rate = math.tau / _YEAR
     # The cosine of the inclination grows with the radius to the power 3.5.
-    at_ground = rate / _DAY / (1.5 * _J2 * math.sqrt(_MU / EARTH_RADIUS**3))
-    highest = EARTH_RADIUS * (at_ground ** (-1 / 3.5) - 1)
+    at_ground = rate / _DAY / (1.5 * _J2 * math.sqrt(_MU / RADIUS_KM**3))
+    highest = RADIUS_KM * (at_ground ** (-1 / 3.5) - 1)
     if not 100 <= height <= highest:
         raise VersorError(
             f"A sun-synchronous orbit needs a height from 100 to {int(highest):,} km, not {height:,g} km"
         )
-    inclination = math.acos(max(-at_ground * (1 + height / EARTH_RADIUS) ** 3.5, -1))
-    return Kepler(EARTH_RADIUS + height, 0.0, inclination, node, epoch=epoch, node_rate=rate)
+    inclination = math.acos(max(-at_ground * (1 + height / RADIUS_KM) ** 3.5, -1))
+    return Kepler(RADIUS_KM + height, 0.0, inclination, node, epoch=epoch, node_rate=rate)
 
 
 def orbit_frame(positions: ArrayLike, velocities: ArrayLike) -> Floats:

@@ -8,8 +8,8 @@ import pytest
 from scipy.integrate import solve_ivp
 from scipy.spatial.transform import Rotation
 from sgp4.api import WGS84, Satrec
-from support.orbits import FIRST, ISS, SECOND, sgp4_states, signed, tle
 
+from support.orbits import FIRST, ISS, SECOND, sgp4_states, signed, tle
 from versor.core import _occultation, _satellite, _tle, orbit
 from versor.core.errors import VersorError
 
@@ -60,7 +60,7 @@ def test_the_sun_synchronous_plane_turns_as_sgp4_has_it():
 
 
 def test_a_star_in_the_plane_sets_at_the_worked_angles():
-    star, radius = np.array([1.0, 0, 0]), orbit.EARTH_RADIUS + 800
+    star, radius = np.array([1.0, 0, 0]), 6378.137 + 800
     angles = [_occultation.setting_angle(star, radius, height) for height in (50, 0)]
     assert np.degrees(angles) == pytest.approx([116.425206, 117.308339])
     assert np.isnan(_occultation.setting_angle(np.array([0.1, 0, 0.995]), radius))

@@ -1,0 +1,208 @@
+"""One satellite on its orbit, with the orbit's line and its track over the ground."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from bpy.props import BoolProperty, EnumProperty, FloatProperty, FloatVectorProperty, StringProperty
+from bpy.types import Context, Object, Scene
+
+from ..core import _satellite, _tle, earth, orbit, quaternion
+from ..core._arrays import Floats, wrap
+from ..core._key_fit import BezierKeys
+from ..core.errors import VersorError
+from . import _clock, _globe, _journey, _satellite_shapes
+from ._journey import Journey
+from ._rig import Rig
+from ._rig_builder import RigBuilder
+from ._rig_kinds import RigKind
+from ._shapes import tubes
+from ._studio import View
+
+ELEMENTS = ("semi_major_axis", "eccentricity", "inclination", "node", "perigee", "mean_anomaly")
+
+_read_tle = lru_cache(maxsize=16)(_tle.read_one)
+
+
+def _angle(name: str, description: str, degrees: float, **limits: float) -> Any:
+    return FloatProperty(
+        name=name, description=description, subtype="ANGLE", default=math.radians(degrees), **limits
+    )
+
+
+class Settings(_journey.Timing):
+    tle: StringProperty(
+        name="TLE", description="A two-line element set, with or without a name. If empty, the elements count"
+    )
+    # The limits are soft, so that a script's bad value gets a message and is not clamped in silence.
+    semi_major_axis: FloatProperty(
+        name="Axis (km)",
+        description="The semi-major axis in kilometers: for a circle, the height plus 6378.137",
+        soft_min=6500,
+        soft_max=50_000,
+        step=1000,
+        precision=1,
+        default=8000,
+    )
+    eccentricity: FloatProperty(
+        name="Eccentricity",
+        description="0 for a circle, and nearer to 1 for a longer ellipse",
+        soft_min=0,
+        soft_max=0.95,
+        step=1,
+        precision=4,
+    )
+    inclination: _angle("Inclination", "The plane's tilt to the equator", 51.6, soft_min=0, soft_max=math.pi)
+    node: _angle("Node", "The right ascension at which the satellite crosses the equator northward", 0)
+    perigee: _angle("Perigee", "The argument of perigee: the angle from the node to the lowest point", 0)
+    mean_anomaly: _angle("Anomaly", "The mean anomaly on the first frame, which is 0 at the perigee", 0)
+    attitude: EnumProperty(
+        name="Attitude",
+        description="Where the satellite points its dish, which is its -X axis",
+        items=[
+            ("NADIR", "Nadir", "Straight down, with Z along the orbit's normal", 0),
+            ("VELOCITY", "Velocity", "Along the path, with Z along the orbit's normal", 1),
+            ("SUN", "Sun", "At the Sun, with Z to the north of the ecliptic", 2),
+            ("TARGET", "Ground Target", "At a place on the globe", 3),
+        ],
+    )
+    target: FloatVectorProperty(
+        name="Target", description="The ground target's latitude and longitude, in degrees", size=2, step=100
+    )
+    size: FloatProperty(
+        name="Size",
+        description="The satellite's span, in Earth radii",
+        min=1e-6,
+        max=10,
+        step=1,
+        default=0.36,
+    )
+    orbit_line: BoolProperty(name="Orbit Line", description="Draw the path through space", default=True)
+    ground_track: BoolProperty(name="Ground Track", description="Draw the path over the ground", default=True)
+
+
+@dataclass(frozen=True)
+class _Plan:
+    settings: Any
+    orbit: orbit.Orbit
+    journey: Journey
+    path: BezierKeys
+    turns: BezierKeys
+
+
+def orbit_of(scene: Scene, settings: Any) -> orbit.Orbit:
+    if settings.tle.strip():
+        return _read_tle(settings.tle)
+    axis, eccentricity, inclination, node, perigee, anomaly = (getattr(settings, name) for name in ELEMENTS)
+    return orbit.Kepler(axis, eccentricity, inclination, node, perigee, anomaly, _clock.read(scene).start)
+
+
+def _earth_turn(days: Floats) -> Floats:
+    return quaternion.from_axis_angle((0, 0, 1), earth.sidereal_angle(days))
+
+
+def _target(settings: Any) -> Floats:
+    """A unit vector in the Earth's axes."""
+    if abs(settings.target[0]) > 90:
+        raise VersorError(f"The target's latitude must lie between -90° and 90°, not {settings.target[0]:g}°")
+    north, east = np.radians(settings.target)
+    return np.array([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
+
+
+def _plan(context: Context, settings: Any, rig: Rig | None) -> _Plan:
+    flown, laps = orbit_of(context.scene, settings), settings.revolutions
+    journey = Journey.plan(context.scene, rig, flown.epoch, laps * flown.period, laps * settings.frames)
+    if isinstance(flown, _tle.Tle):
+        flown.check_alive(journey.clock.start)
+    path, target = journey.path(flown), earth.RADIUS_KM * _target(settings)
+
+    def attitude(days: Floats) -> Floats:
+        return _satellite.attitude(
+            flown, days, settings.attitude, quaternion.rotate(_earth_turn(days), target)
+        )
+
+    return _Plan(settings, flown, journey, path, journey.turns(attitude, path))
+
+
+def _ground(context: Context, builder: RigBuilder) -> Object:
+    """A part that turns with the Earth. Under the globe it would be one of the globe's parts."""
+    ground = builder.part("ground", "Ground", None)
+    ground.empty_display_size = 0.01
+    follow: Any = ground.constraints.get("Earth") or ground.constraints.new("COPY_ROTATION")
+    follow.name, follow.target = "Earth", _globe.earth_fixed(context)
+    return ground
+
+
+def _build(context: Context, builder: RigBuilder, plan: _Plan) -> None:
+    settings, journey, radius = plan.settings, plan.journey, plan.journey.radius
+    journey.begin(context, builder)
+    name = plan.orbit.name if isinstance(plan.orbit, _tle.Tle) else "Satellite"
+    body = _satellite_shapes.satellite(builder, settings.size * radius / 2)
+    builder.active = builder.part("satellite", name, body)
+    _journey.write(builder.active, "location", plan.path)
+    _journey.write(builder.active, "rotation_quaternion", plan.turns)
+
+    frames = _satellite.times_along(plan.path, 8)
+    places = plan.path.evaluate(frames)
+    distances = np.linalg.norm(places, axis=1)
+    reach = float(distances.max())
+    if settings.orbit_line:
+        gold = builder.material("Orbit Line", (1.0, 0.78, 0.35), glow=1.0)
+        builder.part("line", "Orbit Line", tubes("Orbit Line", [places], 0.003 * reach, gold))
+    ground, coral = _ground(context, builder), (1.0, 0.42, 0.35)
+    if settings.ground_track:
+        fixed = quaternion.rotate_frame(_earth_turn(journey.clock.days_at(frames)), places)
+        line = radius * fixed / distances[:, None]
+        track = tubes(
+            "Ground Track", [line], 0.005 * radius, builder.material("Ground Track", coral, glow=0.8)
+        )
+        builder.part("track", "Ground Track", track, ground)
+    if settings.attitude == "TARGET":
+        pale = builder.material("Ground Target", (1.0, 0.95, 0.85), glow=1.5)
+        dot = _satellite_shapes.balls("Ground Target", np.zeros((1, 3)), 0.02 * radius, pale)
+        builder.part("target", "Ground Target", dot, ground).location = (radius * _target(settings)).tolist()
+
+    builder.view = view_of(places[0], plan.path.slopes_out[0], reach + settings.size * radius / 4)
+    heights = distances / journey.units_per_km - earth.RADIUS_KM
+    builder.facts = [
+        ("Period", f"{1440 * plan.orbit.period:,.2f} min"),
+        ("Heights", f"{heights.min():,.0f} to {heights.max():,.0f} km"),
+    ]
+    builder.warnings = journey.staleness(plan.orbit.epoch)
+
+
+def view_of(place: Floats, velocity: Floats, reach: float, ahead: float = 0.6, aside: float = 0.9) -> View:
+    """From a little ahead of the satellite and well off its plane, on the northern side."""
+    axes = quaternion.to_matrix(orbit.orbit_frame(place, velocity))
+    direction = axes @ (math.cos(ahead), math.sin(ahead), math.copysign(aside, axes[2, 2]))
+    return View(direction, (0, 0, 0), reach)
+
+
+def readout(scene: Scene, flown: orbit.Orbit) -> dict[str, list[tuple[str, str]]]:
+    """Labels and values on the scene's frame, under their headings."""
+    day = float(_clock.read(scene).days_at(scene.frame_current_final))
+    position, velocity = flown.states(day)
+    frame = orbit.orbit_frame(position, velocity)
+    ephemeris = orbit.ephemeris_angles(frame)
+    longitude = wrap(ephemeris[0] - earth.sidereal_angle(day))
+
+    def degrees(labels: tuple[str, ...], angles: Any) -> list[tuple[str, str]]:
+        return [
+            (label, f"{round(math.degrees(angle), 3) + 0.0:.3f}°")
+            for label, angle in zip(labels, angles, strict=True)
+        ]
+
+    return {
+        "Orbit Angles (Z X Z)": degrees(("Node", "Inclination", "From Node"), orbit.orbit_angles(frame)),
+        "Ephemeris Angles (Z -Y X)": degrees(("Ascension", "Latitude", "Path"), ephemeris),
+        earth.format_time(day): [
+            *degrees(("Longitude",), [longitude]),
+            ("Height", f"{np.linalg.norm(position) - earth.RADIUS_KM:,.1f} km"),
+            ("Speed", f"{np.linalg.norm(velocity):.3f} km/s"),
+        ],
+    }
+
+
+KIND = RigKind("orbit", "Orbit", Settings, _plan, _build, on_globe=True, on_clock=True)

@@ -1,0 +1,90 @@
+"""Adding a satellite, a constellation and the weather satellite."""
+
+from typing import Any
+
+from bpy.props import BoolProperty, StringProperty
+from bpy.types import Context, Event, UILayout
+
+from ...core import _tle
+from ...scene import _constellation, _orbit, _weather
+from .._rigs import AddRig
+from .._widgets import split_layout
+
+
+def draw_orbit(layout: UILayout, settings: Any) -> None:
+    layout.prop(settings, "attitude")
+    if settings.attitude == "TARGET":
+        column = layout.column(align=True)
+        column.prop(settings, "target", index=0, text="Latitude")
+        column.prop(settings, "target", index=1, text="Longitude")
+    layout.prop(settings, "tle")
+    if not settings.tle.strip():
+        column = layout.column(align=True)
+        for name in _orbit.ELEMENTS:
+            column.prop(settings, name)
+    layout.separator()
+    for name in ("revolutions", "frames", "size", "orbit_line", "ground_track"):
+        layout.prop(settings, name)
+
+
+class VERSOR_OT_add_orbit(AddRig):
+    bl_idname = "versor.add_orbit"
+    bl_label = "Add Orbit"
+    bl_description = "Add a satellite that circles the globe, from Kepler elements or a two-line element set"
+    kind = _orbit.KIND
+
+    # A text field keeps only the first line of a paste.
+    paste: BoolProperty(
+        name="Paste",
+        description="On a click, take the TLE from the clipboard",
+        options={"HIDDEN", "SKIP_SAVE"},
+    )
+
+    @classmethod
+    def description(cls, context: Context, properties: Any) -> str:
+        pasting = "Add the satellite whose two-line element set is on the clipboard"
+        return pasting if properties.paste else cls.bl_description
+
+    def invoke(self, context: Context, event: Event) -> set[str]:
+        if self.paste:
+            self.tle = context.window_manager.clipboard
+        return self.execute(context)
+
+    def draw(self, context: Context) -> None:
+        draw_orbit(split_layout(self.layout), self)
+
+    def settings(self, context: Context) -> dict[str, Any]:
+        if self.properties.is_property_set("tle"):
+            self.tle = _tle.read_one(self.tle).text
+        return super().settings(context)
+
+
+class VERSOR_OT_add_constellation(AddRig):
+    bl_idname = "versor.add_constellation"
+    bl_label = "Add Constellation"
+    bl_description = "Add every satellite in a file of two-line element sets"
+    kind = _constellation.KIND
+
+    filter_glob: StringProperty(
+        name="Filter", description="The files to list", default="*.tle;*.txt;*.2le;*.3le", options={"HIDDEN"}
+    )
+
+    def invoke(self, context: Context, event: Event) -> set[str]:
+        if self.filepath:
+            return self.execute(context)
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def draw(self, context: Context) -> None:
+        for name in ("revolutions", "frames", "size", "orbit_lines"):
+            split_layout(self.layout).prop(self, name)
+
+
+class VERSOR_OT_add_weather_satellite(AddRig):
+    bl_idname = "versor.add_weather_satellite"
+    bl_label = "Add Weather Satellite"
+    bl_description = "Add a sun-synchronous satellite whose telescope holds stars until they set"
+    kind = _weather.KIND
+
+
+CLASSES = (VERSOR_OT_add_orbit, VERSOR_OT_add_constellation, VERSOR_OT_add_weather_satellite)

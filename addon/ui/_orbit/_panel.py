@@ -1,0 +1,84 @@
+"""Drawing the Orbit and Weather Satellite sub-panels."""
+
+from typing import Any
+
+from bpy.types import Context, UILayout
+
+from ...core.errors import VersorError
+from ...scene import _constellation, _orbit, _weather
+from .._rigs import draw_rig
+from .._widgets import SidebarPanel, facts, paragraph
+from ._operators import draw_orbit
+
+
+class VERSOR_PT_orbit(SidebarPanel):
+    bl_label = "Orbit"
+    bl_parent_id = "VERSOR_PT_earth"
+    bl_options = {"DEFAULT_CLOSED"}
+    bl_order = 2
+
+    def draw(self, context: Context) -> None:
+        row = self.layout.row(align=True)
+        row.operator("versor.add_orbit")
+        row.operator("versor.add_orbit", text="Paste TLE").paste = True
+        draw_rig(self.layout, context, _orbit.KIND, draw_orbit)
+
+
+class VERSOR_PT_orbit_readout(SidebarPanel):
+    bl_label = "Readout"
+    bl_parent_id = "VERSOR_PT_orbit"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    def draw(self, context: Context) -> None:
+        rig = _orbit.KIND.find(context)
+        if not rig or rig.settings.get("problem"):
+            paragraph(
+                self.layout, context, "Mend the orbit first" if rig else "Add an orbit to see its angles"
+            )
+            return
+        try:
+            groups = _orbit.readout(context.scene, _orbit.orbit_of(context.scene, _orbit.KIND.stored(rig)))
+        except VersorError as error:
+            paragraph(self.layout, context, str(error), "ERROR")
+            return
+        for heading, lines in groups.items():
+            self.layout.label(text=heading)
+            facts(self.layout, lines, 0.45)
+
+
+class VERSOR_PT_constellation(SidebarPanel):
+    bl_label = "Constellation"
+    bl_parent_id = "VERSOR_PT_orbit"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    def draw(self, context: Context) -> None:
+        self.layout.operator("versor.add_constellation", text="Add Constellation...", icon="FILEBROWSER")
+        fields = ("filepath", "revolutions", "frames", "size", "orbit_lines")
+        draw_rig(self.layout, context, _constellation.KIND, fields)
+
+
+def _draw_weather(layout: UILayout, settings: Any) -> None:
+    layout.row().prop(settings, "span", expand=True)
+    watching = ("stars", "revolutions") if settings.span == "STARS" else ()
+    for name in ("height", "node_time", *watching, "frames", "size"):
+        layout.prop(settings, name)
+
+
+class VERSOR_PT_weather(SidebarPanel):
+    bl_label = "Weather Satellite"
+    bl_parent_id = "VERSOR_PT_earth"
+    bl_options = {"DEFAULT_CLOSED"}
+    bl_order = 3
+
+    def draw(self, context: Context) -> None:
+        self.layout.operator("versor.add_weather_satellite", icon="OUTLINER_DATA_VOLUME")
+        draw_rig(self.layout, context, _weather.KIND, _draw_weather)
+
+
+def draw_menu(layout: UILayout) -> None:
+    layout.operator("versor.add_orbit")
+    layout.operator("versor.add_constellation", text="Add Constellation...")
+    layout.operator("versor.add_weather_satellite")
+
+
+CLASSES = (VERSOR_PT_orbit, VERSOR_PT_orbit_readout, VERSOR_PT_constellation, VERSOR_PT_weather)
