@@ -97,10 +97,13 @@ def fly_along(
     positions = _read(flown % total if closed else flown, marks, line)
     if not closed:
         positions += np.maximum(flown - total, 0)[:, None] * tangents[-1]
-    noses = _read(flown, middles, tangents, period)
     if (np.einsum("ij,ij->i", tangents[:-1], tangents[1:]) < -0.999).any():
         raise VersorError("The path doubles back on itself, which no aircraft can fly")
-    noses = unit_vectors(noses, "The path's direction")
+    if not closed and len(tangents) > 1 and tangents[0] @ tangents[1] > 0.99:
+        # Carry a smooth bend back over the first half chord, or the flight would start unbanked.
+        first = tangents[0] + (tangents[0] - tangents[1]) * middles[0] / (middles[1] - middles[0])
+        middles, tangents = np.append(0, middles), np.vstack([first, tangents])
+    noses = unit_vectors(_read(flown, middles, tangents, period), "The path's direction")
 
     # Change of speed acts along the nose, and so has no part in the bank.
     pull = np.diff(noses, axis=0) * distances / seconds**2
@@ -118,8 +121,7 @@ def _blurred(rows: Floats, width: float) -> Floats:
     if (reach := math.ceil(3 * width)) < 1:
         return rows
     weights = np.exp(-0.5 * (np.arange(-reach, reach + 1) / width) ** 2)
-    # Mirroring through the end point carries a steady turn on beyond it.
-    padded = np.pad(rows, ((reach, reach), (0, 0)), "reflect", reflect_type="odd")
+    padded = np.pad(rows, ((reach, reach), (0, 0)), "reflect")
     return np.column_stack([np.convolve(column, weights / weights.sum(), "valid") for column in padded.T])
 
 
@@ -146,7 +148,7 @@ def _chase(flight: Track, size: float, lag: float = 0.6) -> Track:
 
 
 def seen_from(observer: Track, body: Track) -> Track:
-    """The body's poses in the observer's own axes. Both have whole poses at the same times, in any one world."""
+    """The body's poses in the observer's own axes. Both need whole poses, at the same times."""
     if any(part is None for track in (observer, body) for part in (track.positions, track.quaternions)):
         raise VersorError("Both tracks need positions and orientations")
     if not np.array_equal(observer.times, body.times):

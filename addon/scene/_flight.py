@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+import bpy
 import numpy as np
 from bpy.types import Context, Object
 
@@ -86,6 +87,7 @@ def _build(context: Context, builder: RigBuilder, plan: _Plan) -> None:
         width = max(3 * float((high - low).max()), 300 * size)
         fields = _flight_shapes.ground(builder, (low + high)[:2] / 2, width)
         builder.part("ground", "Ground", fields).location.z = min(0, low[2] - 3 * size)
+    _light(builder, old)
     if settings.use_helmet:
         target = settings.target
         if target in (None, old.get("balloon")):
@@ -100,7 +102,18 @@ def _build(context: Context, builder: RigBuilder, plan: _Plan) -> None:
             context.scene.camera = cockpit
     builder.warnings += plan.flown.warnings
     if builder.is_new:
-        context.scene.camera, builder.view = chase, View(direction=(0.3, -0.5, 0.8), sky=_SKY)
+        context.scene.camera, builder.view = chase, View(sky=_SKY)
+
+
+def _light(builder: RigBuilder, old: dict[str, Object]) -> None:
+    """A new flight brings a sun unless the scene has one, since no other light reaches so far."""
+    lights: list[Any] = [item.data for item in builder.scene.objects if item.type == "LIGHT"]
+    if "daylight" in old:
+        builder.part("daylight", "Daylight", None)
+    elif builder.is_new and not any(light.type == "SUN" for light in lights):
+        sun: Any = bpy.data.lights.new("Daylight", "SUN")
+        sun.energy = 3.0
+        builder.part("daylight", "Daylight", sun).rotation_euler = (0.7, 0, 0.5)
 
 
 def _trail(builder: RigBuilder, frames: Floats, places: Floats, size: float) -> None:

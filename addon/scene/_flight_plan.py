@@ -50,7 +50,7 @@ def _frames(context: Context) -> Floats:
     return whole_frames(first, last)
 
 
-def add_controls(context: Context, root: Object) -> None:
+def add_controls(context: Context, root: Any) -> None:
     """Give the root those controls that it lacks, with keys that fly a turn."""
     for name, least, first, tooltip in CONTROLS:
         if name in root:
@@ -64,13 +64,13 @@ def add_controls(context: Context, root: Object) -> None:
         _keys.replace_keys(root, f'["{name}"]', "Controls", [keys], lambda old: np.ones(len(old), bool))
 
 
-def _control(context: Context, root: Object | None, name: str, frames: Floats) -> Floats:
+def _control(context: Context, root: Any, name: str, frames: Floats) -> Floats:
     if root is None or name not in root:
         # What the first keys will play: each has flat handles.
         seconds, values = np.array(_FIRST_KEYS[name], dtype=np.float64).T
         elapsed = (frames - context.scene.frame_start) / frame_rate(context.scene)
         share, whole = np.modf(np.interp(elapsed, seconds, np.arange(len(seconds))))
-        return np.interp(whole + share**2 * (3 - 2 * share), np.arange(len(values)), values)
+        return np.asarray(np.interp(whole + share**2 * (3 - 2 * share), np.arange(len(values)), values))
     if not isinstance(root[name], float | int):
         raise VersorError(f"The control '{name}' of '{root.name}' must be one number")
     path, animation = f'["{name}"]', _actions.animation_of(root)
@@ -124,11 +124,14 @@ def fly(context: Context, root: Object | None, settings: Any) -> Flown:
         placement = as_array(root.matrix_world) if root else np.eye(4)
         if root and not np.linalg.det(placement):
             raise VersorError(f"'{root.name}' is scaled to zero")
-        local = np.linalg.solve(placement[:3, :3], (points - placement[:3, 3]).T).T / scale
+        local: Any = np.linalg.solve(placement[:3, :3], (points - placement[:3, 3]).T).T / scale
         line = Convention("NED").from_blender(Track(np.arange(len(local), dtype=np.float64), local)).positions
         assert line is not None
         track = flight.fly_along(times, speeds, line, closed=closed)
         start = np.zeros(3)
+        share = speeds @ np.diff(times) / np.linalg.norm(np.diff(line, axis=0), axis=1).sum()
+        if share < 0.99:
+            warnings.append(f"The scene's frames end {share:.0%} of the way along '{settings.path.name}'")
     else:
         rates = controls[:, 1:] * (settings.roll_rate, settings.pitch_rate)
         track = flight.fly(times, speeds, rates, (settings.heading, 0, settings.bank), settings.law)

@@ -21,7 +21,8 @@ _SCREEN_METRES = 30.0
 
 
 def _constraint(item: Object, name: str, kind: Any) -> Any:
-    if not (constraint := item.constraints.get(name)):
+    constraint: Any = item.constraints.get(name)
+    if not constraint:
         constraint = item.constraints.new(kind)
         constraint.name = name
     return constraint
@@ -66,7 +67,7 @@ def build(
     return helmet
 
 
-def _drive_readings(sight: Object, mark: Object) -> None:
+def _drive_readings(sight: Any, mark: Object) -> None:
     for name, (subtype, expression, tooltip) in _READINGS.items():
         sight[name] = 0.0
         sight.id_properties_ui(name).update(subtype=subtype, description=tooltip)

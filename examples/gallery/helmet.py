@@ -8,9 +8,9 @@ def build() -> None:
     scene = bpy.context.scene
     bpy.ops.versor.add_flight(use_helmet=True)
     bpy.ops.versor.flight_camera(view="HELMET")
-    scene.frame_set(135)
+    scene.frame_set(160)
 
     # Turn most of the way, by the sight's own readings.
     sight = scene.objects["Sight"].evaluated_get(bpy.context.evaluated_depsgraph_get())
-    turn = Quaternion((0, 1, 0), -0.9 * sight["azimuth"]) @ Quaternion((1, 0, 0), 0.9 * sight["elevation"])
+    turn = Quaternion((0, 1, 0), -0.8 * sight["azimuth"]) @ Quaternion((1, 0, 0), 0.8 * sight["elevation"])
     scene.objects["Head"].rotation_quaternion @= turn

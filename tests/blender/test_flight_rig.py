@@ -6,6 +6,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from support.scenes import add, curves, matrices_at, orientations_at, refuses, world_matrix
+from support.trackers import deliver, freed, freed_rotation, go_live, stop_afterward  # noqa: F401
 
 ops = bpy.ops.versor
 # North, east and down in Blender's world; and a camera's axes in forward, right and down.
@@ -101,6 +102,16 @@ def test_a_circle_is_flown_at_the_coordinated_bank(scene):
     assert len(bpy.data.curves) == 2
 
 
+def test_a_bezier_curve_is_flown_nose_first_and_without_a_jerk(scene):
+    bpy.ops.curve.primitive_bezier_curve_add(radius=300, location=(0, 0, 80), rotation=(0.2, 0, 1))
+    ops.add_flight(path=bpy.context.active_object.name)
+    frames = range(1, 251)
+    turns, steps = orientations_at(named("Aircraft"), frames), np.diff(places("Aircraft", frames), axis=0)
+    assert np.abs(turns[:-1].inv().apply(steps)[:, 1:]).max() < 0.01
+    assert np.abs(np.diff(attitudes(frames)[:, 2], 2)).max() < 0.1
+    assert "of the way along" in named("Flight")["versor_rig"]["warnings"]
+
+
 def test_bad_paths_leave_nothing_behind(scene):
     refuses("not a curve", ops.add_flight, path=add().name)
     path = add("Path", data=bpy.data.curves.new("Path", "CURVE"))
@@ -128,6 +139,13 @@ def test_a_track_turns_the_helmet_in_the_aircraft(scene, tmp_path):
     assert places("Helmet Camera", [5]) == pytest.approx(places("Seat", [5]), abs=1e-4)
 
 
+def test_a_live_source_turns_the_helmet_in_the_aircraft(scene):
+    ops.add_flight(use_helmet=True)
+    deliver(go_live(named("Head")), freed())
+    seat, helmet = (orientations_at(named(name), [100]) for name in ("Seat", "Helmet Camera"))
+    assert (helmet.inv() * seat * freed_rotation()).magnitude().max() < 1e-4
+
+
 def test_the_binocular_pair_comes_and_goes(scene):
     before = set(bpy.data.objects)
     root = steady(use_helmet=True, use_binocular=True)
@@ -144,7 +162,7 @@ def test_the_binocular_pair_comes_and_goes(scene):
     refuses("Helmet Sight", ops.flight_camera, view="HELMET")
     root.versor_flight.use_helmet = True
     ops.rig_remove(rig="Flight")
-    assert all(item.type == "LIGHT" for item in set(bpy.data.objects) - before)
+    assert set(bpy.data.objects) == before
 
 
 def test_relative_motion_closes_the_loop(scene):

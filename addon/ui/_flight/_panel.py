@@ -28,7 +28,7 @@ class VERSOR_PT_flight(SidebarPanel):
         column = split_layout(layout.column(align=True))
         column.use_property_decorate = True
         for name in ["throttle"] if KIND.stored(rig).path else _CONTROLS:
-            if name in rig.root:
+            if rig.root.get(name) is not None:
                 column.prop(rig.root, f'["{name}"]', text=_CONTROLS[name], slider=True)
         layout.operator("versor.rig_rebuild", text="Fly the Keys", icon="PLAY").rig = rig.root.name
         row, parts = layout.row(align=True), rig.parts()

@@ -38,7 +38,7 @@ class VERSOR_OT_bake_relative_motion(FrameRange, FormTool):
     def draw_fields(cls, layout: UILayout, context: Context, values: Any) -> None:
         for name in ("body", "observer"):
             layout.prop_search(values, name, context.scene, "objects")
-            item = context.scene.objects.get(getattr(values, name))
+            item: Any = context.scene.objects.get(getattr(values, name))
             if item and item.pose:
                 layout.prop_search(values, f"{name}_bone", item.pose, "bones")
             elif getattr(values, f"{name}_bone"):
