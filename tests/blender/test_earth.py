@@ -201,3 +201,21 @@ def test_a_saved_rig_stays_editable_unless_it_is_newer(tmp_path):
     assert ends == pytest.approx(2 * np.array([unit(0, 0), unit(52, 0)]), abs=1e-6)
     root["versor_rig"]["version"] = 99
     refuses("newer Versor", ops.rig_rebuild, rig="Route")
+
+
+def test_a_route_and_an_orbit_share_the_globe_which_turns_while_there_is_an_orbit():
+    traveller = route()
+    ops.add_orbit()
+    first = bpy.context.active_object
+    ops.add_orbit()
+    second = bpy.context.active_object
+    assert sum(item.name.startswith("Globe") for item in bpy.data.objects) == 1
+    angle = np.degrees(earth_angles([1])[0])
+    assert matrices_at(traveller, [1])[0, :3, 3] == pytest.approx(2 * unit(40, angle - 74), abs=1e-5)
+    place = matrices_at(first, [9])[0, :3, 3]
+    bpy.data.objects["Globe"].versor_globe.radius = 6
+    assert matrices_at(first, [9])[0, :3, 3] == pytest.approx(3 * place, abs=1e-4)
+    ops.rig_remove(rig=first.name)
+    assert np.ptp(earth_angles([1, 50])) > 0.01
+    ops.rig_remove(rig=second.name)
+    assert not earth_angles([1, 50]).any()

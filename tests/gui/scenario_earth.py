@@ -13,7 +13,6 @@ def scenario():
     assert "antipodes" in route["versor_rig"]["problem"]
     space = viewport().spaces.active
     space.region_3d.view_perspective, space.overlay.show_overlays = "CAMERA", False
-    yield from screenshot("earth_problem")
     route.versor_route.waypoints = "64.1, -21.9"
     assert not route["versor_rig"]["problem"]
     bpy.context.scene.frame_set(95)
