@@ -141,7 +141,11 @@ def screenshot(name):
     subprocess.run(["import", "-window", "root", FOLDER / f"{name}.png"], check=True)
 
 
-def play(scenario):
+def play(scenario, smooth_edges=False):
+    if not smooth_edges:
+        # In software, anti-aliasing triples the time of every redraw.
+        bpy.context.preferences.system.viewport_aa = "OFF"
+
     def advance():
         try:
             return next(scenario)

@@ -90,4 +90,4 @@ def scenario():
         check("EEVEE", kind, markers.rendered(scene, FOLDER / "markers.exr"), markers.expected(scene, kind))
 
 
-play(scenario())
+play(scenario(), smooth_edges=True)
