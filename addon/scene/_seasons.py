@@ -30,6 +30,7 @@ class Settings:
         subtype="ANGLE",
         soft_min=0,
         soft_max=math.pi / 2,
+        precision=4,
         default=math.radians(23.44),
     )
     latitude: FloatProperty(
@@ -137,7 +138,9 @@ def _build(context: Context, builder: RigBuilder, settings: Any) -> None:
         season = quarter * math.pi / 2
         _add_earth(builder, f"{month} Earth", season, _STATION_SCALE, size, tilt, latitude)
         label = builder.part(f"{month.lower()}_label", month, lettering(month, month, 0.1 * size, pale))
-        label.location = (-size * math.cos(season), -size * math.sin(season), -0.33 * size)
+        # The near one goes beneath its Earth, so as not to cover the Sun.
+        height = -0.27 if month == "September" else 0.32
+        label.location = (-size * math.cos(season), -size * math.sin(season), height * size)
         label.rotation_euler = (math.radians(65), 0, math.pi / 2)
     arm, axis = _add_earth(builder, "Model Earth", settings.season, 1, size, tilt, latitude)
     # The year ends one frame after the scene, so that it loops.
@@ -146,7 +149,7 @@ def _build(context: Context, builder: RigBuilder, settings: Any) -> None:
     builder.key(arm, "rotation_euler", frames, [(0, 0, season) for season in seasons])
     builder.key(axis, "rotation_euler", frames, [(-tilt, 0, -season) for season in seasons])
     builder.active, builder.facts = axis.parent, _facts(tilt, latitude, settings.season)
-    builder.view = View((0.88, 0, 0.47), (0, 0, -0.15 * size), 0.9 * size)
+    builder.view = View((0.88, 0, 0.47), (0, 0, -0.11 * size), 0.85 * size)
 
 
 KIND = RigKind("seasons", "Seasons", Settings, _plan, _build)

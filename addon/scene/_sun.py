@@ -109,7 +109,7 @@ class _Plan:
 def _frames(scene: Scene) -> Floats:
     if not 0 < scene.frame_end - scene.frame_start < _MOST_FRAMES:
         raise VersorError(f"A moving Sun needs a scene of 2 to {_MOST_FRAMES:,} frames")
-    return np.arange(scene.frame_start, scene.frame_end + 1.0)
+    return np.arange(scene.frame_start, scene.frame_end + 1, dtype=np.float64)
 
 
 def _plan(context: Context, settings: Any, _rig: Rig | None) -> _Plan:
@@ -209,14 +209,14 @@ def _build(_context: Context, builder: RigBuilder, plan: _Plan) -> None:
         hourly = settings.analemma == "HOURLY"
         _sun_dome.add_analemmas(builder, days, place, settings.refraction, size, hourly)
     if settings.sun_path or settings.analemma != "NONE":
-        _sun_dome.add_compass(builder, size)
+        _sun_dome.add_compass(builder, size, read_from_north=settings.latitude >= 0)
         disc = _sun_dome.add_disc(builder, builder.active, size)
         builder.key(disc, "scale", plan.frames, np.outer(plan.daylit, np.ones(3)))
     builder.set_markers(plan.markers)
     builder.facts, builder.warnings = _facts(plan.moment, day, settings), plan.warnings
-    # From the equator's side, where the paths stand open.
-    direction = (0.35, -math.copysign(0.8, settings.latitude), 0.5)
-    builder.view = View(direction, (0, 0, 0.12 * size), 0.95 * size)
+    # From the pole's side, where the paths stand against the sky.
+    direction = (0.2, 0.9 if settings.latitude >= 0 else -0.9, 0.33)
+    builder.view = View(direction, (0, 0, 0.2 * size), 0.88 * size)
 
 
 KIND = RigKind("sun", "Sun", Settings, _plan, _build, on_clock=True)

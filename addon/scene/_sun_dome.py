@@ -12,7 +12,7 @@ from ._rig import Builder
 from ._shapes import Solid, hoop, lathe, lettering, plate, solids, tubes
 
 _UP = (0.0, 0.0, 1.0)
-# Days into any year, near enough: the Sun's declination stands still at a solstice.
+# The solstice of 2000, in days. Whole years from it are near enough, as the declination stands still there.
 _JUNE_SOLSTICE, _YEAR = 171.57, 365.2422
 
 
@@ -34,7 +34,7 @@ def _above_horizon(line: Floats) -> list[Floats]:
     return [stretch for stretch in stretches if stretch[:, 2].min() >= 0]
 
 
-def add_compass(builder: Builder, size: float) -> None:
+def add_compass(builder: Builder, size: float, read_from_north: bool) -> None:
     ground = builder.material("Compass", (0.62, 0.65, 0.7))
     ink = builder.material("Compass Marks", (0.1, 0.13, 0.2))
     brass = builder.material("Sundial", (0.9, 0.45, 0.2), roughness=0.35)
@@ -51,6 +51,7 @@ def add_compass(builder: Builder, size: float) -> None:
     for letter, (x, y) in zip("NESW", ((0, 1), (1, 0), (0, -1), (-1, 0)), strict=True):
         label = builder.part(f"label_{letter.lower()}", letter, lettering(letter, letter, 0.17 * size, ink))
         label.location = (1.1 * size * x, 1.1 * size * y, 0.001 * size)
+        label.rotation_euler = (0, 0, math.pi * read_from_north)
 
 
 def _add_lines(builder: Builder, name: str, lines: Floats, size: float, width: float, color: Any) -> None:
