@@ -17,7 +17,7 @@ _J2000 = 2451545.0
 _NUMBER = r"([A-Z]\d{4}|\d{1,5})"
 _POWER = r"([-+]?\d{5}[-+ ]\d)"
 _ANGLE = r"(\d{1,3}\.\d{4})"
-_HEAD = rf"1\s+{_NUMBER}([A-Z]?)\s+(?:(\d{{5}} ?[A-Z]{{0,3}})\s+)?"
+_HEAD = rf"1\s+{_NUMBER}([A-Z]|(?<=\w{{5}}))\s+(?:(\d{{5}} ?[A-Z]{{0,3}})\s+)?"
 _START = re.compile(rf"{_HEAD}\d\d[ \d]{{2}}\d\.\d", re.A)
 _FIRST = re.compile(
     rf"{_HEAD}(\d\d[ \d]{{2}}\d\.\d{{8}})\s+([-+0]?\.\d{{8}})\s+{_POWER}\s+{_POWER}"

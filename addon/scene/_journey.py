@@ -111,9 +111,8 @@ def _between(at: Callable[[Floats], Floats], clock: _clock.Clock, frames: Floats
     """Quaternions at frames, blended from those at the whole hundredths of a second on either side."""
     ticks = 100 * clock.seconds_at(frames)
     whole = np.floor(ticks)
-    return quaternion.slerp(
-        *(at(clock.start + each / 8_640_000) for each in (whole, whole + 1)), ticks - whole
-    )
+    before, after = (at(clock.start + each / 8_640_000) for each in (whole, whole + 1))
+    return quaternion.slerp(before, after, ticks - whole)
 
 
 def write(item: Object, path: str, keys: BezierKeys) -> None:

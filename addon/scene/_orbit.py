@@ -26,7 +26,7 @@ ELEMENTS = ("semi_major_axis", "eccentricity", "inclination", "node", "perigee",
 _read_tle = lru_cache(maxsize=16)(_tle.read_one)
 
 
-def _angle(name: str, description: str, degrees: float, **limits: float) -> Any:
+def _angle(name: str, description: str, degrees: float, **limits: Any) -> Any:
     return FloatProperty(
         name=name, description=description, subtype="ANGLE", default=math.radians(degrees), **limits
     )

@@ -131,9 +131,9 @@ def _build(context: Context, builder: RigBuilder, plan: _Plan) -> None:
 def _build_plane(builder: RigBuilder, plan: _Plan, reach: float) -> None:
     """The orbit and its line of nodes. Its Euler angles are the inclination and the node."""
     around = np.linspace(0, math.tau, 193)
-    lines = [
+    lines: list[Floats] = [
         reach * np.column_stack([np.cos(around), np.sin(around), 0 * around]),
-        np.outer((-reach, reach), (1, 0, 0)),
+        np.array([(-reach, 0, 0), (reach, 0, 0)]),
     ]
     gold = builder.material("Orbit Line", (1.0, 0.78, 0.35), glow=1.0)
     plane = builder.part("plane", "Orbit Plane", tubes("Orbit Plane", lines, 0.003 * reach, gold))

@@ -6,6 +6,7 @@ import bpy
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
+from sgp4.propagation import gstime
 
 from support.orbits import FIRST, ISS, SECOND, sgp4_states, signed, tle
 from support.scenes import matrices_at, refuses
@@ -62,8 +63,6 @@ def test_a_quarter_period_on_an_ellipse():
 
 
 def test_the_ground_track_turns_with_the_earth_under_the_satellite():
-    from sgp4.propagation import gstime
-
     ops.add_orbit(tle=ISS)
     satellite, track = bpy.context.active_object, bpy.data.objects["Ground Track"]
     points = track.data.splines[0].points

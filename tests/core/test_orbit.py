@@ -85,6 +85,11 @@ def test_a_mangled_paste_gives_the_same_lines(text):
     assert found.name in ("ISS (ZARYA)", "Satellite 25544")
 
 
+def test_a_name_that_ends_in_one_is_not_taken_for_line_one():
+    first = signed(FIRST.replace("98067A", "      "))
+    assert _tle.read_one(f"GOES 1 {first} {SECOND}") == _tle.Tle("GOES 1", first, SECOND)
+
+
 def test_sgp4s_own_cases_are_read_alike_with_or_without_their_spaces():
     lines = [line[:69] for line in files("sgp4").joinpath("SGP4-VER.TLE").read_text().splitlines()]
     lines = [signed(line) for line in lines if line[:2] in ("1 ", "2 ")]

@@ -70,7 +70,7 @@ class VERSOR_OT_add_constellation(AddRig):
     )
 
     def invoke(self, context: Context, event: Event) -> set[str]:
-        if self.filepath:
+        if self.properties.is_property_set("filepath"):
             return self.execute(context)
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
