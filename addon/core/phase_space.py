@@ -109,7 +109,7 @@ def roots(a: ArrayLike) -> NDArray[np.complex128]:
     """The roots m (..., 2) of a2 m^2 + a1 m + a0. A real one has the eigenline (1, m, m^2)."""
     a0, a1 = _monic(a)
     spread = np.sqrt(a1 * a1 - 4 * a0 + 0j)
-    return np.stack([spread - a1, -spread - a1], axis=-1) / 2
+    return np.asarray(np.stack([spread - a1, -spread - a1], axis=-1) / 2, dtype=np.complex128)
 
 
 def classify(a: ArrayLike) -> str:
@@ -132,7 +132,7 @@ def kyperplane_angle(states: ArrayLike) -> Floats:
     if not len(defined):
         return np.zeros(len(speed))
     latest = np.maximum(np.searchsorted(defined, np.arange(len(speed)), side="right") - 1, 0)
-    return np.unwrap(np.arctan2(speed, acceleration)[defined])[latest]
+    return np.asarray(np.unwrap(np.arctan2(speed, acceleration)[defined])[latest])
 
 
 def eigen_cone(angles: ArrayLike) -> Floats:

@@ -28,7 +28,9 @@ def glass(builder: RigBuilder, role: str, color: Color, opacity: float) -> Mater
     # Only a new material is still opaque; the user's changes to an old one stay.
     if surface.surface_render_method != "BLENDED":
         shader: Any = next(node for node in surface.node_tree.nodes if node.type == "BSDF_PRINCIPLED")
-        shader.inputs["Alpha"].default_value = surface.diffuse_color[3] = opacity
+        shader.inputs["Alpha"].default_value = opacity
+        # The solid viewport has no glow to help it.
+        surface.diffuse_color[3] = opacity + 0.15
         surface.surface_render_method = "BLENDED"
     return surface
 

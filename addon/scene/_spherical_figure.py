@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from bpy.types import Curve, Material, Mesh, Object
+from numpy.typing import ArrayLike
 
 from ..core import quaternion
 from ..core._arrays import Floats, unit_vectors
@@ -24,7 +25,7 @@ _FRONT = quaternion.multiply(
 _SIDE_COLOR, _ANGLE_COLOR = (1.0, 0.8, 0.25), (0.55, 0.95, 0.95)
 
 
-def _unit(vectors: Floats) -> Floats:
+def _unit(vectors: ArrayLike) -> Floats:
     return unit_vectors(vectors, "A direction")
 
 

@@ -159,7 +159,7 @@ def _build_triangle(context: Context, builder: RigBuilder, plan: _Plan) -> None:
     _build_figures(context, builder, plan)
     if movable:
         white = builder.material("Point", (1, 1, 1), glow=0.6)
-        points = []
+        points: list[float] = []
         for role, corner in zip(POINTS, plan.figures[0].corners(), strict=True):
             name = f"Point {role[-1].upper()}"
             point = builder.part(role, name, _shapes.solids(name, [(ball(0.035 * settings.radius), white)]))
