@@ -178,4 +178,6 @@ def _magnetometer_lag(grid: Floats, gyroscope: Series, accelerometer: Series, ma
         return float(np.linalg.norm(in_world[reach:] - in_world[:-reach], axis=1).mean())
 
     costs = [unrest(lag) for lag in _LAGS]
-    return float(_LAGS[np.argmin(costs)]) if min(costs) < 0.95 * unrest(0) else 0.0
+    best = float(_LAGS[np.argmin(costs)])
+    # The filter itself runs half a step ahead, which looks like a lag.
+    return best if abs(best) > step and min(costs) < 0.95 * unrest(0) else 0.0

@@ -83,7 +83,7 @@ def read(
     magnetometer: bool = True,
     zero_heading: bool = False,
     strapdown_position: bool = False,
-    hemisphere: str = "X",
+    hemisphere: str = "AUTO",
     solver: str = "SVD",
     known_range: float | None = None,
     progress: Progress | None = None,
@@ -109,6 +109,7 @@ def read(
 
     For an electromagnetic tracker's signals:
     hemisphere: the side of the source on which the sensor starts: X, -X, Y, -Y, Z or -Z.
+        AUTO is the one that the log states, or else X.
     solver: SVD, CLOSED, or ITERATIVE_1 to ITERATIVE_3.
     known_range: metres from the source to the sensor at the first sample.
     """
@@ -181,11 +182,12 @@ def write(
 
 
 def write_lines(path: Path, lines: Iterator[str]) -> None:
+    """An existing file is replaced only once the new one is whole."""
     name, target = printable(path.name), path.resolve()
-    if target.exists() and not target.is_file():
-        raise VersorError(f"{name}: this is not a file")
-    draft = target.with_name(f".versor-{uuid.uuid4().hex}.tmp")
     try:
+        if target.exists() and not target.is_file():
+            raise VersorError(f"{name}: this is not a file")
+        draft = target.with_name(f".versor-{uuid.uuid4().hex}.tmp")
         try:
             with draft.open("x", encoding="utf-8", newline="\n") as file:
                 file.writelines(line + "\n" for line in lines)

@@ -27,6 +27,7 @@ from ._source import Source
 
 _LEVEL_CAMERA = quaternion.from_axis_angle((1, 0, 0), math.pi / 2)
 _SLOWEST_RATE_HZ = 2
+_FLAT = math.cos(math.radians(25))
 
 
 def sensor_track(source: Source, format: str) -> Track:
@@ -155,7 +156,7 @@ def _parse(logger: Logger, source: Source) -> Parsed:
         angle_unit=log.angle_unit,
     )
     if fusion.level and not camera:
-        parsed = _upright(parsed, (0, 0, 1))
+        parsed = _mounted(parsed)
     track = fusion.track
     if options.zero_heading or not fusion.north:
         track = _facing_ahead(track, parsed.convention, level=fusion.level)
@@ -165,6 +166,27 @@ def _parse(logger: Logger, source: Source) -> Parsed:
             parsed, track=replace(track, times=(log.times - log.times[0]) * options.rate, timed=False)
         )
     return replace(parsed, track=replace(track, times=log.times - log.times[0]))
+
+
+def _mounted(parsed: Parsed) -> Parsed:
+    """With the camera's axes that gravity suggests, and a note that names them."""
+    turns = parsed.track.quaternions
+    assert turns is not None
+    ups = quaternion.rotate_frame(turns[:: len(turns) // 10_000 + 1], (0, 0, 1))
+    usual = ups.mean(axis=0)
+    # A phone may start on a table, and be held up to film.
+    held_up = np.abs(usual[:2]).max() > 0.5
+    height = next((up[2] for up in (usual, ups[0]) if abs(up[2]) > _FLAT), 0)
+    if height and not held_up:
+        camera, axis = ("ENU", "Y") if height > 0 else ("NED", "X")
+        note = f"The sensor lies flat, so the camera looks along its +{axis}; to film the floor, set a mount"
+    else:
+        camera = _upright(parsed, (0, 0, 1)).convention.camera
+        mount = next(
+            (name for name, axes in MOUNTS.items() if axes == camera and name != "SENSOR"), "PORTRAIT"
+        )
+        note = f"The mount is taken to be {mount.lower().replace('_', ' ')}, going by gravity"
+    return replace(parsed, convention=replace(parsed.convention, camera=camera), reasons={"camera": note})
 
 
 def _facing_ahead(track: Track, convention: Convention, *, level: bool) -> Track:

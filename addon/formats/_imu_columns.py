@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..core._arrays import Floats
+from ..core._sampling import usual_interval
 from ..core._strapdown import GRAVITY, Series
 from ._options import SECONDS_PER
 from ._poses import _in_time_order, tracked
@@ -63,6 +64,17 @@ class Sensor:
 
 
 @dataclass
+class _Column:
+    """A name such as "gyro_x_raw (deg/s)", in its parts."""
+
+    place: int
+    before: str
+    axis: str
+    after: str
+    unit: str
+
+
+@dataclass
 class Log:
     """Sensors on one clock. Those that are `stated` are in rad/s, m/s^2 and microtesla.
 
@@ -92,9 +104,10 @@ def sensor_named(text: str) -> str | None:
     return next((kind for kind, pattern in _SENSORS.items() if re.fullmatch(pattern, letters)), None)
 
 
-def find_sensors(names: list[str], default: str | None = None) -> dict[str, Sensor]:
-    """Each sensor with all three axes. Bare axes belong to the `default` sensor, or else to their unit's."""
-    groups: dict[tuple[str, str, str], dict[str, int]] = {}
+def _axis_columns(names: list[str]) -> list[_Column]:
+    """The columns that name an axis. A unit on only some of a vector's axes counts for all three."""
+    columns: list[_Column] = []
+    vectors: dict[tuple[str, str], list[_Column]] = {}
     for place, name in enumerate(names):
         parts = _NAME.fullmatch(unicodedata.normalize("NFKC", name).strip().lower())
         if not parts or not (match := _AXIS.fullmatch(parts[1])):
@@ -102,7 +115,23 @@ def find_sensors(names: list[str], default: str | None = None) -> dict[str, Sens
         before, axis, after = (part for part in match.groups() if part is not None)
         kind, unit = sensor_named(before or after), parts[2] or ""
         if kind and not unit and _scale(kind, after):
-            unit = after
+            unit, after = after, ""
+        columns.append(column := _Column(place, before, axis, after, unit))
+        vector = vectors.setdefault((before, after), [])
+        if any(each.axis == axis for each in vector):
+            vector.clear()
+        vector.append(column)
+        if len(vector) == 3 and len(units := {each.unit for each in vector} - {""}) == 1:
+            vector[0].unit = vector[1].unit = vector[2].unit = units.pop()
+    return columns
+
+
+def find_sensors(names: list[str], default: str | None = None) -> dict[str, Sensor]:
+    """Each sensor with all three axes. Bare axes belong to the `default` sensor, or else to their unit's."""
+    groups: dict[tuple[str, str, float | str], dict[str, _Column]] = {}
+    for column in _axis_columns(names):
+        before, after, unit = column.before, column.after, column.unit
+        kind = sensor_named(before or after)
         if kind is None and not before + after:
             kind = default
         if kind is None and not re.fullmatch("m?[gt]", unit):
@@ -110,12 +139,12 @@ def find_sensors(names: list[str], default: str | None = None) -> dict[str, Sens
         if kind == GYROSCOPE and _scale(ACCELEROMETER, unit):
             kind = ACCELEROMETER
         if kind:
-            groups.setdefault((kind, before, unit), {}).setdefault(axis, place)
+            groups.setdefault((kind, before, _scale(kind, unit) or unit), {}).setdefault(column.axis, column)
     found: dict[str, Sensor] = {}
     # Beside another accelerometer, a bare ax is the one without gravity.
-    for (kind, before, unit), axes in sorted(groups.items(), key=lambda group: group[0][1].strip() == "a"):
+    for (kind, before, _), axes in sorted(groups.items(), key=lambda group: group[0][1].strip() == "a"):
         if len(axes) == 3:
-            found.setdefault(kind, Sensor(tuple(axes[axis] for axis in "xyz"), unit, before))
+            found.setdefault(kind, Sensor(tuple(axes[axis].place for axis in "xyz"), axes["x"].unit, before))
     return found
 
 
@@ -131,6 +160,20 @@ def _clock_column(names: list[str]) -> tuple[int, str] | None:
             return place, "s"
     meanings = enumerate(map(interpret, names))
     return next(((place, unit) for place, (role, unit, _) in meanings if role == "time"), None)
+
+
+def _clock_unit(source: Source, stated: str, start: float, ticks: Floats) -> str:
+    """As for any table, but knowing that an IMU's readings are never seconds apart."""
+    count, step = len(source.warnings), usual_interval(ticks[:1000])
+    unit = time_unit(source, stated, start, ticks, None)
+    if stated or source.options.time_unit != "AUTO" or step * SECONDS_PER[unit] < 2:
+        return unit
+    unit = next((name for name, seconds in SECONDS_PER.items() if step * seconds <= 0.5), unit)
+    rate = 1 / (step * SECONDS_PER[unit])
+    source.warnings[count:] = [
+        f"The header names no time unit; took {unit.lower()}, which makes {rate:,.4g} Hz"
+    ]
+    return unit
 
 
 def read_log(
@@ -158,7 +201,7 @@ def read_log(
     elif table.clock(first):
         tick = 1.0
     elif not tick or source.options.time_unit != "AUTO":
-        unit = time_unit(source, clock[1], origin + ticks[0], ticks, None)
+        unit = _clock_unit(source, clock[1], origin + ticks[0], ticks)
         if unit not in SECONDS_PER:
             raise source.error("an IMU's times cannot be frames")
         tick = SECONDS_PER[unit]

@@ -77,7 +77,9 @@ def _companions(source: Source) -> Iterator[Source]:
                 if same_app(other := source.beside(path.name)):
                     yield other
             except VersorError as error:
-                source.warnings.append(f"Left out {error}")
+                # Sensor Logger adds Metadata.csv, and an empty Annotation.csv.
+                if sensor_named(path.stem):
+                    source.warnings.append(f"Left out {error}")
 
 
 def read_folder(source: Source) -> Log:

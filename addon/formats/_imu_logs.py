@@ -46,7 +46,7 @@ def _read_table(source: Source, units: dict[str, str] | None = None, rate: float
         sensors[kind] = replace(sensor, unit=sensor.unit or (units or {}).get(kind, ""))
     log = read_log(source, names, sensors, rate=rate, tick=tick) if GYROSCOPE in sensors else None
     if log is None or GYROSCOPE not in log.sensors:
-        cause = "the gyroscope is missing: no columns such as gyro_x, gyro_y and gyro_z hold readings"
+        cause = "the gyroscope is missing: no columns such as gyro_x, gyro_y and gyro_z hold it in one unit"
         raise source.error(cause, source.table.first_line)
     # The names of Apple's Core Motion.
     if any(each.name.startswith(("accelerometeracceleration", "motiongravity")) for each in sensors.values()):

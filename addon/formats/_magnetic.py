@@ -1,25 +1,22 @@
 """An electromagnetic tracker's log: a time and a 3x3 signal matrix a row, one sensor coil after another."""
 
 import re
-import uuid
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
 from ..core import magnetic
 from ..core._arrays import Floats
 from ..core.conventions import Convention
-from ..core.errors import VersorError
 from ..core.track import Track
 from ._columns import named_columns
 from ._format import Format, Parsed, number_lines
 from ._layouts import evident_columns
-from ._options import SECONDS_PER, Options
+from ._options import SECONDS_PER
 from ._poses import _count_rows, _in_time_order, _select, keep_tracked
 from ._roles import MATRIX, stated_unit
-from ._source import Source, printable, quote
+from ._source import Source, quote
 from ._table import Heading, Rows, Table
 from ._times import time_unit
 
@@ -46,23 +43,6 @@ def log_lines(times: Floats, signals: Floats, strength: float, start: Floats, fr
     yield f"# first frame: {frame}"
     yield ",".join(["time [s]", *_NAMES])
     yield from number_lines(np.column_stack([times, signals.reshape(-1, 9)]), ",")
-
-
-def save(path: Path, lines: Iterator[str]) -> None:
-    """An existing file is replaced only once the new one is whole."""
-    name, target = printable(path.name), path.resolve()
-    try:
-        if target.exists() and not target.is_file():
-            raise VersorError(f"{name}: this is not a file")
-        draft = target.with_name(f".versor-{uuid.uuid4().hex}.tmp")
-        try:
-            with draft.open("x", encoding="utf-8", newline="\n") as file:
-                file.writelines(line + "\n" for line in lines)
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise VersorError(f"{name}: cannot write it: {error.strerror}") from None
 
 
 def _header(table: Table) -> Heading | None:
@@ -131,10 +111,10 @@ def _strength(source: Source, first: Floats) -> float | None:
     return strength
 
 
-def _hemisphere(source: Source, given: str | None) -> str:
+def _hemisphere(source: Source) -> str:
     """The user's choice, or else the log's own."""
-    chosen = given or source.options.hemisphere
-    if not given and chosen == Options().hemisphere:
+    chosen = source.options.hemisphere
+    if chosen == "AUTO":
         chosen = _stated(source, "hemisphere", "-?[XYZ]") or "X"
     source.notes.append(f"The sensor is taken to start on the source's {chosen} side")
     return chosen
@@ -160,8 +140,7 @@ def _judge(source: Source, rows: Rows, solution: magnetic.Solution, side: str) -
         )
 
 
-def parse(source: Source, hemisphere: str | None = None) -> Solved:
-    """`hemisphere` overrules both the options and the log."""
+def parse(source: Source) -> Solved:
     table = source.table
     if int(_stated(source, _SIGNATURE, r"\d{1,9}") or 0) > VERSION:
         raise source.error("this log was written by a newer Versor; update the extension to read it")
@@ -175,7 +154,7 @@ def parse(source: Source, hemisphere: str | None = None) -> Solved:
     ticks, signals = rows.values[:, 0], rows.values[:, 1:].reshape(-1, 3, 3)
     start = origin + float(ticks[0])
     unit = "S" if table.clock(0) else time_unit(source, stated_unit(names[0]), start, ticks, None)
-    strength, side = _strength(source, signals[0]), _hemisphere(source, hemisphere)
+    strength, side = _strength(source, signals[0]), _hemisphere(source)
     solution = magnetic.solve(
         signals,
         solver=source.options.solver,

@@ -31,7 +31,7 @@ MOUNTS = {
 """The camera axes of each way to hold an IMU. Left and right say where the top of the phone points."""
 SENSOR_CHOICES = {
     "mount": ("AUTO", *MOUNTS),
-    "hemisphere": ("X", "-X", "Y", "-Y", "Z", "-Z"),
+    "hemisphere": ("AUTO", "X", "-X", "Y", "-Y", "Z", "-Z"),
     "solver": ("SVD", "CLOSED", "ITERATIVE_1", "ITERATIVE_2", "ITERATIVE_3"),
 }
 """All the values of the options for raw sensors, the default first."""
@@ -61,7 +61,7 @@ class Options:
     magnetometer: bool = True
     zero_heading: bool = False
     strapdown_position: bool = False
-    hemisphere: str = "X"
+    hemisphere: str = "AUTO"
     solver: str = "SVD"
     known_range: float | None = None
 

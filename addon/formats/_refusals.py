@@ -11,7 +11,7 @@ _SENSOR_UNIT = re.compile(
     r"(rad|deg|\xb0)(/s| s\^-1)|m(/s(\^?2|\xb2)| s\^-2)|\b[u\xb5\u03bc]t\b", re.IGNORECASE
 )
 _SENSOR_NAME = re.compile(r"(gyr|acc|mag)[a-z]*[ _.]?[xyz]\b|(g|gf|a)[xyz]$", re.IGNORECASE)
-_RAW = "this is a log of raw sensor readings, but the gyroscope is missing or lacks an axis"
+_RAW = "this is a log of raw sensor readings, but the gyroscope is missing, lacks an axis or mixes units"
 
 
 def refuse_sensor_log(source: Source, columns: Columns | None = None) -> None:

@@ -101,7 +101,7 @@ class Recorder:
         self._packets += 1
         self._last_packet = packet
         rejected = self._decoder.rejected
-        samples = self._decoder.feed(packet.data, packet.sender)
+        samples = self._decoder.feed(packet.data, packet.sender, packet.time)
         if self._decoder.rejected > rejected:
             self._last_rejection = packet.time
         for sample in samples:

@@ -14,6 +14,7 @@ from ..core._arrays import Floats, Mask
 from ..core.errors import VersorError
 from ..core.track import Track
 from ..formats import _magnetic
+from ..formats._files import write_lines
 from ..formats._options import Options
 from ..formats._reading import to_reading
 from ..formats._source import Source
@@ -56,7 +57,7 @@ def simulate(context: Context, body: Body, path: str, frames: Floats, noise: flo
         )
     signals = magnetic.simulate(places, quaternion.left_quotient(turns, axes), noise=noise, seed=seed)
     times = (frames - frames[0]) / frame_rate(context.scene)
-    _magnetic.save(Path(path), _magnetic.log_lines(times, signals, 1.0, places[0], int(frames[0])))
+    write_lines(Path(path), _magnetic.log_lines(times, signals, 1.0, places[0], int(frames[0])))
 
 
 def last_solved(context: Context) -> Object | None:
@@ -122,14 +123,13 @@ def solve(
     context: Context,
     path: str,
     options: Options,
-    hemisphere: str | None,
     frame_start: int | None,
     target: Object | None,
     reference: Body | None,
 ) -> tuple[Object, list[str]]:
     """Key the target, or an empty of our own, with a log's poses around the source and their quality."""
     source = Source(path, options)
-    parsed = _magnetic.parse(source, hemisphere)
+    parsed = _magnetic.parse(source)
     reading = to_reading(source, _magnetic.FORMAT.name, parsed)
     starts = (frame_start, reading.first_frame, context.scene.frame_start)
     sample_frames = next(s for s in starts if s is not None) + reading.track.times * frame_rate(context.scene)

@@ -118,7 +118,10 @@ def _metadata(note: Note, scene: Scene, links: list[Link]) -> dict[str, Any]:
         for link in links
     )
     take = {"name": note.name, "frame_start": note.frame_start, "fps": frame_rate(scene)}
-    return take | first | {"other_sources": others}
+    # The packets of raw sensors do not tell their heading.
+    samples = [link.sample for link in links if link.sample]
+    fused = {each.stream: each.quaternion for each in samples if each.gyroscope and each.quaternion}
+    return take | first | {"other_sources": others, "fused_start": fused}
 
 
 def _part(recording: Recording, link: Link, path: Path, lead: float) -> Part:

@@ -6,6 +6,7 @@ from bpy.props import BoolProperty, EnumProperty, FloatProperty
 
 from ..formats import Reading
 from ..formats._imu_logs import LOGGERS
+from ..formats._magnetic import SIDES
 from ..formats._options import Options
 
 IMU, MAGNETIC = "IMU", "MAGNETIC"
@@ -13,6 +14,13 @@ NAMES_BY_KIND = {
     IMU: ("mount", "use_magnetometer", "zero_heading", "strapdown_position"),
     MAGNETIC: ("hemisphere", "solver", "known_range"),
 }
+HEMISPHERES = [
+    ("AUTO", "Automatic", "As the log states, or else +X", 0),
+    *(
+        (name, name.rjust(2, "+"), f"The sensor starts on the source's {name} side", number)
+        for number, name in enumerate(SIDES, start=1)
+    ),
+]
 
 _ONCE: Any = {"SKIP_SAVE"}
 
@@ -49,10 +57,7 @@ class SensorSettings:
     hemisphere: EnumProperty(
         name="Hemisphere",
         description="The side of the source on which the sensor starts, which its signals cannot tell",
-        items=[
-            (name, name.rjust(2, "+"), f"The sensor starts on the source's {name.rjust(2, '+')} side", number)
-            for number, name in enumerate(("X", "-X", "Y", "-Y", "Z", "-Z"))
-        ],
+        items=HEMISPHERES,
         options=_ONCE,
     )
     solver: EnumProperty(

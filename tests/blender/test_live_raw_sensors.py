@@ -10,8 +10,9 @@ import numpy as np
 import pytest
 
 from support.raw_sensors import SENDERS, camera, packets
+from support.recording import user_folder  # noqa: F401
 from support.rotations import degrees_apart
-from support.scenes import add, orientation
+from support.scenes import add, orientation, orientations_at
 from support.trackers import add_source, send, stop_afterward, until  # noqa: F401
 from versor.scene import _live_session
 
@@ -47,3 +48,27 @@ def test_the_camera_follows_a_known_motion(name, serial):
         limit = 3 if name in ("zigsim", "witmotion") else 0.1
         until(lambda: link.sample and degrees_apart(orientation(item), camera(2)) < limit, 5)
         assert degrees_apart(orientation(item), camera(2)) < limit
+
+
+@pytest.mark.once
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+def test_a_take_keeps_the_heading_that_was_seen(request):
+    cable, device = os.openpty()
+    request.addfinalizer(lambda: [os.close(end) for end in (cable, device)])
+    source = add_source(item := add(), protocol="XIMU3", device=os.ttyname(device))
+    for option, value in SENDERS["ximu3"][1].items():
+        setattr(source.options, option, value)
+    bpy.ops.versor.start_live()
+    link, sent = _live_session.link_of(source), packets("ximu3", np.arange(260) / 100)
+    for packet in sent[:200]:
+        os.write(cable, packet)
+    until(lambda: link.connection.status.samples > 170 and degrees_apart(orientation(item), camera(2)) < 0.1)
+    before = link.connection.status.samples
+    bpy.ops.versor.record_take()
+    until(lambda: link.connection.status.take_seconds)
+    os.write(cable, b"".join(sent[200:]))
+    until(lambda: link.connection.status.samples >= before + 60)
+    bpy.ops.versor.stop_take()
+    bpy.ops.versor.stop_live()
+    for found in orientations_at(item, (1, 500)):
+        assert degrees_apart(found, camera(2)) < 0.2

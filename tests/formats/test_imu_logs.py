@@ -280,3 +280,64 @@ def test_only_the_filter_needs_vqf(read, monkeypatch):
 def test_it_runs_without_scipy(tmp_path):
     code = "import sys; sys.modules['scipy'] = None; from versor.cli import main; main(['info', sys.argv[1]])"
     assert "800" in run_python(code, save(tmp_path, LOG.table()))
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        "gx (deg/s),gy,gz",
+        "gyro_x,gyro_y,gyro_z [deg/s]",
+        "gyro_x_dps,gyro_y,gyro_z",
+        "x (deg/s),y,z",
+        "gx (deg/s),gy (\xb0/s),gz (dps)",
+    ],
+)
+def test_a_unit_on_one_axis_counts_for_all(fuse, names):
+    # So slow that the numbers alone would be taken for radians.
+    turns = fuse(table_of(f"time,{names}", np.arange(101) / 100, np.tile((0, 12.0, 0), (101, 1))))
+    assert error(turns[-1], about("y", 12)) < 1e-3
+
+
+@pytest.mark.parametrize(
+    ("board", "axis"), [(about("x", -90), "+Y"), (about("y", 90) * about("x", 90), "+X")]
+)
+def test_a_flat_board_looks_at_the_horizon(read, board, axis):
+    gyro, force, field = (board.inv().apply(each) for each in (LOG.gyro, LOG.force, LOG.field))
+    text = table_of(imu.HEADER, LOG.times, gyro, force, field)
+    reading = read(text)
+    assert error(turns_of(reading), LOG.rotations) < 0.6
+    assert any("lies flat" in note and axis in note for note in reading.notes)
+    chosen = read(text, mount="PORTRAIT")
+    assert error(turns_of(chosen), LOG.rotations * board) < 0.6
+    assert not any("mount" in note for note in chosen.notes)
+
+
+def test_a_phone_that_is_picked_up_from_a_table_films_with_its_rear_camera(read):
+    rate = np.where((LOG.times >= 1) & (LOG.times < 2), np.pi / 2, 0)
+    gyro = np.outer(rate, (1, 0, 0))
+    force = Rotation.from_rotvec(np.cumsum(gyro, axis=0) / 100).inv().apply((0, 0, G))
+    reading = read(table_of(SIX, LOG.times, gyro, force))
+    assert error(turns_of(reading)[-1], about("x", 90)) < 0.6
+    assert any("mount is taken to be portrait" in note for note in reading.notes)
+
+
+def test_a_punctual_magnetometer_is_left_alone(read):
+    assert not any("lag" in note for note in read(LOG.table()).notes)
+
+
+@pytest.mark.parametrize("per_second", [1e3, 1e6, 1e9])
+@pytest.mark.parametrize("rate", [10, 100, 400])
+def test_a_clock_without_a_unit_gets_one_that_suits_an_imu(read, per_second, rate):
+    ticks = (5 + np.arange(101) / rate) * per_second
+    reading = read(table_of(GYRO, ticks, np.tile((0, 0.1, 0), (101, 1))))
+    assert reading.track.duration == pytest.approx(100 / rate)
+
+
+def test_only_a_sensors_damaged_file_is_warned_of(tmp_path):
+    files = imu.sensor_logger_files(LOG, -1) | {"Metadata.csv": "platform\nios\n", "Annotation.csv": ""}
+    with zipfile.ZipFile(tmp_path / "log.zip", "w") as archive:
+        for name, text in (files | {"TotalAcceleration.csv": ""}).items():
+            archive.writestr(name, text)
+    reading = formats.read(tmp_path / "log.zip")
+    assert reading.warnings == ("Left out TotalAcceleration.csv: the file is empty",)
+    assert error(turns_of(reading), LOG.rotations) < 0.6

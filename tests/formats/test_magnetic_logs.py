@@ -7,6 +7,7 @@ from scipy.spatial.transform import Rotation
 from support.magnetic import HEADER, log, signals_of
 from support.rotations import from_wxyz
 from support.samples import wander
+from versor.cli import main
 from versor.core.errors import VersorError
 from versor.formats import read
 
@@ -63,3 +64,12 @@ def test_refusals(tmp_path):
     ]:
         with pytest.raises(VersorError, match=message):
             read(log(tmp_path, POSES.times, signals, header))
+
+
+@pytest.mark.parametrize(("given", "side"), [("", -1), ("auto", -1), ("x", 1)])
+def test_a_chosen_hemisphere_overrides_the_logs_own(tmp_path, given, side):
+    path = log(tmp_path, POSES.times, SIGNALS, f"# strength: 37\n# hemisphere: -X\n{HEADER}")
+    reading = read(path, **({"hemisphere": given} if given else {}))
+    assert np.allclose(reading.track.positions, side * POSES.positions)
+    assert main(["convert", str(path), str(tmp_path / "a.csv"), *["--hemisphere", given] * bool(given)]) == 0
+    assert np.allclose(read(tmp_path / "a.csv").track.positions, side * POSES.positions)

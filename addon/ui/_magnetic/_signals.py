@@ -6,13 +6,13 @@ from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, St
 from bpy.types import Context, Event, UILayout
 
 from ...core.errors import VersorError
-from ...formats._magnetic import SIDES
 from ...formats._options import Options
 from ...scene import _magnetic_rig, _magnetic_signals
 from ...scene._body import Body, active_body
 from ...scene._poses import find_body
 from ...scene._rig import is_part
 from ...scene._track_files import absolute
+from ...scene._track_sensors import HEMISPHERES
 from ...scene._track_settings import PATH_OPTIONS
 from .._form import FormTool, FrameRange
 
@@ -22,13 +22,6 @@ _SOLVERS = [
     ("ITERATIVE_1", "Iterate Direction", "The book's first process", 2),
     ("ITERATIVE_2", "Iterate Orientation", "The book's second process", 3),
     ("ITERATIVE_3", "Iterate Both", "The book's third process", 4),
-]
-_HEMISPHERES = [
-    ("AUTO", "Automatic", "As the log states, or else +X", 0),
-    *(
-        (name, name.rjust(2, "+"), f"The sensor starts on the source's {name} side", number)
-        for number, name in enumerate(SIDES, start=1)
-    ),
 ]
 _OBJECTS = ("sensor", "reference", "target")
 
@@ -120,7 +113,7 @@ class VERSOR_OT_magnetic_solve(SignalTool):
     reference: _object_name("Compare With", "The object whose true motion the errors are measured from")
     target: _object_name("Onto", "The object to key. If empty, an empty that each solve uses again")
     hemisphere: EnumProperty(
-        name="Hemisphere", description="The side of the source on which the sensor starts", items=_HEMISPHERES
+        name="Hemisphere", description="The side of the source on which the sensor starts", items=HEMISPHERES
     )
     known_range: FloatProperty(
         name="Known Range",
@@ -146,8 +139,7 @@ class VERSOR_OT_magnetic_solve(SignalTool):
         _, warnings = _magnetic_signals.solve(
             context,
             absolute(self.filepath),
-            Options(solver=self.solver, known_range=self.known_range or None),
-            None if self.hemisphere == "AUTO" else self.hemisphere,
+            Options(hemisphere=self.hemisphere, solver=self.solver, known_range=self.known_range or None),
             self.frame_start if self.properties.is_property_set("frame_start") else None,
             find_body(scene, self.target).owner if self.target else None,
             find_body(scene, self.reference) if self.reference else None,
