@@ -28,7 +28,12 @@ _read_tle = lru_cache(maxsize=16)(_tle.read_one)
 
 def _angle(name: str, description: str, degrees: float, **limits: Any) -> Any:
     return FloatProperty(
-        name=name, description=description, subtype="ANGLE", default=math.radians(degrees), **limits
+        name=name,
+        description=description,
+        subtype="ANGLE",
+        precision=4,
+        default=math.radians(degrees),
+        **limits,
     )
 
 
@@ -69,7 +74,11 @@ class Settings(_journey.Timing):
         ],
     )
     target: FloatVectorProperty(
-        name="Target", description="The ground target's latitude and longitude, in degrees", size=2, step=100
+        name="Target",
+        description="The ground target's latitude and longitude, in degrees",
+        size=2,
+        precision=3,
+        step=100,
     )
     size: FloatProperty(
         name="Size",
@@ -168,7 +177,8 @@ def _build(context: Context, builder: RigBuilder, plan: _Plan) -> None:
     heights = distances / journey.units_per_km - earth.RADIUS_KM
     builder.facts = [
         ("Period", f"{1440 * plan.orbit.period:,.2f} min"),
-        ("Heights", f"{heights.min():,.0f} to {heights.max():,.0f} km"),
+        ("Lowest", f"{heights.min():,.0f} km"),
+        ("Highest", f"{heights.max():,.0f} km"),
     ]
     builder.warnings = journey.staleness(plan.orbit.epoch)
 
