@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ..core.errors import VersorError
 from ..core.track import Track
+from ..live._take import SIGNATURE
 from . import (
     _airdata,
     _chan,
@@ -187,6 +188,8 @@ def write_lines(path: Path, lines: Iterator[str]) -> None:
     try:
         if target.exists() and not target.is_file():
             raise VersorError(f"{name}: this is not a file")
+        if target.exists() and _is_take(target):
+            raise VersorError(f"{name}: this is a take, which is never overwritten")
         draft = target.with_name(f".versor-{uuid.uuid4().hex}.tmp")
         try:
             with draft.open("x", encoding="utf-8", newline="\n") as file:
@@ -196,6 +199,11 @@ def write_lines(path: Path, lines: Iterator[str]) -> None:
             draft.unlink(missing_ok=True)
     except OSError as error:
         raise VersorError(f"{name}: cannot write it: {error.strerror}") from None
+
+
+def _is_take(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(len(SIGNATURE)) == SIGNATURE.encode()
 
 
 def choose_writer(path: Path, format: str) -> Format:

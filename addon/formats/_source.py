@@ -57,6 +57,8 @@ class Source:
         """The number of a last line that has no line end, once the file has been read that far."""
         try:
             if not self.path.is_file():
+                if self.path.is_dir():
+                    raise self.error("this is not a file, nor the folder of a COLMAP model or a sensor log")
                 raise self.error("this is not a file" if self.path.exists() else "there is no such file")
             self.size = self.path.stat().st_size
             if self.size > LARGEST_FILE:

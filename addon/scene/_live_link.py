@@ -153,6 +153,7 @@ def _completed(sample: Sample, last: Sample | None) -> Sample:
     return sample._replace(
         position=sample.position or last.position,
         quaternion=sample.quaternion or last.quaternion,
+        gyroscope=sample.gyroscope or last.gyroscope,
         lens={**last.lens, **sample.lens},
         encoders={**last.encoders, **sample.encoders},
     )

@@ -133,3 +133,11 @@ def test_the_senders_clock_is_used_across_a_reset(tmp_path):
     assert reading.track.lens["focal_length_mm"] == pytest.approx(35 + np.maximum(steps, 2))
     assert reading.track.timecode == pytest.approx(3600 + steps)
     assert any("Jumps of the sender's clock" in warning for warning in reading.warnings)
+
+
+def test_a_take_is_never_overwritten(tmp_path):
+    original = (ROOT / "tests/stored/version_1.take").read_bytes()
+    (path := tmp_path / "kept.take").write_bytes(original)
+    with pytest.raises(VersorError, match="never overwritten"):
+        formats.write(formats.read(path).track, path, "csv")
+    assert path.read_bytes() == original
