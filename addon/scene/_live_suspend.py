@@ -126,6 +126,12 @@ def suspended_action(holder: Any) -> Action | None:
     return action
 
 
+def stray_action(holder: Any) -> Action | None:
+    """The action that was keyed while live, if Stop will put the holder's own in its place."""
+    own, animation = suspended_action(holder), animation_of(holder.id_data)
+    return animation.action if own and animation and animation.action != own else None
+
+
 def restore(holder: Any) -> None:
     """Give back the action, and the pose or lens that the holder had."""
     if not token_of(holder) or (record := record_of(holder)).version > VERSION:

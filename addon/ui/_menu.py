@@ -1,5 +1,7 @@
 """The Versor submenu of the Object and Pose menus, through which search finds the operators."""
 
+from types import ModuleType
+
 import bpy
 from bpy.types import Context, Menu
 
@@ -27,34 +29,38 @@ from . import (
 )
 
 
+def _submenu(name: str, label: str, *parts: ModuleType) -> type[Menu]:
+    def draw(menu: Menu, _context: Context) -> None:
+        for part in parts:
+            if part is not parts[0]:
+                menu.layout.separator()
+            part.draw_menu(menu.layout)
+
+    return type(f"VERSOR_MT_tools_{name}", (Menu,), {"bl_label": label, "draw": draw})
+
+
+_SUBMENUS = (
+    _submenu("rotate", "Rotate", _rotate, _animation, _gimbal),
+    _submenu("sequence", "Sequence", _sequence),
+    _submenu("track", "Track", _track, _refine),
+    _submenu("live", "Live", _live, _takes),
+    _submenu("perspective", "Perspective", _perspective, _binocular, _match, _homogeneous),
+    _submenu("earth", "Earth & Sky", _earth, _orbit, _sun),
+    _submenu("lab", "Lab", _spherical, _phase_space, _flight, _magnetic),
+)
+
+
 class VERSOR_MT_tools(Menu):
     bl_label = "Versor"
 
     def draw(self, context: Context) -> None:
-        _rotate.draw_menu(self.layout)
+        for submenu in _SUBMENUS:
+            self.layout.menu(submenu.__name__)
         self.layout.separator()
-        _sequence.draw_menu(self.layout)
-        _gimbal.draw_menu(self.layout)
-        _animation.draw_menu(self.layout)
-        _track.draw_menu(self.layout)
-        _refine.draw_menu(self.layout)
-        _live.draw_menu(self.layout)
-        _takes.draw_menu(self.layout)
-        _perspective.draw_menu(self.layout)
-        _match.draw_menu(self.layout)
-        _binocular.draw_menu(self.layout)
-        _homogeneous.draw_menu(self.layout)
-        _earth.draw_menu(self.layout)
-        _sun.draw_menu(self.layout)
-        _orbit.draw_menu(self.layout)
-        _spherical.draw_menu(self.layout)
-        _phase_space.draw_menu(self.layout)
-        _flight.draw_menu(self.layout)
-        _magnetic.draw_menu(self.layout)
         _rigs.draw_menu(self.layout)
 
 
-CLASSES = (VERSOR_MT_tools,)
+CLASSES = (*_SUBMENUS, VERSOR_MT_tools)
 _HOSTS = ("VIEW3D_MT_object", "VIEW3D_MT_pose", "VIEW3D_MT_edit_mesh")
 
 

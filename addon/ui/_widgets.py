@@ -75,14 +75,15 @@ def redraw_viewports(context: Context) -> None:
 
 def order_label(order: str) -> str:
     """An order's name, with Blender's for it where it has one."""
-    return order if order[0] == order[2] else f"{order} (Blender's {order[::-1]} Euler)"
+    return order if order[0] == order[2] else f"{order} ({order[::-1]} Euler)"
 
 
 ORDER_ITEMS = [
     (
         order,
         order_label(order),
-        f"Turn about {order[0]}, then the new {order[1]}, then the new {order[2]}",
+        f"Turn about {order[0]}, then the new {order[1]}, then the new {order[2]}"
+        + ("" if order[0] == order[2] else f". Blender calls this {order[::-1]} Euler"),
         index,
     )
     for index, order in enumerate(euler.ORDERS)

@@ -192,3 +192,14 @@ def test_the_network_is_a_choice_that_needs_online_access():
     chosen = _live_sources.describe(source)
     assert (chosen.network, chosen.multicast) == (True, "239.135.1.7")
     refuses("Allow Online Access", ops.start_live)
+
+
+@pytest.mark.parametrize("is_keyed", [False, True])
+def test_stop_names_the_action_that_holds_keys_set_while_live(camera, capfd, is_keyed):
+    deliver(go_live(camera), freed())
+    if is_keyed:
+        camera.keyframe_insert("location", frame=5)
+        camera.animation_data.action.name = "By Hand"
+    ops.stop_live()
+    assert ("Keys set while live are kept in the action 'By Hand'" in capfd.readouterr().out) == is_keyed
+    assert_plays()

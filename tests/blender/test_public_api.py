@@ -10,6 +10,7 @@ import pytest
 
 import versor
 from support.processes import ROOT
+from versor.ui._tool import Tool
 
 MANUAL = "\n".join(path.read_text() for path in (ROOT / "docs").glob("*.md"))
 
@@ -37,6 +38,30 @@ def test_every_operator_and_argument_is_in_the_manual():
         for name in (operator, *(each.identifier for each in kind.properties[1:] if not each.is_hidden))
     }
     assert not names - words
+
+
+def test_every_operator_that_changes_the_file_can_be_undone():
+    clipboard = {"copy_rotation", "copy_transition"}
+    disk = {"export_track", "magnetic_simulate", "save_track_preset", "remove_track_preset"}
+    session = {"dismiss_takes", "open_take_folder", "update_live"}
+    without = {name for name in operators() if "UNDO" not in getattr(bpy.ops.versor, name).bl_options}
+    assert without == clipboard | disk | session
+
+
+@pytest.mark.parametrize("use_empty", [True, False])
+def test_every_greyed_out_operator_says_why(use_empty):
+    bpy.ops.wm.read_homefile(use_factory_startup=True, use_empty=use_empty)
+    greyed = [name for name in operators() if not getattr(bpy.ops.versor, name).poll()]
+    assert greyed
+    for name in greyed:
+        # Without a reason, Blender says "poll() failed, context is incorrect".
+        with pytest.raises(RuntimeError, match=r"poll\(\) (?!failed)\S"):
+            getattr(bpy.ops.versor, name)()
+
+
+def test_every_operator_that_can_be_greyed_out_takes_its_reason_from_the_shared_poll():
+    classes = [getattr(bpy.types, f"VERSOR_OT_{name}") for name in operators()]
+    assert {each.poll.__func__ for each in classes if hasattr(each, "poll")} == {Tool.poll.__func__}
 
 
 class MenuRecorder:

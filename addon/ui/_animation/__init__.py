@@ -12,7 +12,6 @@ CLASSES = tuple(cls for part in (_findings, _shared, _smooth, _mode, _flips, _ra
 
 
 def draw_menu(layout: UILayout) -> None:
-    layout.separator()
     layout.operator("versor.smooth_rotation")
     layout.operator_menu_enum("versor.convert_rotation_mode", "mode")
     layout.operator("versor.suggest_euler_order")

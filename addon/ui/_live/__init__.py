@@ -1,19 +1,10 @@
 """The Live panel: trackers that move objects, bones and cameras as they send."""
 
 import bpy
-from bpy.types import Context, Menu, UILayout
+from bpy.types import UILayout
 
 from ...scene import _live_handlers, _live_settings, _live_suspend, _stored
 from . import _calibration, _operators, _panel, _subpanels
-
-
-class VERSOR_MT_live(Menu):
-    bl_label = "Live"
-
-    def draw(self, context: Context) -> None:
-        for operator in (*_operators.CLASSES, *_calibration.CLASSES):
-            self.layout.operator(operator.bl_idname)
-
 
 CLASSES = (
     _live_suspend.VersorSuspended,
@@ -22,12 +13,12 @@ CLASSES = (
     *_calibration.CLASSES,
     *_panel.CLASSES,
     *_subpanels.CLASSES,
-    VERSOR_MT_live,
 )
 
 
 def draw_menu(layout: UILayout) -> None:
-    layout.menu("VERSOR_MT_live")
+    for operator in (*_operators.CLASSES, *_calibration.CLASSES):
+        layout.operator(operator.bl_idname)
 
 
 def attach() -> None:

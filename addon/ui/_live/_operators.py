@@ -18,6 +18,7 @@ from ...scene._track_files import absolute
 from ...scene._track_settings import PATH_OPTIONS
 from .._tool import Tool
 from .._track._shared import default_target
+from ._panel import stray_key_warnings
 
 ONCE: Any = {"SKIP_SAVE"}
 
@@ -188,12 +189,14 @@ class VERSOR_OT_stop_live(_RunningTool):
 
     source: source_argument("all of them")
 
-    def run(self, context: Context) -> None:
+    def run(self, context: Context) -> list[str]:
+        warnings = {link: stray_key_warnings(link) for link in _live_session.links()}
         if not self.source:
             _live_session.stop_all()
         elif link := _live_session.link_of(_live_sources.find_source(context.scene, self.source)):
             _live_session.stop(link)
         context.view_layer.update()
+        return [each for link in warnings if link not in _live_session.links() for each in warnings[link]]
 
 
 class VERSOR_OT_update_live(_RunningTool):

@@ -6,7 +6,7 @@ import bpy
 from bpy.types import Context, UILayout, UIList
 
 from ...live._protocols import PROTOCOLS
-from ...scene import _live_session, _live_sources
+from ...scene import _live_session, _live_sources, _live_suspend
 from ...scene._live_link import Link
 from ...scene._live_settings import VERSION, active_source, live_settings
 from .._widgets import SidebarPanel, facts, paragraph, split_layout
@@ -19,6 +19,15 @@ def _hint(link: Link) -> str:
     if link.sample is None and link.stream and status.streams and link.stream not in status.streams:
         return f"Stream '{link.stream}' does not arrive, only {', '.join(status.streams[:8])}"
     return status.hint
+
+
+def stray_key_warnings(link: Link) -> list[str]:
+    holders = _live_suspend.holders_of(body) if (body := link.body) else ()
+    return [
+        f"Keys set while live are kept in the action '{action.name}', which does not play after Stop"
+        for action in map(_live_suspend.stray_action, holders)
+        if action
+    ]
 
 
 def _draw_status(layout: UILayout, context: Context, link: Link) -> None:
@@ -43,6 +52,8 @@ def _draw_status(layout: UILayout, context: Context, link: Link) -> None:
     facts(box, lines, split=0.32)
     if hint := _hint(link):
         paragraph(box, context, hint, "INFO")
+    for warning in stray_key_warnings(link):
+        paragraph(box, context, warning, "ERROR")
 
 
 def _draw_setup(layout: UILayout, context: Context, source: Any) -> None:
@@ -76,6 +87,7 @@ class VERSOR_UL_live_sources(UIList):
 
 class VERSOR_PT_live(SidebarPanel):
     bl_label = "Live"
+    bl_options = {"DEFAULT_CLOSED"}
     bl_order = 4
 
     def draw(self, context: Context) -> None:

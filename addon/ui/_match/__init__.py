@@ -17,7 +17,6 @@ CLASSES = (
 
 
 def draw_menu(layout: UILayout) -> None:
-    layout.separator()
     layout.operator("versor.match_photograph")
     layout.operator("versor.view_match")
     layout.operator_menu_enum("versor.add_match_line", "axis")

@@ -10,7 +10,6 @@ CLASSES = (*_properties.CLASSES, *_operators.CLASSES, *_panel.CLASSES)
 
 
 def draw_menu(layout: UILayout) -> None:
-    layout.separator()
     layout.operator_menu_enum("versor.set_projection", "kind")
     for name in ("frame_projection", "restore_camera", "straighten_verticals", "dolly_zoom"):
         layout.operator(f"versor.{name}")

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from bpy.types import Context, Menu, UILayout
+from bpy.types import Context, UILayout
 
 from ...core.errors import VersorError
 from ...scene._actions import find_curve
@@ -151,21 +151,9 @@ class VERSOR_PT_track_calibrate(RefinePanel):
 
 
 def draw_menu(layout: UILayout) -> None:
-    layout.menu("VERSOR_MT_refine")
-
-
-class VERSOR_MT_refine(Menu):
-    bl_label = "Clean and Fit Track"
-
-    def draw(self, context: Context) -> None:
-        for group in (
-            ("reset_track",),
-            ("start_track_at", "fit_track", "add_track_mark", "remove_track_mark", "fit_track_to_marks"),
-            ("find_time_offset", "find_mount"),
-        ):
-            self.layout.separator()
-            for name in group:
-                self.layout.operator(f"versor.{name}")
+    placing = ("start_track_at", "fit_track", "add_track_mark", "remove_track_mark", "fit_track_to_marks")
+    for name in ("reset_track", *placing, "find_time_offset", "find_mount"):
+        layout.operator(f"versor.{name}")
 
 
 CLASSES = (
@@ -173,5 +161,4 @@ CLASSES = (
     VERSOR_PT_track_reduce,
     VERSOR_PT_track_place,
     VERSOR_PT_track_calibrate,
-    VERSOR_MT_refine,
 )

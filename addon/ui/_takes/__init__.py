@@ -1,24 +1,16 @@
 """Recording takes from the live sources, and the list of them."""
 
-from bpy.types import Context, Menu, Scene, UILayout
+from bpy.types import Scene, UILayout
 
 from ...scene import _stored, _takes_recording, _takes_stored
 from . import _countdown, _operators, _panel
 
-
-class VERSOR_MT_takes(Menu):
-    bl_label = "Takes"
-
-    def draw(self, context: Context) -> None:
-        for operator in _operators.CLASSES:
-            self.layout.operator(operator.bl_idname)
-
-
-CLASSES = (*_takes_stored.CLASSES, *_operators.CLASSES, *_panel.CLASSES, VERSOR_MT_takes)
+CLASSES = (*_takes_stored.CLASSES, *_operators.CLASSES, *_panel.CLASSES)
 
 
 def draw_menu(layout: UILayout) -> None:
-    layout.menu("VERSOR_MT_takes")
+    for operator in _operators.CLASSES:
+        layout.operator(operator.bl_idname)
 
 
 def attach() -> None:

@@ -9,7 +9,8 @@ CLASSES = (*_operators.CLASSES, *_export.CLASSES, *_presets.CLASSES, *_panel.CLA
 
 
 def draw_menu(layout: UILayout) -> None:
-    layout.separator()
+    layout.operator("versor.import_track", text="Import Track...")
+    layout.operator("versor.export_track", text="Export Track...")
     for name in ("apply_track", "remove_shake", "save_track_preset", "remove_track_preset"):
         layout.operator(f"versor.{name}")
 
