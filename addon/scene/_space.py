@@ -43,10 +43,6 @@ class Space:
     def to_local(self, world: ArrayLike) -> Floats:
         return quaternion.right_quotient(quaternion.left_quotient(world, self.before), self.after)
 
-    def local_turn(self, turn: ArrayLike) -> Floats:
-        """A turn about the world's axes, as the turn to put before the channels."""
-        return quaternion.left_quotient(quaternion.multiply(turn, self.before), self.before)
-
     def to_location(self, positions: Floats) -> Floats:
         offsets = positions - self.placement[..., :3, 3]
         result: Floats = np.einsum("...ij,...j->...i", np.linalg.inv(self.placement[..., :3, :3]), offsets)

@@ -1,5 +1,6 @@
 """Driving an object, or a new camera, from a tracker file."""
 
+import string
 from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
@@ -49,7 +50,7 @@ def import_reading(
             shared = {name: value for name, value in settings.items() if name not in _CAMERA_ONLY}
             empty = _add(context, undo, other.body, None)
             plans.append(_prepare(context, undo, empty, other, shared | {"body": other.body}, clock))
-        name = reading.body or Path(filepath).stem
+        name = reading.body if reading.body.strip(string.digits) else Path(filepath).stem
         item = target or _add(context, undo, name, bpy.data.cameras.new(_storable(name)))
         main = _prepare(context, undo, item, reading, settings, clock)
         undo.pop_all()
