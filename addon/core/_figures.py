@@ -89,7 +89,8 @@ def step_strokes(sequence: RotationSequence, start: Floats) -> list[Stroke]:
         tip = _most_across(axis, poses[index]) * (1 + 0.12 * repeats)
         if abs(step.angle) > _TINY:
             points = _winding_arc(axis, tip, step.angle)
-            middle = (points[len(points) // 2] + points[(len(points) - 1) // 2]) / 2
+            # The middle of a half or whole turn lies on another step's axis, whose number is there.
+            middle = arc(axis, tip, float(np.clip(step.angle / 2, -math.pi / 4, math.pi / 4)))[-1]
             label_at, tip = middle * (1 + 0.2 / np.linalg.norm(middle)), points[-1]
             strokes += [
                 Stroke(f"{name} Arc", _arrow(points, axis), color, 2, _degrees(step.angle), label_at),

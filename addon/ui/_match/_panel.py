@@ -77,7 +77,7 @@ def _draw_result(layout: UILayout, context: Context, item: Object) -> None:
     camera: Any = item.data
     unknowns = 3 + (match.kind != "ONE_POINT") + 2 * (match.principal_mode == "SOLVE")
     # With no line to spare, any lines fit exactly.
-    residual = f"{match.residual:.2f} px" if len(used_lines(match)) > unknowns else "Needs more lines"
+    residual = f"{match.residual:.2f} px" if len(used_lines(match)) > unknowns else "Add a line to see it"
     lens = [("Lens", f"{camera.lens:.2f} mm")] * (match.kind != "ONE_POINT")
     facts(layout, [*lens, ("Residual", residual)], split=0.4)
 

@@ -117,7 +117,7 @@ class VERSOR_OT_rotate(TurnTool):
     space: EnumProperty(
         name="Axes",
         description="Which axes the quaternion turns about",
-        items=[("WORLD", "Fixed", "The world's axes"), ("LOCAL", "Current", "Each one's own present axes")],
+        items=[("WORLD", "Fixed", "The world's axes"), ("LOCAL", "Moving", "Each one's own present axes")],
     )
     kind: EnumProperty(name="Operator", description="What the quaternion turns", items=KIND_ITEMS)
     panel_only = {
