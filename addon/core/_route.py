@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import quaternion
+from . import earth, quaternion
 from ._arrays import Floats
 from .errors import VersorError
 
@@ -53,8 +53,7 @@ class Route:
                 raise VersorError(
                     f"The longitude of {_name(index, len(stops))} must lie between -360° and 360°"
                 )
-        north, east = np.radians(stops).T
-        points = np.column_stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
+        points = earth._up(*np.radians(stops).T)
         normals = np.cross(points[:-1], points[1:])
         sines, cosines = np.linalg.norm(normals, axis=1), (points[:-1] * points[1:]).sum(axis=1)
         for leg in np.flatnonzero(sines < _SHORTEST):

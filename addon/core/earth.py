@@ -44,6 +44,12 @@ def format_time(days: float) -> str:
     return moment.isoformat().replace("+00:00", "Z")
 
 
+def _up(latitude: ArrayLike, longitude: ArrayLike) -> Floats:
+    """Points (..., 3) on the unit sphere, in Earth-fixed axes."""
+    north, east = np.broadcast_arrays(latitude, longitude)
+    return np.stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)], axis=-1)
+
+
 def sidereal_angle(days: ArrayLike) -> Floats:
     """The turn about Z from inertial to Earth-fixed axes. It is not wrapped, so it has no jumps."""
     result: Floats = np.radians(280.46061837 + 360.98564736629 * as_finite(days, (), "A time"))

@@ -100,6 +100,7 @@ def _build(context: Context, builder: RigBuilder, plan: _Plan) -> None:
         _helmet.set_eyes(context, old["helmet"], False)
         if context.scene.camera == old["helmet"]:
             context.scene.camera = cockpit
+    builder.keep_if_animated("head", "balloon")
     builder.warnings += plan.flown.warnings
     if builder.is_new:
         context.scene.camera, builder.view = chase, View(sky=_SKY)

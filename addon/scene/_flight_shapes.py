@@ -7,16 +7,11 @@ from bpy.types import Material, Mesh
 
 from ..core._figures import AXIS_COLORS
 from ._rig import Builder
-from ._shapes import Solid, hoop, lathe, mesh, plate, solids
+from ._shapes import Solid, ball, hoop, lathe, mesh, plate, solids
 
 _X, _Y, _Z = np.eye(3)
 _FIELDS = ((0.4, 0.53, 0.3), (0.47, 0.58, 0.32), (0.33, 0.46, 0.28), (0.66, 0.63, 0.39), (0.43, 0.55, 0.34))
 _FIELDS_ACROSS = 80
-
-
-def _ball(radius: float, length: float, axis: np.ndarray) -> Solid:
-    arcs = np.linspace(0.02, math.pi - 0.02, 20)
-    return lathe(np.column_stack([radius * np.sin(arcs), -length * np.cos(arcs)]), axis)
 
 
 def _moved(solid: Solid, *offset: float) -> Solid:
@@ -42,7 +37,8 @@ def aircraft(builder: Builder, scale: float) -> Mesh:
         (plate([(x, side * y, 0) for x, y in tip], 0.016), paint) for side, paint in ((-1, red), (1, green))
     ]
     pieces += [(lathe(hull, _X), white), (lathe(nose, _X), red), (plate(fin, 0.014), blue)]
-    pieces.append((_moved(_ball(0.042, 0.12, _X), 0.17, 0, -0.05), glass))
+    points, faces = ball(1, 16, _X)
+    pieces.append((_moved((points * (0.12, 0.042, 0.042), faces), 0.17, 0, -0.05), glass))
     return solids("Aircraft", pieces, scale)
 
 

@@ -42,8 +42,7 @@ def build(
 ) -> Object:
     """Returns the helmet's camera. The seat's axes are right, forward and up, as the world's are."""
     # Tracks and live sources give world poses. So the head stays outside, and the world stands for the seat.
-    head = builder.part("head", "Head", None)
-    head.parent = None
+    head = builder.outside_part("head", "Head")
     if "head" not in old:
         head.empty_display_type, head.rotation_mode = "ARROWS", "QUATERNION"
         head.rotation_quaternion = quaternion.from_axis_angle((1, 0, 0), math.pi / 2).tolist()

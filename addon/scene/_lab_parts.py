@@ -1,6 +1,5 @@
-"""What the geometry lab's rigs are made of: balls, arrows, glass, and the keys of their parts."""
+"""What the geometry lab's rigs are made of: arrows, glass, and the keys of their parts."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -10,11 +9,6 @@ from numpy.typing import ArrayLike
 from ..core._arrays import Floats
 from ._rig_builder import RigBuilder
 from ._shapes import Color, Solid, lathe
-
-
-def ball(radius: float, rings: int = 12) -> Solid:
-    arcs = np.linspace(1e-3, math.pi - 1e-3, rings + 1)
-    return lathe(radius * np.column_stack([np.sin(arcs), -np.cos(arcs)]), (0, 0, 1), 2 * rings)
 
 
 def arrow(axis: ArrayLike, length: float, radius: float) -> Solid:

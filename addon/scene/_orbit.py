@@ -18,7 +18,7 @@ from ._journey import Journey
 from ._rig import Rig
 from ._rig_builder import RigBuilder
 from ._rig_kinds import RigKind
-from ._shapes import tubes
+from ._shapes import balls, tubes
 from ._studio import View
 
 ELEMENTS = ("semi_major_axis", "eccentricity", "inclination", "node", "perigee", "mean_anomaly")
@@ -116,8 +116,7 @@ def _target(settings: Any) -> Floats:
     """A unit vector in the Earth's axes."""
     if abs(settings.target[0]) > 90:
         raise VersorError(f"The target's latitude must lie between -90° and 90°, not {settings.target[0]:g}°")
-    north, east = np.radians(settings.target)
-    return np.array([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
+    return earth._up(*np.radians(settings.target))
 
 
 def _plan(context: Context, settings: Any, rig: Rig | None) -> _Plan:
@@ -170,7 +169,7 @@ def _build(context: Context, builder: RigBuilder, plan: _Plan) -> None:
         builder.part("track", "Ground Track", track, ground)
     if settings.attitude == "TARGET":
         pale = builder.material("Ground Target", (1.0, 0.95, 0.85), glow=1.5)
-        dot = _satellite_shapes.balls("Ground Target", np.zeros((1, 3)), 0.02 * radius, pale)
+        dot = balls("Ground Target", np.zeros((1, 3)), 0.02 * radius, pale)
         builder.part("target", "Ground Target", dot, ground).location = (radius * _target(settings)).tolist()
 
     builder.view = view_of(places[0], plan.path.slopes_out[0], reach + settings.size * radius / 4)

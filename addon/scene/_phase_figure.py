@@ -12,7 +12,7 @@ from ..core._figures import AXIS_COLORS
 from ..core.errors import VersorError
 from ..core.phase_space import Equation
 from . import _shapes
-from ._lab_parts import arrow, ball, glass, place
+from ._lab_parts import arrow, glass, place
 from ._rig_builder import RigBuilder
 
 _X, _Y, _Z = np.eye(3)
@@ -100,7 +100,9 @@ def draw_trajectory(builder: RigBuilder, portrait: Portrait) -> None:
     )
 
     places = curve[:: portrait.stride]
-    marker = builder.part("state", "State", _shapes.solids("State", [(ball(0.032 * size), white)]))
+    marker = builder.part(
+        "state", "State", _shapes.solids("State", [(_shapes.ball(0.032 * size, 12), white)])
+    )
     place(builder, marker, frames, location=places)
     line = builder.part("state_line", "State Line", _rod("State Line", 0, 1, 0.004 * size, white))
     stretch = np.outer(np.linalg.norm(places, axis=1), _X) + _Y + _Z

@@ -2,7 +2,8 @@
 
 All that marks a rig is custom properties, so it can be renamed, duplicated and appended, and a file keeps it
 without the extension. The root holds the kind, the format version and the settings. A part holds its role,
-and belongs to the nearest root above it. Whatever else hangs in the rig is the user's, and is its cargo.
+and belongs to the nearest root above it, or if it stands outside, to the rig that is constrained to it.
+Whatever else hangs in the rig is the user's, and is its cargo.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -21,7 +22,7 @@ from ._body import Body
 from ._space import check_evaluated, space_of
 from ._stored import check_version
 
-_RIG, _ROLE = "versor_rig", "versor_role"
+_RIG, _ROLE, _OUTSIDE = "versor_rig", "versor_role", "versor_outside"
 
 
 def _role(block: ID) -> str:
@@ -45,11 +46,18 @@ class Rig:
     root: Object
 
     @classmethod
-    def create(cls, scene: Scene, name: str, kind: str, version: int, data: ID | None = None) -> "Rig":
-        """A rig that is only its root. That is an empty, unless it has `data`."""
-        collection = bpy.data.collections.new(name)
-        collection[_ROLE] = kind
-        scene.collection.children.link(collection)
+    def create(
+        cls, scene: Scene, name: str, kind: str, version: int, data: ID | None = None, revive: bool = False
+    ) -> "Rig":
+        """A rig that is only its root. That is an empty, unless it has `data`.
+
+        With `revive` it takes over the parts of one whose root was deleted.
+        """
+        homes = (each for each in scene.collection.children_recursive if revive and _role(each) == kind)
+        if not (collection := next((each for each in homes if each.is_editable), None)):
+            collection = bpy.data.collections.new(name)
+            collection[_ROLE] = kind
+            scene.collection.children.link(collection)
         root = bpy.data.objects.new(name, data)
         root[_RIG] = {"kind": kind, "version": version}
         collection.objects.link(root)
@@ -90,13 +98,20 @@ class Rig:
                 if _role(child):
                     yield from beneath(child)
 
-        yield from beneath(self.root)
-        # Deleting a part cuts loose those beneath it. They are still in the rig's collection.
+        hanging = list(beneath(self.root))
+        yield from hanging
+        loose = [target for item in hanging if _role(item) for target in _outside_targets(item)]
+        # Deleting a part cuts loose those beneath it. They are still in the rig's collection,
+        # though if a copy of the rig is there too, nothing says whose they are.
+        kind = self.settings["kind"]
         for home in self._homes():
-            for item in home.objects:
-                if _role(item) and not item.parent:
-                    yield item
-                    yield from beneath(item)
+            if sum(_is_root(item, kind) for item in home.objects) == 1:
+                loose += [
+                    item for item in home.objects if _role(item) and (not item.parent or _OUTSIDE in item)
+                ]
+        for item in dict.fromkeys(loose):
+            yield item
+            yield from beneath(item)
 
     def _homes(self) -> list[Collection]:
         return [home for home in self.root.users_collection if _role(home)]
@@ -142,7 +157,14 @@ class Rig:
                 item.scale = [growth * factor for factor in item.scale[:]]
         farewell()
         homes = self._homes()
-        _delete([self.root, *self.parts().values()])
+        doomed = {self.root, *self.parts().values()}
+        for item in [item for item in doomed if _OUTSIDE in item]:
+            if any(item in _outside_targets(other) for other in bpy.data.objects if other not in doomed):
+                doomed.remove(item)
+            elif _is_animated(item):
+                doomed.remove(item)
+                del item[_ROLE], item[_OUTSIDE]
+        _delete(doomed)
         for home in homes:
             if not (home.objects or home.children):
                 bpy.data.collections.remove(home)
@@ -181,6 +203,20 @@ class Builder:
             item.parent = parent
         return item
 
+    def outside_part(self, role: str, name: str) -> Object:
+        """An empty for the user to move or hang anywhere. Another part must be constrained to it."""
+        if not (item := self._unclaimed.pop(role, None)):
+            item = self.part(role, name, None)
+            item.parent = None
+        item[_OUTSIDE] = True
+        return item
+
+    def keep_if_animated(self, *roles: str) -> None:
+        """Spare these parts, which the rig never keys, if the user has animated them."""
+        for role in roles:
+            if role in self._unclaimed and _is_animated(self._unclaimed[role]):
+                del self._unclaimed[role]
+
     def reshape(self, item: Object, data: Any) -> None:
         """Give the root or a part other data."""
         if data and item.data != data:
@@ -203,6 +239,17 @@ class Builder:
 def _is_root(item: Object, kind: str | None) -> bool:
     mark = item.get(_RIG)
     return mark is not None and kind in (None, mark.get("kind"))
+
+
+def _outside_targets(item: Object) -> list[Object]:
+    targets = (getattr(each, "target", None) for each in item.constraints)
+    return [target for target in targets if target and _OUTSIDE in target]
+
+
+def _is_animated(item: Object) -> bool:
+    animation = animation_of(item)
+    keyed = animation and (animation.action or animation.drivers or animation.nla_tracks)
+    return bool(keyed or item.constraints)
 
 
 def _materials_of(data: ID | None) -> list[Material]:

@@ -1,5 +1,6 @@
 """What a kind of rig builds with: parts and materials, and also keys, markers and a readout."""
 
+from collections import Counter
 from collections.abc import Iterable
 
 import numpy as np
@@ -52,7 +53,7 @@ class RigBuilder(Builder):
 
     def set_range(self, first: int, last: int) -> None:
         """Make these the scene's frames, if the rig is new or the scene still has the range that it gave."""
-        scene = self.scene
+        scene, first, last = self.scene, max(first, 0), max(last, 0)
         if self.is_new or list(self.rig.settings.get("range", ())) == [scene.frame_start, scene.frame_end]:
             scene.frame_start, scene.frame_end = int(first), int(last)
         self.rig.settings["range"] = [int(first), int(last)]
@@ -65,12 +66,19 @@ class RigBuilder(Builder):
 
 
 def remove_markers(scene: Scene, rig: Rig) -> None:
-    """Those that the user has moved or renamed stay."""
-    own = {(each["name"], each["frame"]) for each in rig.settings.pop("markers", ())}
+    """Those that the user has moved or renamed stay, and so do those that a copy of the rig shares."""
+    own = _markers_of([rig])
+    rig.settings.pop("markers", None)
+    present = Counter((marker.name, marker.frame) for marker in scene.timeline_markers)
+    spare = own & (present - _markers_of(Rig.all_in(scene)))
     for marker in list(scene.timeline_markers):
-        if (key := (marker.name, marker.frame)) in own:
-            own.remove(key)
+        if spare[key := (marker.name, marker.frame)]:
+            spare[key] -= 1
             scene.timeline_markers.remove(marker)
+
+
+def _markers_of(rigs: Iterable[Rig]) -> Counter[tuple[str, int]]:
+    return Counter((each["name"], each["frame"]) for rig in rigs for each in rig.settings.get("markers", ()))
 
 
 def _assign(owner: ID, path: str, row: list[float]) -> None:

@@ -25,8 +25,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 from bpy.types import Context, Object, Scene
 
 from ..core.errors import VersorError
@@ -52,6 +53,8 @@ class RigKind:
     """It is rebuilt when the globe's radius changes, and the globe cannot be removed before it."""
     on_clock: bool = False
     """It is rebuilt when the clock changes."""
+    spans_scene: Callable[[Any], bool] = lambda _settings: False
+    """Whether these settings bake the scene's frames. Then it is rebuilt when those or the clock change."""
 
     def __post_init__(self) -> None:
         KINDS[self.name] = self
@@ -99,7 +102,7 @@ def add(context: Context, kind: RigKind, values: dict[str, Any]) -> RigBuilder:
 def create(context: Context, kind: RigKind, values: dict[str, Any]) -> RigBuilder:
     """Only the rig, for one that another needs."""
     plan = kind.plan(context, SimpleNamespace(**values), None)
-    rig = Rig.create(context.scene, kind.label, kind.name, kind.version)
+    rig = Rig.create(context.scene, kind.label, kind.name, kind.version, revive=kind.name == GLOBE)
     rig.root.empty_display_size = 0.25
     store(rig, values)
     return _build(context, kind, rig, plan, is_new=True)
@@ -133,7 +136,8 @@ def remove(context: Context, rig: Rig) -> None:
     kind, scene = KINDS[rig.settings["kind"]], context.scene
     rig.check_changeable(kind.version)
     for other in Rig.all_in(scene) if kind.name == GLOBE else ():
-        if (other_kind := kind_of(other)) and other_kind.on_globe:
+        globe = Rig.around(other.root, GLOBE) or Rig.all_in(scene, GLOBE)[0]
+        if (other_kind := kind_of(other)) and other_kind.on_globe and globe == rig:
             raise VersorError(f"'{other.root.name}' needs the globe; remove that first")
     with keeping_in_step(context):
         rig.remove(context, lambda: (remove_markers(scene, rig), _clock.release(scene, rig)))
@@ -141,31 +145,47 @@ def remove(context: Context, rig: Rig) -> None:
 
 @contextmanager
 def keeping_in_step(context: Context) -> Iterator[list[Rig]]:
-    """Afterwards, rebuild the rigs whose clock or globe the block changed, but for those that it lists."""
+    """Afterwards, rebuild the rigs whose clock, globe or frames the block changed, except those it lists."""
     scene, done = context.scene, list[Rig]()
     before = _shared(scene)
     yield done
-    # A rig may take over a clock that has stopped. Then those before it need a second round.
-    for _ in range(2):
-        now = _shared(scene)
-        clock_changed, radius_changed = now[0] != before[0], now[1] != before[1]
+    # A rig may take over a clock that has stopped, and another then move the scene's end: a round for each.
+    for _ in range(3):
+        if (now := _shared(scene)) == before:
+            break
         for rig in Rig.all_in(scene):
-            kind = None if rig in done else kind_of(rig)
-            if kind and ((kind.on_clock and clock_changed) or (kind.on_globe and radius_changed)):
+            kind = None if rig in done or rig.root in _quiet else kind_of(rig)
+            if kind and now.read_by(kind, rig) != before.read_by(kind, rig):
                 with _noting_problem(rig):
                     _rebuild(context, rig, {})
         before = now
 
 
-def _shared(scene: Scene) -> tuple[_clock.Clock | None, float | None]:
-    radius = next((globe.settings.get("radius") for globe in Rig.all_in(scene, GLOBE)), None)
-    return _clock.read(scene) if _clock.is_running(scene) else None, radius
+class _Shared(NamedTuple):
+    clock: _clock.Clock | None
+    globe: tuple[float, bool] | None
+    """Its radius, and whether it still has the part that others hang from."""
+    frames: tuple[int, int]
+
+    def read_by(self, kind: RigKind, rig: Rig) -> tuple[object, ...]:
+        spans = kind.spans_scene(kind.stored(rig))
+        return (kind.on_clock or spans) and self.clock, kind.on_globe and self.globe, spans and self.frames
+
+
+def _shared(scene: Scene) -> _Shared:
+    globes = ((each.settings.get("radius"), "earth" in each.parts()) for each in Rig.all_in(scene, GLOBE))
+    clock = _clock.read(scene) if _clock.is_running(scene) else None
+    return _Shared(clock, next(globes, None), (scene.frame_start, scene.frame_end))
 
 
 def _rebuild(context: Context, rig: Rig, changes: dict[str, Any]) -> list[str]:
     kind = KINDS[rig.settings["kind"]]
     rig.check_changeable(kind.version)
     values = {name: plain(getattr(kind.stored(rig), name)) for name in kind.declared}
+    for name, value in (values | changes).items():
+        # Blender stores an infinite value as the largest float32.
+        if isinstance(value, float | tuple) and not (np.abs(value) < 3e38).all():
+            raise VersorError(f"{kind.declared[name].keywords['name']} must be finite")
     plan = kind.plan(context, SimpleNamespace(**values | changes), rig)
     store(rig, changes)
     return _build(context, kind, rig, plan, is_new=False).warnings

@@ -15,7 +15,7 @@ from . import _clock, _globe, _keys
 from ._rig import Rig
 from ._rig_builder import RigBuilder
 from ._rig_kinds import RigKind
-from ._shapes import lathe, plate, solids, tubes
+from ._shapes import balls, lathe, plate, solids, tubes
 from ._studio import View
 
 _MOST_FRAMES, _MOST_KEYS_A_FRAME, _MOST_LEGS_SHOWN = 100_000, 16, 8
@@ -106,20 +106,14 @@ def _aircraft(builder: RigBuilder, size: float) -> Mesh:
     )
 
 
-def _pins(builder: RigBuilder, places: Floats, size: float) -> Mesh:
-    arcs = np.linspace(0.05, math.pi - 0.05, 12)
-    points, faces = lathe(size * np.column_stack([np.sin(arcs), -np.cos(arcs)]), (0, 0, 1), 20)
-    paint = builder.material("Stop", (1.0, 0.33, 0.2), glow=0.6)
-    return solids("Stops", [((points + place, faces), paint) for place in places])
-
-
 def _build(context: Context, builder: RigBuilder, plan: _Plan) -> None:
     ground = _globe.earth_fixed(context)
     if builder.is_new or not builder.root.parent:
         builder.root.parent = ground
     radius = _globe.radius(context.scene)
     size, places = radius * plan.settings.size, radius * plan.places
-    builder.part("stops", "Stops", _pins(builder, radius * plan.route.points, _PIN * size))
+    paint = builder.material("Stop", (1.0, 0.33, 0.2), glow=0.6)
+    builder.part("stops", "Stops", balls("Stops", radius * plan.route.points, _PIN * size, paint, 12))
     arc = tubes("Arc", [places], _LINE * size, builder.material("Route", (1.0, 0.68, 0.15), glow=1.0))
     builder.part("arc", "Arc", arc)
     # The arc has a point for each key, and the factor counts points.

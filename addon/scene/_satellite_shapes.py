@@ -3,9 +3,8 @@
 import numpy as np
 from bpy.types import Material, Mesh
 
-from ..core._arrays import Floats
 from ._rig import Builder
-from ._shapes import Solid, lathe, plate, solids
+from ._shapes import Solid, balls, lathe, plate, solids
 
 _X, _Y, _Z = np.eye(3)
 
@@ -42,12 +41,6 @@ def speck(builder: Builder, size: float) -> Mesh:
     """A ball that is seen from any side, for the many members of a constellation."""
     surface = no_lamp(builder.material("Satellites", (1, 0.8, 0.4), glow=1.5))
     return balls("Satellite", np.zeros((1, 3)), size, surface)
-
-
-def balls(name: str, centers: Floats, radius: float, surface: Material) -> Mesh:
-    arcs = np.linspace(0.2, np.pi - 0.2, 7)
-    points, faces = lathe(radius * np.column_stack([np.sin(arcs), -np.cos(arcs)]), _Z, 12)
-    return solids(name, [((points + center, faces), surface) for center in centers])
 
 
 def telescope(builder: Builder, size: float) -> Mesh:

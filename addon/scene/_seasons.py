@@ -14,9 +14,8 @@ from ..core.errors import VersorError
 from ._rig import Builder, Rig
 from ._rig_builder import RigBuilder
 from ._rig_kinds import RigKind
-from ._shapes import lettering, solids, tubes
+from ._shapes import ball, lettering, solids, tubes
 from ._studio import View
-from ._sun_dome import ball
 
 _STATIONS = ("March", "June", "September", "December")
 # Lengths are in radii of the orbit.
@@ -76,7 +75,10 @@ def _day_and_night(builder: Builder, radius: float) -> Mesh:
     """Day is painted on the +X half, since a lamp at the model's scale would light too little of the ball."""
     day = builder.material("Day", (0.3, 0.62, 0.95), glow=0.7)
     night = builder.material("Night", (0.05, 0.1, 0.25), glow=0.7)
-    halves = [(ball(1, math.pi / 2, axis=(1, 0, 0)), day), (ball(1, 0, math.pi / 2, axis=(1, 0, 0)), night)]
+    halves = [
+        (ball(1, axis=(1, 0, 0), first=math.pi / 2), day),
+        (ball(1, axis=(1, 0, 0), last=math.pi / 2), night),
+    ]
     return solids("Earth", halves, radius)
 
 
@@ -152,4 +154,4 @@ def _build(context: Context, builder: RigBuilder, settings: Any) -> None:
     builder.view = View((0.88, 0, 0.47), (0, 0, -0.11 * size), 0.85 * size)
 
 
-KIND = RigKind("seasons", "Seasons", Settings, _plan, _build)
+KIND = RigKind("seasons", "Seasons", Settings, _plan, _build, spans_scene=lambda settings: settings.animate)

@@ -65,6 +65,14 @@ def lathe(profile: ArrayLike, axis: ArrayLike, sides: int = 32) -> Solid:
     return _skin(_circles(profile, axis, np.roll(axis, 1), angles), closed=False)
 
 
+def ball(
+    radius: float, rings: int = 24, axis: ArrayLike = (0, 0, 1), first: float = 0.0, last: float = math.pi
+) -> Solid:
+    """A sphere, or the zone of it between two angles from its lower pole."""
+    arcs = np.linspace(max(first, 1e-3), min(last, math.pi - 1e-3), rings + 1)
+    return lathe(radius * np.column_stack([np.sin(arcs), -np.cos(arcs)]), axis, 2 * rings)
+
+
 def hoop(section: ArrayLike, axis: ArrayLike, start: ArrayLike, angle: float = math.tau) -> Solid:
     """A counterclockwise loop of radius and height pairs, swept about `axis` from the direction `start`."""
     closed = angle == math.tau
@@ -96,6 +104,11 @@ def solids(name: str, pieces: Iterable[tuple[Solid, Material]], scale: float = 1
     result.shade_smooth()
     result.set_sharp_from_angle(angle=math.radians(35))
     return result
+
+
+def balls(name: str, centers: Floats, radius: float, surface: Material, rings: int = 6) -> Mesh:
+    points, faces = ball(radius, rings)
+    return solids(name, [((points + center, faces), surface) for center in centers])
 
 
 def lettering(name: str, text: str, size: float, surface: Material) -> Curve:

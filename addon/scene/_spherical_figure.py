@@ -15,7 +15,7 @@ from ..core._key_fit import Motion, fit_keys, subframes_for
 from ..core.sequence import RotationSequence
 from ..core.spherical import Polygon
 from . import _keys, _shapes
-from ._lab_parts import arrow, ball
+from ._lab_parts import arrow
 from ._rig_builder import RigBuilder
 
 # Where a figure's middle goes: toward the front view, and a little up.
@@ -125,7 +125,7 @@ def draw(
     def paint(role: str, color: _shapes.Color, glow: float = 0.4) -> Material:
         return builder.material(role, color, glow=glow)
 
-    shell = _shapes.solids("Sphere", [(ball(radius, 48), paint("Sphere", (0.13, 0.2, 0.33), 0.15))])
+    shell = _shapes.solids("Sphere", [(_shapes.ball(radius, 48), paint("Sphere", (0.13, 0.2, 0.33), 0.15))])
     sphere = builder.part(f"sphere_{number}", "Sphere", shell)
     sphere.location = (offset, 0, 0)
 

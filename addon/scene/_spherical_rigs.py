@@ -11,7 +11,6 @@ from bpy.types import Context, Object
 from ..core import spherical
 from ..core._arrays import Floats
 from . import _keys, _rig_kinds, _shapes
-from ._lab_parts import ball
 from ._rig import Rig
 from ._rig_builder import RigBuilder
 from ._rig_kinds import RigKind
@@ -162,7 +161,9 @@ def _build_triangle(context: Context, builder: RigBuilder, plan: _Plan) -> None:
         points: list[float] = []
         for role, corner in zip(POINTS, plan.figures[0].corners(), strict=True):
             name = f"Point {role[-1].upper()}"
-            point = builder.part(role, name, _shapes.solids(name, [(ball(0.035 * settings.radius), white)]))
+            point = builder.part(
+                role, name, _shapes.solids(name, [(_shapes.ball(0.035 * settings.radius, 12), white)])
+            )
             point.location = (settings.radius * corner).tolist()
             _keep_on_sphere(point, builder.root, settings.radius)
             points += point.location[:]

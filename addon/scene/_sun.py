@@ -219,4 +219,4 @@ def _build(_context: Context, builder: RigBuilder, plan: _Plan) -> None:
     builder.view = View(direction, (0, 0, 0.2 * size), 0.88 * size)
 
 
-KIND = RigKind("sun", "Sun", Settings, _plan, _build, on_clock=True)
+KIND = RigKind("sun", "Sun", Settings, _plan, _build, spans_scene=lambda settings: settings.motion != "STILL")

@@ -9,17 +9,11 @@ from bpy.types import Object
 from ..core import sun
 from ..core._arrays import Floats
 from ._rig import Builder
-from ._shapes import Solid, hoop, lathe, lettering, plate, solids, tubes
+from ._shapes import ball, hoop, lathe, lettering, plate, solids, tubes
 
 _UP = (0.0, 0.0, 1.0)
 # The solstice of 2000, in days. Whole years from it are near enough, as the declination stands still there.
 _JUNE_SOLSTICE, _YEAR = 171.57, 365.2422
-
-
-def ball(radius: float, first: float = 0.0, last: float = math.pi, axis: Any = _UP) -> Solid:
-    """A sphere, or the zone of it between two angles from its lower pole."""
-    arcs = np.linspace(max(first, 1e-3), min(last, math.pi - 1e-3), 24)
-    return lathe(radius * np.column_stack([np.sin(arcs), -np.cos(arcs)]), axis, 48)
 
 
 def _above_horizon(line: Floats) -> list[Floats]:

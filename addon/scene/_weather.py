@@ -17,7 +17,7 @@ from ._journey import Journey
 from ._rig import Rig
 from ._rig_builder import RigBuilder
 from ._rig_kinds import RigKind
-from ._shapes import lathe, solids, tubes
+from ._shapes import balls, lathe, solids, tubes
 
 _YEAR = 365.2422
 # Stars are infinitely far. Their marks stand this far from the Earth's center, in radii of the orbit.
@@ -180,7 +180,7 @@ def _build_stars(
     lengths = np.sqrt(behind**2 + (_STAR_DISTANCE**2 - 1) * reach**2) - behind
     white = builder.material("Stars", (1.0, 1.0, 1.0), glow=3.0)
     marks: Floats = places + lengths[:, None] * rays
-    builder.part("stars", "Stars", _satellite_shapes.balls("Stars", marks, 0.016 * reach, white))
+    builder.part("stars", "Stars", balls("Stars", marks, 0.016 * reach, white))
     cyan = builder.material("Line of Sight", (0.45, 1.0, 0.9), glow=1.5)
     line = tubes("Line of Sight", [np.outer((0, -lengths.mean()), (0, 1, 0))], 0.003 * reach, cyan)
     sight = builder.part("sight", "Line of Sight", line, telescope)
