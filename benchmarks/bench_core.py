@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 from scipy.spatial.transform import Rotation
-from timing import ratio, seconds
+from timing import cpu_seconds, ratio
 
 from versor.core import euler, quaternion
 
@@ -33,7 +33,7 @@ def measure() -> Iterator[str]:
         ("to angles", lambda: euler.to_angles(p, "ZYX"), lambda: load(p).as_euler("ZYX")),
         ("from angles", lambda: euler.from_angles(v, "ZYX"), lambda: Rotation.from_euler("ZYX", v).as_quat()),
     ):
-        own, peer = seconds(ours), seconds(theirs)
+        own, peer = cpu_seconds(ours), cpu_seconds(theirs)
         speedups.append(peer / own)
         yield ratio(name, own, "scipy", peer)
     yield f"geometric mean: {np.exp(np.log(speedups).mean()):.1f}x"

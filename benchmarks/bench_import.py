@@ -1,4 +1,4 @@
-"""Reading and keying tracks, against evo and against a keyframe_insert loop."""
+"""Reading and keying tracks, against evo, the bare minimum and a keyframe_insert loop."""
 
 import tempfile
 from collections.abc import Iterator
@@ -23,6 +23,23 @@ def write_walk(path: Path, count: int) -> np.ndarray:
     return rows
 
 
+def load_and_fill(path: Path) -> None:
+    """The floor: seven curves from the file's columns, with nothing detected, checked or converted."""
+    rows = np.loadtxt(path)
+    item = bpy.data.objects.new("Floor", None)
+    for name in ("location", "rotation_quaternion"):
+        item.keyframe_insert(name, frame=0)
+    action = item.animation_data.action
+    curves = (
+        action.fcurves if hasattr(action, "fcurves") else action.layers[0].strips[0].channelbags[0].fcurves
+    )
+    for curve, values in zip(curves, rows.T[1:], strict=True):
+        keys = np.column_stack([(rows[:, 0] - rows[0, 0]) * 24, values]).astype(np.float32)
+        curve.keyframe_points.add(len(rows) - 1)
+        curve.keyframe_points.foreach_set("co", keys.ravel())
+        curve.update()
+
+
 def measure() -> Iterator[str]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "walk.tum"
@@ -32,7 +49,9 @@ def measure() -> Iterator[str]:
 
         write_walk(path, 200_000)
         peer = seconds(lambda: read_tum_trajectory_file(path))
-        yield ratio("read and key 200,000 TUM poses", seconds(ours), "evo, reading only", peer)
+        own, floor = seconds(ours), seconds(lambda: load_and_fill(path))
+        yield ratio("read and key 200,000 TUM poses", own, "evo, reading only", peer)
+        yield ratio("", own, "np.loadtxt and foreach_set", floor)
 
         rows = write_walk(path, 10_000)
         item = bpy.data.objects.new("Peer", None)

@@ -1,6 +1,7 @@
 """The stopwatch and the report line that the benchmarks share."""
 
 import time
+import timeit
 from collections.abc import Callable
 
 
@@ -13,6 +14,11 @@ def seconds(work: Callable[[], object], repeats: int = 3, prepare: Callable[[], 
         work()
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def cpu_seconds(work: Callable[[], object], repeats: int = 3) -> float:
+    """As `seconds`, for work on one thread, leaving out the time that other programs take."""
+    return min(timeit.repeat(work, timer=time.thread_time, repeat=repeats, number=1))
 
 
 def ratio(work: str, ours: float, peer: str, theirs: float) -> str:
