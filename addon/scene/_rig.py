@@ -107,7 +107,7 @@ class Rig:
         for home in self._homes():
             if sum(_is_root(item, kind) for item in home.objects) == 1:
                 loose += [
-                    item for item in home.objects if _role(item) and (not item.parent or _OUTSIDE in item)
+                    item for item in home.objects if _role(item) and (not item.parent or item.get(_OUTSIDE))
                 ]
         for item in dict.fromkeys(loose):
             yield item
@@ -158,7 +158,7 @@ class Rig:
         farewell()
         homes = self._homes()
         doomed = {self.root, *self.parts().values()}
-        for item in [item for item in doomed if _OUTSIDE in item]:
+        for item in [item for item in doomed if item.get(_OUTSIDE)]:
             if any(item in _outside_targets(other) for other in bpy.data.objects if other not in doomed):
                 doomed.remove(item)
             elif _is_animated(item):
@@ -243,7 +243,7 @@ def _is_root(item: Object, kind: str | None) -> bool:
 
 def _outside_targets(item: Object) -> list[Object]:
     targets = (getattr(each, "target", None) for each in item.constraints)
-    return [target for target in targets if target and _OUTSIDE in target]
+    return [target for target in targets if target and target.get(_OUTSIDE)]
 
 
 def _is_animated(item: Object) -> bool:

@@ -125,6 +125,9 @@ def tubes(name: str, lines: Iterable[Floats], radius: float, surface: Material) 
     curve.dimensions, curve.bevel_depth, curve.use_fill_caps, curve.use_path = "3D", radius, True, False
     curve.materials.append(surface)
     for points in lines:
+        # A line of no length shows nothing, and Blender 4.2 leaks memory over it.
+        if np.ptp(points, axis=0).max() < 1e-3 * radius:
+            continue
         spline = curve.splines.new("POLY")
         spline.points.add(len(points) - 1)
         spline.points.foreach_set("co", np.column_stack([points, np.ones(len(points))]).ravel())

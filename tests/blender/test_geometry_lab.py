@@ -146,6 +146,7 @@ def test_a_state_held_at_rest_by_a_force():
     OPS.add_phase_space(force=2)
     assert_allclose(states_at([1, 100]), [(1, 0, 0)] * 2, atol=1e-6)
     assert_allclose(world_matrix(part("Solution Plane"))[:3, 3], np.array([2, 3, 1]) / 7, atol=1e-6)
+    assert not part("Trajectory").data.splines
 
 
 @pytest.mark.parametrize(
