@@ -4,7 +4,10 @@ Importing this package does not import bpy, so `core`, `formats` and `cli` work 
 """
 
 import atexit
+import gc
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from .core.errors import VersorError
 
@@ -18,11 +21,12 @@ def register() -> None:
     """Add Versor's operators, panels and `--command versor` to Blender. A second call does nothing."""
     import bpy
 
-    from . import cli, ui
+    with _collector_paused():
+        from . import ui
 
     if not _command_handles:
         ui._register()
-        handle = bpy.utils.register_cli_command("versor", cli.main)  # type: ignore[func-returns-value]
+        handle = bpy.utils.register_cli_command("versor", _run_command)  # type: ignore[func-returns-value]
         _command_handles.append(handle)
         if not bpy.app.binary_path:
             atexit.unregister(_release_bpy)
@@ -38,6 +42,24 @@ def unregister() -> None:
     if _command_handles:
         bpy.utils.unregister_cli_command(_command_handles.pop())
         ui._unregister()
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Importing makes many objects and little garbage, and would set off a search of all Blender's too."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def _run_command(arguments: list[str]) -> int:
+    from . import cli
+
+    return cli.main(arguments)
 
 
 def _release_bpy() -> None:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..core._arrays import Floats
+from ..core._patterns import lazy_pattern
 from ..core._sampling import usual_interval
 from ..core._strapdown import GRAVITY, Series
 from ._options import SECONDS_PER
@@ -50,8 +51,8 @@ _UNITS = {
         "mg|mgauss": 0.1,
     },
 }
-_NAME = re.compile(r"(.*?)\s*(?:[(\[](.*)[)\]])?")
-_AXIS = re.compile(r"(.*?)(?<![a-z])([xyz])(?![a-z])(.*)|(.*)([xyz])()")
+_NAME = lazy_pattern(r"(.*?)\s*(?:[(\[](.*)[)\]])?")
+_AXIS = lazy_pattern(r"(.*?)(?<![a-z])([xyz])(?![a-z])(.*)|(.*)([xyz])()")
 
 
 @dataclass(frozen=True)

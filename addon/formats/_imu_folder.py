@@ -2,7 +2,6 @@
 
 import csv
 import os
-import re
 import shutil
 import tempfile
 import zipfile
@@ -13,6 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ..core._patterns import lazy_pattern
 from ..core._strapdown import GRAVITY, Series
 from ..core.errors import VersorError
 from ._imu_columns import (
@@ -33,7 +33,7 @@ _MOST_FILES = 100
 _MOST_BYTES = 2 * 1024**3
 # Tables of readings shrink to about a third, and those of a sensor at rest to a twentieth.
 _MOST_SHRINKAGE = 200
-_SENSOR_WORD = re.compile(r"(gyr|giro|acc|acel|beschl|mag|grav|lin|total)[^\W\d_]*|with(out)? g|[\W_]")
+_SENSOR_WORD = lazy_pattern(r"(gyr|giro|acc|acel|beschl|mag|grav|lin|total)[^\W\d_]*|with(out)? g|[\W_]")
 
 
 def is_phyphox(source: Source) -> bool:

@@ -2,15 +2,16 @@
 
 import re
 
+from ..core._patterns import lazy_pattern
 from ..core.errors import VersorError
 from ._columns import Columns, named_columns
 from ._roles import ORIENTATIONS, PLACE, POSITION
 from ._source import FSPY_CAMERA, Source
 
-_SENSOR_UNIT = re.compile(
+_SENSOR_UNIT = lazy_pattern(
     r"(rad|deg|\xb0)(/s| s\^-1)|m(/s(\^?2|\xb2)| s\^-2)|\b[u\xb5\u03bc]t\b", re.IGNORECASE
 )
-_SENSOR_NAME = re.compile(r"(gyr|acc|mag)[a-z]*[ _.]?[xyz]\b|(g|gf|a)[xyz]$", re.IGNORECASE)
+_SENSOR_NAME = lazy_pattern(r"(gyr|acc|mag)[a-z]*[ _.]?[xyz]\b|(g|gf|a)[xyz]$", re.IGNORECASE)
 _RAW = "this is a log of raw sensor readings, but the gyroscope is missing, lacks an axis or mixes units"
 
 

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
+from ..core._patterns import lazy_pattern
 from ..core.track import LENS_CHANNELS
 
 POSITION = ("x", "y", "z")
@@ -59,7 +60,7 @@ _PATTERNS = [
     ("focus_distance_m", "focusdistance"),
     ("f_stop", "fnumber"),
 ]
-_COMPILED = [(role, re.compile(pattern)) for role, pattern in _PATTERNS]
+_COMPILED = [(role, lazy_pattern(pattern)) for role, pattern in _PATTERNS]
 _UNIT_WORDS = {
     "s": "s|secs?|seconds?",
     "ms": "ms|msec|millis|milliseconds?",
@@ -75,9 +76,9 @@ _UNIT_WORDS = {
     "deg": "deg|degs|degrees?|\N{DEGREE SIGN}",
     "rad": "rad|rads|radians?",
 }
-_WITH_UNIT = re.compile(r"(.*?)(?: *[(\[](.*)[)\]]|[_ /]([^_ /]+))")
+_WITH_UNIT = lazy_pattern(r"(.*?)(?: *[(\[](.*)[)\]]|[_ /]([^_ /]+))")
 # As in timeMs, "time in ms" and plain millis.
-_JOINED_UNIT = re.compile(
+_JOINED_UNIT = lazy_pattern(
     r"(.*?)(?:[_ ]in[_ ])?((?:milli|micro|nano)?seconds|millis|secs?|[mun]s|[mc]m|deg|rad)"
 )
 

@@ -8,13 +8,14 @@ from functools import lru_cache
 import numpy as np
 
 from ..core._arrays import Mask
+from ..core._patterns import lazy_pattern
 from ._columns import Columns
 from ._poses import _count_rows
 from ._source import Source
 from ._table import Rows, Table
 
 _TRACKED, _LOST = math.nan, -1e9
-_LOSS = re.compile(
+_LOSS = lazy_pattern(
     r".*(lost|fail|invalid|untracked|unavailable|occluded|outofrange|uninitiali[sz]ed).*"
     r"|not?(tracking|tracked|available|initiali[sz]ed|visible|valid|found|fix|signal|pose|data)"
     r"|paused|stopped|missing|bad|error"

@@ -3,6 +3,7 @@
 import re
 from itertools import pairwise
 
+from ..core._patterns import lazy_pattern
 from ..core.conventions import Convention
 from ..core.track import Track
 from ._format import Format, Parsed
@@ -19,8 +20,8 @@ from ._mocap import (
 )
 from ._source import Source
 
-_SIGNATURE = re.compile(r'(?:^|[,;\t|]) ?"?Sub[ _]?Frame"? ?(?:[,;\t|]|$)', re.IGNORECASE | re.MULTILINE)
-_PREFIX = re.compile(r"^(?:global|local) angle *(?:\([^)]{0,40}\))? *", re.IGNORECASE)
+_SIGNATURE = lazy_pattern(r'(?:^|[,;\t|]) ?"?Sub[ _]?Frame"? ?(?:[,;\t|]|$)', re.IGNORECASE | re.MULTILINE)
+_PREFIX = lazy_pattern(r"^(?:global|local) angle *(?:\([^)]{0,40}\))? *", re.IGNORECASE)
 
 
 def _bodies(header: Header) -> dict[str, Body]:
