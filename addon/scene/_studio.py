@@ -7,12 +7,14 @@ from typing import Any
 
 import bpy
 import numpy as np
-from bpy.types import Context, Object
-from mathutils import Vector
+from bpy.types import Context, Object, Scene
+from mathutils import Quaternion, Vector
 from numpy.typing import ArrayLike
 
 from ..core._arrays import Floats
 from . import _shapes
+
+_PLACED = "versor_placed"
 
 
 @dataclass(frozen=True)
@@ -30,18 +32,10 @@ def furnish(context: Context, subjects: Iterable[Object], view: View) -> None:
     scene = context.scene
     kinds = {item.type for item in scene.objects}
     facing = Vector(np.asarray(view.direction, dtype=float).tolist()).to_track_quat("Z", "Y")
-    if scene.camera is None:
+    if scene.camera is None or _is_as_placed(scene.camera):
         center, radius = _ball(context, subjects)
         center = center if view.center is None else np.asarray(view.center, dtype=float)
-        radius = view.radius or radius
-        lens: Any = bpy.data.cameras.new("Camera")
-        width, height = scene.render.resolution_x, scene.render.resolution_y
-        half_angle = math.atan(lens.sensor_width / 2 / lens.lens * min(width, height) / max(width, height))
-        distance = 1.08 * radius / math.sin(half_angle)
-        lens.clip_start, lens.clip_end = distance / 200, distance * 50
-        camera = scene.camera = _shapes.add(scene.collection, lens)
-        camera.location = Vector(center.tolist()) + facing @ Vector((0, 0, distance))
-        camera.rotation_euler = facing.to_euler()
+        _frame(scene, facing, center, view.radius or radius)
     if "LIGHT" not in kinds:
         sun: Any = bpy.data.lights.new("Key Light", "SUN")
         sun.energy, sun.angle = 3.5, 0.2
@@ -54,6 +48,31 @@ def furnish(context: Context, subjects: Iterable[Object], view: View) -> None:
         background: Any = next(node for node in world.node_tree.nodes if node.type == "BACKGROUND")
         world.color = _shapes.from_srgb(view.sky)
         background.inputs["Color"].default_value = (*world.color[:], 1)
+
+
+def _stance(camera: Any) -> list[float]:
+    return [*camera.location, *camera.rotation_euler, camera.data.lens]
+
+
+def _is_as_placed(camera: Object) -> bool:
+    """Whether it is the camera of an earlier rig, and the user has left it alone."""
+    mark = camera.get(_PLACED)
+    untouched = not (camera.parent or camera.constraints or camera.animation_data)
+    return bool(mark and untouched and list(mark["stance"]) == _stance(camera))
+
+
+def _frame(scene: Scene, facing: Quaternion, center: Floats, radius: float) -> None:
+    """A camera that is there already only ever steps back, for a larger rig."""
+    if scene.camera and radius <= scene.camera[_PLACED]["radius"]:
+        return
+    camera: Any = scene.camera or _shapes.add(scene.collection, bpy.data.cameras.new("Camera"))
+    lens, width, height = camera.data, scene.render.resolution_x, scene.render.resolution_y
+    half_angle = math.atan(lens.sensor_width / 2 / lens.lens * min(width, height) / max(width, height))
+    distance = 1.08 * radius / math.sin(half_angle)
+    lens.clip_start, lens.clip_end = distance / 200, distance * 50
+    camera.location = Vector(center.tolist()) + facing @ Vector((0, 0, distance))
+    camera.rotation_euler = facing.to_euler()
+    camera[_PLACED], scene.camera = {"version": 1, "stance": _stance(camera), "radius": radius}, camera
 
 
 def _ball(context: Context, subjects: Iterable[Object]) -> tuple[Floats, float]:

@@ -5,6 +5,7 @@ import math
 import bpy
 import numpy as np
 import pytest
+from bpy_extras.object_utils import world_to_camera_view
 
 from support.orbits import ISS
 from support.scenes import add, curves, matrices_at, refuses
@@ -112,3 +113,17 @@ def test_a_setting_that_is_no_number_is_named_and_the_rig_stays():
     named("Route").versor_route.size = math.nan
     assert named("Route")["versor_rig"]["problem"] == "Size must be finite"
     assert named("Traveller").data == mesh
+
+
+@pytest.mark.parametrize("moved", [False, True])
+def test_the_camera_steps_back_for_a_larger_rig_unless_the_user_moved_it(scene, moved):
+    bpy.ops.versor.add_route(start=(40, -74), end=(52, 0))
+    scene.camera.location.x += moved
+    spot = scene.camera.location[:]
+    bpy.ops.versor.add_orbit(semi_major_axis=20_000)
+    seen = []
+    for frame in range(scene.frame_start, scene.frame_end, 5):
+        scene.frame_set(frame)
+        seen += world_to_camera_view(scene, scene.camera, bpy.context.object.matrix_world.translation)[:2]
+    assert (scene.camera.location[:] == spot) == moved
+    assert all(0 < share < 1 for share in seen) != moved
