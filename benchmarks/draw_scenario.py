@@ -35,16 +35,24 @@ def time_panel(panel: Any) -> None:
 
 def time_overlays() -> None:
     overlay = ui._overlay
-    shapes, labels = overlay._draw_shapes, overlay._draw_labels
+    sources, shapes, labels = list(overlay._sources), overlay._draw_shapes, overlay._draw_labels
+
+    def draw_each() -> None:
+        for source in sources:
+            overlay._sources[:] = [source]
+            timed("overlay of " + source.__module__.partition(".ui._")[2].partition(".")[0], shapes)
+        overlay._sources[:] = sources
+        timed("all overlays together", shapes)
+
     overlay.detach()
-    overlay._draw_shapes = lambda: timed("overlays' lines", shapes)
+    overlay._draw_shapes = draw_each
     overlay._draw_labels = lambda: timed("overlays' labels", labels)
     overlay.attach()
 
 
 def redraw() -> Iterator[float]:
     samples.clear()
-    while len(samples.get("overlays' lines", ())) < REDRAWS:
+    while len(samples.get("all overlays together", ())) < REDRAWS:
         driver.viewport().tag_redraw()
         yield 0.01
     for name, times in samples.items():
@@ -68,8 +76,10 @@ def scenario() -> Iterator[float]:
         item.select_set(True)
         yield from redraw()
     view.view_perspective = "PERSP"
+    bpy.ops.object.camera_add(location=(0, 0, 10))  # the binocular rig's eyes converge on the origin
+    bpy.context.scene.camera = bpy.context.object
     for rig in _RIGS:
-        bpy.ops.object.camera_add()  # some rigs are built on the active object
+        bpy.ops.object.empty_add()  # the gimbal is built on the active object
         getattr(bpy.ops.versor, f"add_{rig}")()
         yield from redraw()
     hidden = [panel.__name__ for panel in panels if panel.__name__ not in slowest]

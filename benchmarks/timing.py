@@ -16,7 +16,7 @@ def seconds(work: Callable[[], object], repeats: int = 3, prepare: Callable[[], 
     return min(times)
 
 
-def cpu_seconds(work: Callable[[], object], repeats: int = 3) -> float:
+def cpu_seconds(work: Callable[[], object], repeats: int = 7) -> float:
     """As `seconds`, for work on one thread, leaving out the time that other programs take."""
     return min(timeit.repeat(work, timer=time.thread_time, repeat=repeats, number=1))
 
