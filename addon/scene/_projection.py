@@ -214,12 +214,14 @@ def restore(scene: Scene) -> None:
     in_use = (
         item.children or len(item.users_scene) > 1 or any(m.camera == item for m in scene.timeline_markers)
     )
-    if not (in_use or _is_directed(item) or item.library or item.override_library):
-        if is_binocular(item):
-            remove_binocular(scene, item)
+    goes = not (in_use or _is_directed(item) or item.library or item.override_library)
+    if goes and is_binocular(item):
+        remove_binocular(scene, item)
+    # A viewport leaves the camera view if its camera is deleted, so hand over first.
+    scene.camera = earlier
+    if goes:
         data: Any = item.data
         _set_anchor(item, False)
         bpy.data.objects.remove(item)
         if not data.users:
             bpy.data.cameras.remove(data)
-    scene.camera = earlier

@@ -65,7 +65,7 @@ def scenario():
     yield from click_on("kind='TRIMETRIC'", 0.75)
     yield from screenshot("projection_axonometric")
     yield from click_on("restore_camera", 0.7)
-    assert scene.camera.name == "Camera"
+    assert (scene.camera.name, space.region_3d.view_perspective) == ("Camera", "CAMERA")
 
     bpy.data.objects.remove(bpy.data.objects["Cube"])
     with bpy.context.temp_override(window=window, area=viewport()):
