@@ -1,0 +1,52 @@
+"""What users saved with an earlier release opens whole, and what their scripts call is still there."""
+
+import json
+
+import bpy
+import pytest
+
+from support import stored
+from support.processes import ROOT
+from support.rotations import about, degrees_apart
+from support.scenes import orientations_at, select
+
+ops = bpy.ops.versor
+
+
+@pytest.fixture(params=["version_0_1"])
+def saved(request):
+    path = ROOT / "tests/stored" / request.param
+    bpy.ops.wm.open_mainfile(filepath=f"{path}.blend", load_ui=False)
+    return json.loads(path.with_suffix(".json").read_text())
+
+
+def test_every_setting_is_read(saved):
+    assert not stored.missing_from(stored.settings(saved["settings"]), saved["settings"])
+
+
+def test_operators_properties_and_enum_numbers_stay(saved):
+    assert not stored.missing_from(stored.interface(), saved["interface"])
+
+
+def test_it_plays_the_same(saved):
+    for name, poses in saved["poses"].items():
+        assert not stored.missing_from(stored.poses(bpy.data.scenes[name]), poses)
+
+
+def test_its_settings_can_still_be_edited(saved):
+    bpy.context.window.scene = bpy.data.scenes["Tools"]
+    item = bpy.data.objects["Sequence"]
+    item.versor_sequence.steps[0].angle = 0.5
+    assert degrees_apart(orientations_at(item, [25]), about("z", 28.6479)) < 1e-3
+    select(bpy.data.objects["Tracked"])
+    ops.apply_track()
+    tracked = {"Tracked": saved["poses"]["Tools"]["Tracked"]}
+    assert not stored.missing_from(stored.poses(bpy.context.scene), tracked)
+
+
+@pytest.mark.parametrize("scene_name", ["Earth", "Lab"])
+def test_its_rigs_rebuild_to_the_same_poses(saved, scene_name):
+    bpy.context.window.scene = scene = bpy.data.scenes[scene_name]
+    for name in [item.name for item in scene.objects if "versor_rig" in item]:
+        ops.rig_rebuild(rig=name)
+    assert not stored.missing_from(stored.poses(scene), saved["poses"][scene_name])

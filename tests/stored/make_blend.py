@@ -1,0 +1,144 @@
+"""Write a release's .blend file and what it holds: `python tests/stored/make_blend.py NAME`, on bpy 4.2.
+
+Set HOME to the temporary folder for the run, since a .blend file remembers it.
+
+The first scenes are made with the tools. In the last, every stored setting differs from its default.
+"""
+
+import json
+import os
+import sys
+import tempfile
+from pathlib import Path
+
+import bpy
+
+import versor
+
+HERE = Path(__file__).resolve().parent
+sys.path.insert(0, str(HERE.parent))
+
+from support import stored  # noqa: E402
+from support.scenes import add, add_chain  # noqa: E402
+
+ops = bpy.ops.versor
+
+
+def new_scene(name):
+    bpy.context.window.scene = scene = bpy.data.scenes.new(name)
+    scene.frame_end = 24
+    return scene
+
+
+def use_the_tools():
+    new_scene("Tools")
+    add("Sequence", "QUATERNION")
+    ops.animate_sequence(steps="z 90, (1,1,0) 200 over 12 hold 3 ease")
+    add("Gimballed")
+    ops.add_gimbal(order="ZXZ")
+    ops.import_track(filepath="//version_1.take", new_camera=True)
+    bpy.context.object.name = "Tracked"
+    bpy.context.object.versor_refine.use_smooth = True
+    record = bpy.context.object.versor_track
+    for name in [name for name, value in record.items() if str(value).startswith(str(Path.cwd()))]:
+        record[name] = ""  # the path that is tried if the relative one fails
+    ops.set_projection(kind="TWO_POINT")
+    ops.add_binocular(target="Sequence")
+    add_chain()
+    ops.animate_sequence(steps="x 45")
+    bpy.ops.object.mode_set(mode="OBJECT")
+    new_scene("Earth")
+    ops.add_orbit()
+    ops.add_route(start=(40, -74), end=(52, 0))
+    ops.add_sun(latitude=52, longitude=0)
+    new_scene("Lab")
+    ops.add_spherical_triangle()
+
+
+def vary(group, block):
+    """Write the storage itself, since an ordinary assignment would set the tool to work."""
+    for each in group.bl_rna.properties:
+        name = each.identifier
+        if not stored.is_stored(group, name):
+            continue
+        value = getattr(group, name)
+        if each.type == "COLLECTION":
+            vary(value.add(), block)
+        elif isinstance(value, bpy.types.PropertyGroup):
+            vary(value, block)
+        elif each.type == "POINTER":
+            group.pop(name, None)  # reading an empty pointer leaves a placeholder
+            group[name] = block[each.fixed_type.identifier]
+        elif each.type == "ENUM":
+            group[name] = next(
+                (item.value for item in list(each.enum_items)[::-1] if item.identifier != value), 0
+            )
+        elif each.type == "STRING":
+            group[name] = f"stored {name}"
+        else:
+            group[name] = 1 if name == "version" else other(each, stored.plain(value))
+
+
+def other(kind, value):
+    if isinstance(value, list):
+        return [other(kind, each) for each in value]
+    if kind.type == "BOOLEAN":
+        return not value
+    step = 1 if kind.type == "INT" else min(0.25, (kind.hard_max - kind.hard_min) / 4)
+    return value + step if value + step <= kind.hard_max else value - step
+
+
+def use_every_setting():
+    scene = new_scene("Every Setting")
+    bone, _ = add_chain()
+    bpy.ops.object.mode_set(mode="OBJECT")
+    item = add("Every Setting", data=bpy.data.cameras.new("Every Setting"))
+    blocks = {
+        "Object": add("Pointed At"),
+        "Action": bpy.data.actions.new("Pointed At"),
+        "Image": bpy.data.images.new("Pointed At", 1, 1),
+        "Camera": bpy.data.cameras.new("Pointed At"),
+    }
+    blocks["Image"].save(filepath=str(Path("plate.png").absolute()))
+    blocks["MovieClip"] = bpy.data.movieclips.load("//plate.png")
+    for holder in (scene, item, item.data, bone):
+        # A suspended action is given back on loading, so no file that is open has one.
+        for name in set(stored.group_names(holder)) - {"versor_suspended"}:
+            vary(getattr(holder, name), blocks)
+
+
+def main(name):
+    versor.register()
+    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+    # A .blend file remembers where it was made, so make it somewhere that says nothing.
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        Path("version_1.take").write_bytes((HERE / "version_1.take").read_bytes())
+        draft = Path(folder) / f"{name}.blend"
+        bpy.ops.wm.save_as_mainfile(filepath=str(draft))
+        use_the_tools()
+        use_every_setting()
+        used = {
+            key: [name for name, _ in holder.items() if name.startswith("versor_")]
+            for key, holder in stored.holders().items()
+        }
+        contents = {
+            "settings": stored.settings({key: names for key, names in used.items() if names}),
+            "poses": {name: stored.poses(bpy.data.scenes[name]) for name in ("Tools", "Earth", "Lab")},
+            "interface": stored.interface(),
+        }
+        bpy.ops.wm.save_as_mainfile(filepath=str(draft), compress=True)
+        with (HERE / draft.name).open("xb") as file:
+            file.write(draft.read_bytes())
+        os.chdir(HERE)
+    lines = [
+        f'"{part}": {{\n'
+        + ",\n".join(f" {json.dumps(k)}: {json.dumps(v)}" for k, v in entries.items())
+        + "\n}"
+        for part, entries in contents.items()
+    ]
+    (HERE / f"{name}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])
