@@ -105,3 +105,11 @@ def test_copy_and_paste(capfd, options, text):
     ops.paste_rotation(text=text, **options)
     assert degrees_apart(orientation(other), turn) < 1e-3
     refuses("holds 2 numbers", ops.paste_rotation, text="__import__('os') 1, 2", **options)
+
+
+@pytest.mark.parametrize(("side", "text"), [("LEFT", "0.8, 0.6, 0, 0"), ("RIGHT", "0.8, -0.6, 0, 0")])
+def test_copying_a_transition(capfd, side, text):
+    add("Start", "QUATERNION", rotation_quaternion=(0, 0, 0, 1))
+    add("End", "QUATERNION", rotation_quaternion=(0, 0, 0.6, 0.8))
+    ops.copy_transition(start="Start", end="End", side=side)
+    assert f"Copied {text}" in capfd.readouterr().out
