@@ -9,8 +9,8 @@ from bpy.types import Context, Object, PoseBone
 from ..core._arrays import Floats, wrap
 from ..core._channels import Channels, channels_for
 from ..core.errors import VersorError
-from ._actions import animation_of, find_curve
-from ._keys import check_keyable
+from ._actions import find_curve
+from ._keys import check_keyable, check_undriven
 
 _LOCK_SLACK = 1e-4
 
@@ -134,10 +134,7 @@ class Body:
             raise VersorError(
                 f"The rigid body simulation moves '{self.name}'; turn on its Animated option first"
             )
-        animation, paths = animation_of(self.owner), {self.path(name) for name in names}
-        for driver in animation.drivers if animation else ():
-            if driver.data_path in paths and not driver.mute:
-                raise VersorError(f"A driver controls {driver.data_path} of '{self.name}'; remove it first")
+        check_undriven(self.owner, self.name, {self.path(name) for name in names})
         return [
             f"The constraint '{c}' acts on '{self.name}' after its keys" for c in self.active_constraints()
         ]

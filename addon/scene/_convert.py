@@ -194,10 +194,7 @@ def _keyed_mode(body: Body, clip: Clip, mode: str) -> str | None:
 def _check(body: Body, mode: str, clips: dict[Clip, Any]) -> None:
     _clips.check_changeable(body)
     names = {turn.name(m) for turn in _turns(body) for m in (body.mode, mode) if turn.exists_in(m)}
-    paths, animation = {body.path(name) for name in (*names, "rotation_mode")}, animation_of(body.owner)
-    for driver in animation.drivers if animation else ():
-        if driver.data_path in paths and not driver.mute:
-            raise VersorError(f"A driver controls {driver.data_path} of '{body.name}'; remove it first")
+    _keys.check_undriven(body.owner, body.name, {body.path(name) for name in (*names, "rotation_mode")})
     if any(clip.curves(body.path("rotation_mode"), 1)[0] for clip in clips):
         raise VersorError(f"The rotation mode of '{body.name}' is animated; remove those keys first")
     if body.is_bone:

@@ -220,13 +220,19 @@ def check_speed(top_speed: float, farthest_frame: float, what: str) -> None:
         raise VersorError(f"{what} turns faster than keys can follow; give it more frames")
 
 
+def check_undriven(owner: ID, name: str, paths: set[str]) -> None:
+    animation = _actions.animation_of(owner)
+    for driver in animation.drivers if animation else ():
+        if driver.data_path in paths and not driver.mute:
+            raise VersorError(f"A driver controls {driver.data_path} of '{name}'; remove it first")
+
+
 def check_keyable(owner: ID, name: str, path: str, count: int) -> list[str]:
     """Refuse a property whose keys would not play as written. Returns warnings about lesser doubts."""
     animation = _actions.animation_of(owner)
     if animation is None:
         return []
-    if any(driver.data_path == path and not driver.mute for driver in animation.drivers):
-        raise VersorError(f"A driver controls {path} of '{name}'; remove it first")
+    check_undriven(owner, name, {path})
     if animation.use_tweak_mode:
         raise VersorError(f"'{owner.name}' is in NLA tweak mode; leave that first")
     tracks = [

@@ -19,19 +19,17 @@
 to `plan`. A setting can be keyed only if it has `options={"ANIMATABLE"}`. `ui/_rigs.py` has the operators.
 """
 
-import inspect
-from collections import ChainMap
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from types import SimpleNamespace
 from typing import Any, NamedTuple
 
-import numpy as np
 from bpy.types import Context, Object, Scene
 
 from ..core.errors import VersorError
 from . import _clock, _studio
+from ._declared import check_finite, declared_on
 from ._rig import Rig
 from ._rig_builder import RigBuilder, remove_markers
 
@@ -65,7 +63,7 @@ class RigKind:
 
     @property
     def declared(self) -> dict[str, Any]:
-        return dict(ChainMap(*map(inspect.get_annotations, self.settings.__mro__)))
+        return declared_on(self.settings)
 
     def stored(self, rig: Rig) -> Any:
         """The rig's settings as Blender properties."""
@@ -181,11 +179,11 @@ def _shared(scene: Scene) -> _Shared:
 def _rebuild(context: Context, rig: Rig, changes: dict[str, Any]) -> list[str]:
     kind = KINDS[rig.settings["kind"]]
     rig.check_changeable(kind.version)
-    values = {name: plain(getattr(kind.stored(rig), name)) for name in kind.declared}
+    declared = kind.declared
+    values = {name: plain(getattr(kind.stored(rig), name)) for name in declared}
     for name, value in (values | changes).items():
-        # Blender stores an infinite value as the largest float32.
-        if isinstance(value, float | tuple) and not (np.abs(value) < 3e38).all():
-            raise VersorError(f"{kind.declared[name].keywords['name']} must be finite")
+        if isinstance(value, float | tuple):
+            check_finite(value, declared[name].keywords.get("name", name))
     plan = kind.plan(context, SimpleNamespace(**values | changes), rig)
     store(rig, changes)
     return _build(context, kind, rig, plan, is_new=False).warnings

@@ -15,6 +15,7 @@ from ..core.track import Track
 from . import _actions, _keys, _stored
 from ._body import Body, channel_count
 from ._keys import Keys
+from ._lens import shares_lens
 from ._space import space_over
 from ._timeline import units_per_metre
 
@@ -143,7 +144,7 @@ def was_edited(item: Object, written: Written) -> bool:
 
 def own_camera(item: Object) -> None:
     """Give the object a copy of a camera that is linked or shared."""
-    if item.data.library or item.data.users - item.data.use_fake_user > 1:
+    if item.data.library or shares_lens(item):
         item.data = item.data.copy()
 
 

@@ -1,7 +1,5 @@
 """Tools whose arguments are filled in on a panel. Each declares them once, on its operator."""
 
-import inspect
-from collections import ChainMap
 from collections.abc import Iterable
 from typing import Any, cast
 
@@ -10,6 +8,7 @@ from bpy.props import IntProperty, PointerProperty
 from bpy.types import Context, Event, PropertyGroup, UILayout, WindowManager
 
 from ..core._arrays import Floats
+from ..scene._declared import declared_on
 from ..scene._poses import whole_frames
 from ._tool import Tool
 from ._widgets import split_layout
@@ -86,7 +85,7 @@ def add_forms(classes: Iterable[type]) -> None:
     """The window manager holds the panels' copies, so that they are no part of the user's file."""
     for tool in classes:
         if issubclass(tool, FormTool) and tool.fields:
-            declared = ChainMap(*map(inspect.get_annotations, tool.__mro__))
+            declared = declared_on(tool)
             body = {"__annotations__": {name: declared[name] for name in tool.fields} | tool.panel_only}
             group = _groups[_holder_name(tool)] = type(f"{tool.__name__}_inputs", (PropertyGroup,), body)
             bpy.utils.register_class(group)

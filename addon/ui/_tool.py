@@ -3,19 +3,12 @@
 from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
 from bpy.types import Context, Operator
-from numpy.typing import ArrayLike
 
 from ..core.errors import VersorError
 from ..scene._body import active_body, selected_bodies
+from ..scene._declared import check_finite
 from ..scene._unkeyed import across_keying
-
-
-def check_finite(numbers: ArrayLike, what: str) -> None:
-    # Blender stores an infinite value as the largest float32.
-    if not (np.abs(numbers) < 3e38).all():
-        raise VersorError(f"{what} must be finite")
 
 
 def _check_arguments(values: Any) -> None:

@@ -22,8 +22,8 @@ from ...core.errors import VersorError
 from ...core.notation import FORMS, Notation
 from ...scene import _drag
 from ...scene._body import Body, active_body
+from ...scene._declared import check_finite
 from ...scene._poses import orientations_in, unscaled_matrix
-from .._tool import check_finite
 from .._widgets import ORDER_ITEMS
 from ._shared import SCOPE_ITEMS, SPACE_ITEMS
 
