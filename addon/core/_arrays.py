@@ -56,13 +56,18 @@ def unit_vectors(vectors: ArrayLike, what: str) -> Floats:
 
 def by_components(formula: Callable[..., Sequence[Any] | Floats], width: int, *arrays: Floats) -> Floats:
     """Broadcast arrays (..., k) and apply a formula that takes and returns contiguous components (k, n)."""
-    try:
-        shape = np.broadcast_shapes(*(array.shape[:-1] for array in arrays))
-    except ValueError:
-        shapes = " and ".join(str(array.shape[:-1]) for array in arrays)
-        raise VersorError(f"Batches of shapes {shapes} do not broadcast") from None
+    shapes = [array.shape[:-1] for array in arrays]
+    shape = shapes[0]
+    # For a single rotation, broadcasting would take longer than the formula.
+    if len(set(shapes)) > 1:
+        try:
+            shape = np.broadcast_shapes(*shapes)
+        except ValueError:
+            names = " and ".join(map(str, shapes))
+            raise VersorError(f"Batches of shapes {names} do not broadcast") from None
+        arrays = tuple(np.broadcast_to(a, (*shape, a.shape[-1])) for a in arrays)
     count = math.prod(shape)
-    tables = [np.broadcast_to(a, (*shape, a.shape[-1])).reshape(count, a.shape[-1]) for a in arrays]
+    tables = [a.reshape(count, a.shape[-1]) for a in arrays]
     result = np.empty((count, width))
     for start in range(0, count, _BLOCK_ROWS):
         rows = slice(start, start + _BLOCK_ROWS)
