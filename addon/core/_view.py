@@ -36,9 +36,14 @@ class View:
     @cached_property
     def matrix(self) -> Floats:
         """The 3x4 that takes the world to homogeneous picture coordinates."""
-        rows = np.eye(4)[[0, 1, 3]] if self.parallel else np.eye(4)[:3] * [1, 1, -1, 0]
-        rows[:2] = (rows[:2] - np.outer(self.corner, rows[2])) / self.size[:, None]
-        return rows @ self.to_camera
+        (left, bottom), (width, height) = self.corner.tolist(), self.size.tolist()
+        z, w = (0, 1) if self.parallel else (-1, 0)
+        rows = [
+            [1 / width, 0, -left * z / width, -left * w / width],
+            [0, 1 / height, -bottom * z / height, -bottom * w / height],
+            [0, 0, z, w],
+        ]
+        return np.array(rows) @ self.to_camera
 
     @cached_property
     def _centre_ray(self) -> Floats:
@@ -58,8 +63,8 @@ class View:
 
     def horizon(self, axes: Floats) -> Floats | None:
         """The line (a, b, c) on which planes along the first two axes vanish, if they do."""
-        first, second, _ = self.vanishing_points(axes)
-        return np.cross(first, second) if first[2] or second[2] else None
+        (a, b, c), (x, y, w), _ = self.vanishing_points(axes).tolist()
+        return np.array([b * w - c * y, c * x - a * w, a * y - b * x]) if c or w else None
 
     def kind(self, axes: Floats) -> str:
         """The name of the projection in which a box along these unit axes appears."""
@@ -144,31 +149,33 @@ def _oblique(drawn: Floats) -> str:
 def across(line: Floats, margin: float = 0.0) -> Floats | None:
     """The ends (2, 2) of the part of a line (a, b, c) that lies within `margin` of the frame, if any does."""
     a, b, c = line.tolist()
-    low, high = -margin, 1 + margin
-    hits = [(x, -(a * x + c) / b) for x in (low, high) if b] + [
-        (-(b * y + c) / a, y) for y in (low, high) if a
-    ]
-    hits = [hit for hit in hits if low - 1e-9 <= min(hit) and max(hit) <= high + 1e-9]
+    edges, low, high = (-margin, 1 + margin), -margin - 1e-9, 1 + margin + 1e-9
+    hits = [(x, y) for x in edges if b and low <= (y := -(a * x + c) / b) <= high]
+    hits += [(u, v) for v in edges if a and low <= (u := -(b * v + c) / a) <= high]
     hits.sort(key=lambda hit: a * hit[1] - b * hit[0])
     return np.array([hits[0], hits[-1]]) if hits else None
 
 
 def rays(point: Floats, aspect: float, count: int) -> list[Floats]:
     """Segments that fan evenly over the frame, from a homogeneous point. `aspect` is width over height."""
-    steps, stretch = (np.arange(count) + 0.5) / count, np.array([aspect, 1, 1])
-    x, y, w = source = point * stretch * math.copysign(1, point[2])
-    corners = np.array([(0, 0), (aspect, 0), (0, 1), (aspect, 1.0)])
-    if not source.any():
+    # Plain numbers, since this runs on every redraw while the camera turns.
+    x, y, w = point.tolist()
+    sign = math.copysign(1, w)
+    x, y, w = sign * x * aspect, sign * y, sign * w
+    steps, corners = [(n + 0.5) / count for n in range(count)], [(0, 0), (aspect, 0), (0, 1), (aspect, 1)]
+    if not (x or y or w):
         return []
     if w:
         first, last = 0.0, math.pi
         if not (0 <= x <= w * aspect and 0 <= y <= w):
-            towards = (corners * w - (x, y)) @ (1, 1j)
-            turns = np.angle(towards / towards.mean()) + np.angle(towards.mean())
-            first, last = turns.min(), turns.max()
-        angles = first + steps * (last - first)
-        lines = np.cross(source, np.column_stack([np.cos(angles), np.sin(angles), np.zeros(count)]))
+            middle = math.atan2(w / 2 - y, w * aspect / 2 - x)
+            headings = (math.atan2(v * w - y, u * w - x) for u, v in corners)
+            turns = [middle + math.remainder(heading - middle, math.tau) for heading in headings]
+            first, last = min(turns), max(turns)
+        angles = [first + step * (last - first) for step in steps]
+        directions = zip(map(math.cos, angles), map(math.sin, angles), strict=True)
+        lines = [(-w * sin * aspect, w * cos, x * sin - y * cos) for cos, sin in directions]
     else:
-        offsets = corners @ (y, -x)
-        lines = np.column_stack([np.tile((-y, x), (count, 1)), offsets.min() + steps * np.ptp(offsets)])
-    return [ends for line in lines * stretch if (ends := across(line)) is not None]
+        first, *_, last = sorted(u * y - v * x for u, v in corners)
+        lines = [(-y * aspect, x, first + step * (last - first)) for step in steps]
+    return [ends for line in np.array(lines) if (ends := across(line)) is not None]

@@ -1,5 +1,6 @@
 """Reading a camera object as a `View`."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -16,8 +17,8 @@ def unit_axes(item: Object | None) -> Floats:
     if item is None:
         return np.eye(4)
     matrix = as_array(item.matrix_world)
-    lengths = np.linalg.norm(matrix[:3, :3], axis=0)
-    if not abs(np.linalg.det(matrix[:3, :3])) > 1e-6 * lengths.prod():
+    lengths = [math.hypot(*axis) for axis in matrix[:3, :3].T.tolist()]
+    if not abs(np.linalg.det(matrix[:3, :3])) > 1e-6 * math.prod(lengths):
         raise VersorError(f"'{item.name}' is scaled flat, so it lacks an axis")
     matrix[:3, :3] /= lengths
     return matrix
@@ -29,10 +30,11 @@ def view_of(scene: Scene, camera: Object | None) -> View:
     data: Any = camera.data
     if data.type not in ("PERSP", "ORTHO"):
         raise VersorError(f"'{camera.name}' is panoramic, so it bends straight lines")
-    frame, parallel = as_array(data.view_frame(scene=scene)), data.type == "ORTHO"
-    corners = frame[:, :2] if parallel else frame[:, :2] / -frame[:, 2:]
-    size = np.ptp(corners, axis=0)
-    if not size.all():
+    frame, parallel = data.view_frame(scene=scene), data.type == "ORTHO"
+    depth = 1 if parallel else -frame[0].z
+    xs, ys = [corner.x / depth for corner in frame], [corner.y / depth for corner in frame]
+    corner, size = (min(xs), min(ys)), (max(xs) - min(xs), max(ys) - min(ys))
+    if not all(size):
         raise VersorError(f"The frame of '{camera.name}' has no size")
     to_camera = as_array(np.linalg.inv(unit_axes(camera)))
-    return View(to_camera, corners.min(axis=0), size, parallel, data.clip_start, data.clip_end)
+    return View(to_camera, np.array(corner), np.array(size), parallel, data.clip_start, data.clip_end)
