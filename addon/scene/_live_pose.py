@@ -9,27 +9,8 @@ from mathutils import Matrix, Quaternion, Vector
 
 from ._body import Body
 from ._live_suspend import set_path
-from ._space import _matrices, space_of
+from ._space import space_key, space_of
 from ._track_keys import _LENS_PATHS
-
-
-def _space_key(body: Body) -> object:
-    """What changes when the body's space does. The usual cases avoid numpy, which would double an update."""
-    item: Any = body.item
-    if body.is_bone:
-        parent = item.parent and item.parent.matrix.copy()
-        return body.owner.matrix_world.copy(), parent, item.bone.matrix_local.copy()
-    own = (
-        item.rotation_mode,
-        item.delta_location[:],
-        item.delta_rotation_euler[:],
-        item.delta_rotation_quaternion[:],
-    )
-    if item.parent is None:
-        return own
-    if item.parent_type == "OBJECT" and item.parent.type != "CURVE":
-        return own, item.parent.matrix_world.copy(), item.matrix_parent_inverse.copy()
-    return [matrix.tobytes() for matrix in _matrices(body)]
 
 
 class Poser:
@@ -41,7 +22,7 @@ class Poser:
 
     def follow(self, body: Body) -> bool:
         """Call it before `place`. Returns whether the body's space has changed."""
-        key = _space_key(body)
+        key = space_key(body)
         if changed := key != self._key:
             space = space_of(body)
             self._before, self._after = (

@@ -57,6 +57,27 @@ def space_of(body: Body) -> Space:
     return _space(body, *_matrices(body))
 
 
+def space_key(body: Body) -> object:
+    """What changes when the body's space does. The usual cases avoid numpy, so it can run on every redraw."""
+    item: Any = body.item
+    if body.is_bone:
+        bone, parent = item.bone, item.parent
+        carrier = parent and (parent.matrix.copy(), parent.bone.matrix_local.copy())
+        inherits = bone.use_inherit_rotation, bone.inherit_scale, bone.use_local_location
+        return body.owner.matrix_world.copy(), carrier, bone.matrix_local.copy(), inherits
+    own = (
+        item.rotation_mode,
+        item.delta_location[:],
+        item.delta_rotation_euler[:],
+        item.delta_rotation_quaternion[:],
+    )
+    if item.parent is None:
+        return own
+    if item.parent_type == "OBJECT" and not _rides(body):
+        return own, item.parent.matrix_world.copy(), item.matrix_parent_inverse.copy()
+    return [matrix.tobytes() for matrix in _matrices(body)]
+
+
 def space_over(context: Context, body: Body, frames: Floats) -> Space:
     """The body's space at those frames. Time only moves if something that carries the body does."""
     if body.owner.parent:
@@ -153,7 +174,9 @@ def _matrices(body: Body) -> tuple[Floats, Floats]:
 
 
 def as_array(matrix: Any) -> Floats:
-    return np.array(matrix, dtype=np.float64)
+    # numpy is several times slower to read a Matrix than its rows as tuples.
+    values = [row[:] for row in matrix[:]] if isinstance(matrix, Matrix) else matrix
+    return np.array(values, dtype=np.float64)
 
 
 def delta_rotation(item: Object) -> Floats:
