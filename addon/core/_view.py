@@ -36,14 +36,9 @@ class View:
     @cached_property
     def matrix(self) -> Floats:
         """The 3x4 that takes the world to homogeneous picture coordinates."""
-        (left, bottom), (width, height) = self.corner.tolist(), self.size.tolist()
-        z, w = (0, 1) if self.parallel else (-1, 0)
-        rows = [
-            [1 / width, 0, -left * z / width, -left * w / width],
-            [0, 1 / height, -bottom * z / height, -bottom * w / height],
-            [0, 0, z, w],
-        ]
-        return np.array(rows) @ self.to_camera
+        rows = np.eye(4)[[0, 1, 3]] if self.parallel else np.eye(4)[:3] * [1, 1, -1, 0]
+        rows[:2] = (rows[:2] - np.outer(self.corner, rows[2])) / self.size[:, None]
+        return rows @ self.to_camera
 
     @cached_property
     def _centre_ray(self) -> Floats:
@@ -52,14 +47,19 @@ class View:
     @cached_property
     def converges(self) -> bool:
         """Whether parallel lines visibly meet. They do not in a distant camera that stands for an oblique."""
-        return not self.parallel and math.hypot(*self.size) > _NARROW * math.hypot(*self._centre_ray)
+        (left, bottom), (width, height) = self.corner.tolist(), self.size.tolist()
+        reach = math.hypot(left + width / 2, bottom + height / 2, 1)
+        return not self.parallel and math.hypot(width, height) > _NARROW * reach
 
     def vanishing_points(self, axes: Floats) -> Floats:
         """A homogeneous point for each column of `axes`, as rows. w is 0 where the lines stay parallel."""
-        points = (self.matrix[:, :3] @ axes).T
-        lengths = np.linalg.norm(self.to_camera[:3, :3] @ axes, axis=0)
-        points[(np.abs(points[:, 2]) < _LEVEL * lengths) | (not self.converges), 2] = 0
-        return np.asarray(points)
+        (left, bottom), (width, height) = self.corner.tolist(), self.size.tolist()
+        points = []
+        for x, y, z in (self.to_camera[:3, :3] @ axes).T.tolist():
+            w = 0 if self.parallel else -z
+            meets = self.converges and abs(w) >= _LEVEL * math.hypot(x, y, z)
+            points.append(((x - left * w) / width, (y - bottom * w) / height, w if meets else 0))
+        return np.array(points)
 
     def horizon(self, axes: Floats) -> Floats | None:
         """The line (a, b, c) on which planes along the first two axes vanish, if they do."""
@@ -150,10 +150,13 @@ def across(line: Floats, margin: float = 0.0) -> Floats | None:
     """The ends (2, 2) of the part of a line (a, b, c) that lies within `margin` of the frame, if any does."""
     a, b, c = line.tolist()
     edges, low, high = (-margin, 1 + margin), -margin - 1e-9, 1 + margin + 1e-9
-    hits = [(x, y) for x in edges if b and low <= (y := -(a * x + c) / b) <= high]
-    hits += [(u, v) for v in edges if a and low <= (u := -(b * v + c) / a) <= high]
-    hits.sort(key=lambda hit: a * hit[1] - b * hit[0])
-    return np.array([hits[0], hits[-1]]) if hits else None
+    hits = []  # each begins with how far along the line it lies
+    for edge in edges:
+        if b and low <= (y := -(a * edge + c) / b) <= high:
+            hits.append((a * y - b * edge, (edge, y)))
+        if a and low <= (x := -(b * edge + c) / a) <= high:
+            hits.append((a * edge - b * x, (x, edge)))
+    return np.array((min(hits)[1], max(hits)[1])) if hits else None
 
 
 def rays(point: Floats, aspect: float, count: int) -> list[Floats]:

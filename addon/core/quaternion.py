@@ -133,9 +133,10 @@ def to_matrix(q: ArrayLike) -> Floats:
 
 def _nearest_rotations(entries: Floats) -> Floats:
     """Matrix entries (9, n), with those that are far from orthogonal replaced by their polar factor."""
-    rows = entries.reshape(3, 3, -1)
-    if not (np.einsum("in,in->n", np.cross(rows[0], rows[1], axis=0), rows[2]) > 0).all():
+    a, b, c, d, e, f, g, h, i = entries
+    if not (g * (b * f - c * e) + h * (c * d - a * f) + i * (a * e - b * d) > 0).all():
         raise VersorError("A rotation matrix must not be mirrored or flat (its determinant is not positive)")
+    rows = entries.reshape(3, 3, -1)
     gram = np.einsum("ikn,jkn->ijn", rows, rows) - np.eye(3)[..., None]
     skewed = np.abs(gram).max(axis=(0, 1)) > 1e-6
     if skewed.any():

@@ -74,8 +74,9 @@ class RotationSequence:
     @cached_property
     def _products(self) -> Floats:
         products = [quaternion.IDENTITY]
-        for step in self.steps:
-            products.append(self.compose(products[-1], quaternion.from_axis_angle(step.axis, step.angle)))
+        axes = np.reshape([step.axis for step in self.steps], (-1, 3))
+        for turn in quaternion.from_axis_angle(axes, [step.angle for step in self.steps]):
+            products.append(self.compose(products[-1], turn))
         return np.array(products)
 
     def product(self) -> Floats:

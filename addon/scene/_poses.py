@@ -38,7 +38,7 @@ def unscaled_matrix(body: Body) -> Floats:
 def orientations_in(matrices: Floats, body: Body) -> Floats:
     """Quaternions (..., 4) from unscaled matrices, by the rules of `Space`."""
     axes = matrices[..., :3, :3].copy()
-    for index in range(3):
+    for index in () if axes.any(axis=-2).all() else range(3):
         # The other two axes still show where a flattened one would point.
         flat = ~axes[..., index].any(axis=-1)
         axes[flat, :, index] = np.cross(axes[..., index - 2], axes[..., index - 1])[flat]
