@@ -55,7 +55,7 @@ def with_blender(blender: str) -> Path:
     version, numpy = BLENDERS[blender]
     python = environment(blender, version, f"bpy=={blender}.*", f"numpy=={numpy}", "--group=test", "-e", ".")
     if subprocess.call([str(python), "-c", "import bpy"]):
-        sys.exit("bpy did not load. On Linux it needs the system libraries in docs/development.md.")
+        sys.exit("bpy did not load. On Linux it needs the system libraries in docs/architecture.md.")
     fetch_wheels(python)
     return python
 

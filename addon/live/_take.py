@@ -1,4 +1,4 @@
-"""The take file: raw packets with their arrival times, a line each. docs/takes.md defines it."""
+"""The take file: raw packets with their arrival times, a line each. docs/formats.md defines it."""
 
 import errno
 import json
