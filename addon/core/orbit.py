@@ -104,7 +104,8 @@ class Kepler:
         cos, sin, squash = np.cos(anomaly), np.sin(anomaly), math.sqrt(1 - e * e)
         place = a * np.stack([cos - e, squash * sin, 0 * sin], -1)
         speed = math.sqrt(_MU / a) * np.stack([-sin, squash * cos, 0 * sin] / (1 - e * cos), -1)
-        axes = quaternion.multiply(self.plane(days), quaternion.from_axis_angle((0, 0, 1), self.perigee))
+        to_perigee = math.cos(self.perigee / 2), 0, 0, math.sin(self.perigee / 2)
+        axes = quaternion.multiply(self.plane(days), to_perigee)
         return quaternion.rotate(axes, place), quaternion.rotate(axes, speed)
 
 

@@ -258,7 +258,7 @@ def angle_between(p: ArrayLike, q: ArrayLike) -> Floats:
 def make_continuous(q: ArrayLike) -> Floats:
     """The same rotations (n, 4), signed so that each lies on the side of the one before."""
     series = _checked(q).copy()
-    if series.ndim < 2:
+    if series.ndim < 2 or len(series) < 2:
         return series
     flips = np.einsum("...i,...i->...", series[1:], series[:-1]) < 0
     series[1:][np.logical_xor.accumulate(flips)] *= -1

@@ -45,10 +45,9 @@ class Factoring:
             angles = EulerChannels(self.order).continuous(turns, self._usual_angles(turns[0]))
             return [Factor(f"{n + 1} {axis}", angles[:, n], axis) for n, axis in enumerate(self.order)]
         if self.method == "SWING_TWIST":
-            names, angles = (
-                ("Twist", "Swing"),
-                np.asarray(np.unwrap(factor.twist_angle(turns, AXES[self.axis]))),
-            )
+            names, angles = ("Twist", "Swing"), factor.twist_angle(turns, AXES[self.axis])
+            if len(angles) > 1:  # the panel asks about one pose on every redraw
+                angles = np.asarray(np.unwrap(angles))
         else:
             names, angles = ("Turn", "Rest"), np.full(len(turns), self.angle)
         rest = factor.rest_after(turns, AXES[self.axis], angles, turn_first=self.turn_first)
