@@ -10,6 +10,7 @@ from sgp4.propagation import gstime
 
 from support.orbits import FIRST, ISS, SECOND, sgp4_states, signed, tle
 from support.scenes import matrices_at, refuses
+from versor.core import orbit
 from versor.scene import _clock, _orbit, _rig_kinds
 
 ops = bpy.ops.versor
@@ -53,6 +54,25 @@ def test_the_worked_angles_are_the_pose_and_the_readout(scene):
     groups = _orbit.readout(scene, _orbit.orbit_of(scene, bpy.data.objects["Orbit"].versor_orbit))
     shown = [text for lines in groups.values() for _, text in lines]
     assert shown[:6] == ["40.000°", "51.600°", "30.000°", "59.729°", "23.069°", "47.535°"]
+
+
+@pytest.mark.parametrize("inclination", [0, 1e-5, 51.6, 90, 98, 180])
+@pytest.mark.parametrize("anomaly", [0, 30, 90, 200, 270])
+@pytest.mark.parametrize("eccentricity", [0, 0.3])
+def test_the_readouts_angles_are_those_of_the_core(inclination, anomaly, eccentricity):
+    state = orbit.Kepler(12000, eccentricity, *np.radians([inclination, 220, 0, anomaly])).states(0)
+    frame = orbit.orbit_frame(*state)
+    apart = np.subtract(_orbit._angles(*state), (orbit.orbit_angles(frame), orbit.ephemeris_angles(frame)))
+    assert np.abs(np.sin(apart / 2)).max() < 1e-9
+
+
+@pytest.mark.parametrize(
+    ("inclination", "label", "text"), [(51.6, "Node", "0.000°"), (180, "Path", "180.000°")]
+)
+def test_an_angle_at_the_end_of_its_range_does_not_flicker(scene, inclination, label, text):
+    flown = orbit.Kepler(12000, 0.3, math.radians(inclination))
+    for scene.frame_current in range(1, 200):
+        assert (label, text) in [line for lines in _orbit.readout(scene, flown).values() for line in lines]
 
 
 def test_a_quarter_period_on_an_ellipse():
