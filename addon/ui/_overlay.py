@@ -7,6 +7,8 @@ source should cache its drawings by their inputs, and move them with the matrix 
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import groupby, pairwise
+from operator import attrgetter
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -17,8 +19,6 @@ import numpy as np
 from bpy.types import Context, SpaceView3D
 from mathutils import Matrix, Vector
 from numpy.typing import ArrayLike
-
-from ..core._arrays import Floats
 
 gpu: Any = _gpu  # its stubs lack most signatures
 
@@ -31,7 +31,7 @@ _HAS_POINT_SHADER = bpy.app.version >= (4, 5)
 class Lines:
     """Polylines (n, 3), `width` pixels wide. `color` is RGB or RGBA: one, or one for each vertex in turn."""
 
-    polylines: Sequence[Floats]
+    polylines: Sequence[ArrayLike]
     color: ArrayLike
     width: float = 1.5
 
@@ -40,14 +40,14 @@ class Lines:
 class Points:
     """Dots (n, 3), `size` pixels across. `color` is as for lines."""
 
-    positions: Floats
+    positions: ArrayLike
     color: ArrayLike
     size: float = 8.0
 
 
 @dataclass(frozen=True)
 class Label:
-    position: Floats
+    position: ArrayLike
     text: str
     color: tuple[float, float, float]
 
@@ -94,37 +94,52 @@ def detach() -> None:
     _labels.clear()
 
 
-def _colors(color: ArrayLike, count: int) -> Floats:
-    given, result = np.asarray(color), np.ones((count, 4))
-    result[:, : given.shape[-1]] = given
-    return result
+def _listed(values: Any) -> Any:
+    return values.tolist() if isinstance(values, np.ndarray) else values
 
 
-def _batch(kind: Any, positions: Floats, colors: Floats, pairs: Any = None) -> Any:
+def _colors(color: Any, count: int) -> list[Any]:
+    """RGBA for each vertex."""
+    if isinstance(color[0], float | int):
+        return [(*color, 1)[:4]] * count
+    return [(*each, 1)[:4] for each in _listed(color)]
+
+
+def _batch(kind: Any, positions: list[Any], colors: list[Any], pairs: Any = None) -> Any:
     layout = gpu.types.GPUVertFormat()
     for name, length in (("pos", 3), ("color", 4)):
         layout.attr_add(id=name, comp_type="F32", len=length, fetch_mode="FLOAT")
     vertices = gpu.types.GPUVertBuf(layout, len(positions))
-    for name, values in (("pos", positions), ("color", colors)):
-        vertices.attr_fill(name, np.ascontiguousarray(values, dtype=np.float32))
+    vertices.attr_fill("pos", positions)
+    vertices.attr_fill("color", colors)
     if pairs is None:
         return gpu.types.GPUBatch(type=kind, buf=vertices)
     return gpu.types.GPUBatch(type=kind, buf=vertices, elem=gpu.types.GPUIndexBuf(type=kind, seq=pairs))
 
 
 def _upload(drawing: Drawing) -> Iterator[tuple[bool, float, Any]]:
-    """One batch for all lines of a width, since each costs a draw call."""
-    for width in sorted({lines.width for lines in drawing.lines}):
-        alike = [lines for lines in drawing.lines if lines.width == width]
-        polylines = [polyline for lines in alike for polyline in lines.polylines if len(polyline)]
-        ends = np.cumsum([len(polyline) for polyline in polylines])
-        if len(ends) and len(starts := np.delete(np.arange(ends[-1], dtype=np.int32), ends - 1)):
-            colors = np.concatenate([_colors(each.color, sum(map(len, each.polylines))) for each in alike])
-            pairs = np.column_stack([starts, starts + 1])
-            yield True, width, _batch("LINES", np.concatenate(polylines), colors, pairs)
-    for points in drawing.points:
-        if count := len(points.positions):
-            yield False, points.size, _batch("POINTS", points.positions, _colors(points.color, count))
+    """One batch for all lines of a width, and for each run of dots of a size, since each costs a draw call.
+
+    Lists do it sooner than arrays for the small drawings, which are those that change on every frame.
+    """
+    for width, alike in groupby(sorted(drawing.lines, key=attrgetter("width")), attrgetter("width")):
+        positions: list[Any] = []
+        colors: list[Any] = []
+        pairs: list[tuple[int, int]] = []
+        for lines in alike:
+            for polyline in map(_listed, lines.polylines):
+                pairs += pairwise(range(len(positions), len(positions) + len(polyline)))
+                positions += polyline
+            colors += _colors(lines.color, len(positions) - len(colors))
+        if pairs:
+            yield True, width, _batch("LINES", positions, colors, pairs)
+    for size, run in groupby(drawing.points, attrgetter("size")):
+        positions, colors = [], []
+        for points in run:
+            positions += _listed(points.positions)
+            colors += _colors(points.color, len(positions) - len(colors))
+        if positions:
+            yield False, size, _batch("POINTS", positions, colors)
 
 
 def _line_shader(width: float) -> Any:
@@ -147,24 +162,28 @@ def _draw_shapes() -> None:
     _labels.clear()
     if not context.space_data.overlay.show_overlays:
         return
-    for source in _sources:
-        for drawing, matrix in source(context):
-            _draw(drawing, matrix, context.preferences.system.ui_scale or 1)
-            _labels.append((drawing.labels, matrix))
+    placed = [each for source in _sources for each in source(context)]
+    if not placed:
+        return
+    for drawing, _ in placed:
+        if drawing not in _batches:
+            _batches[drawing] = list(_upload(drawing))
+    scale = context.preferences.system.ui_scale or 1
+    blend, depth_test = gpu.state.blend_get(), gpu.state.depth_test_get()
+    gpu.state.blend_set("ALPHA")
+    for drawing, matrix in placed:
+        _draw(drawing, matrix, scale)
+        _labels.append((drawing.labels, matrix))
+    gpu.state.blend_set(blend)
+    gpu.state.depth_test_set(depth_test)
 
 
 def _draw(drawing: Drawing, matrix: Matrix, scale: float) -> None:
-    if drawing not in _batches:
-        _batches[drawing] = list(_upload(drawing))
-    blend, depth_test = gpu.state.blend_get(), gpu.state.depth_test_get()
-    gpu.state.blend_set("ALPHA")
     gpu.state.depth_test_set("NONE" if drawing.in_front else "LESS_EQUAL")
     with gpu.matrix.push_pop():
         gpu.matrix.multiply_matrix(matrix)
         for is_lines, size, batch in _batches[drawing]:
             batch.draw((_line_shader if is_lines else _point_shader)(size * scale))
-    gpu.state.blend_set(blend)
-    gpu.state.depth_test_set(depth_test)
 
 
 def _draw_labels() -> None:
@@ -179,7 +198,7 @@ def _draw_labels() -> None:
     for labels, matrix in _labels:
         to_screen = context.region_data.perspective_matrix @ matrix
         for label in labels:
-            x, y, _, w = (to_screen @ Vector((*label.position, 1)))[:]
+            x, y, _, w = (to_screen @ Vector((*_listed(label.position), 1)))[:]
             if abs(x) < w and abs(y) < w:
                 across, up = blf.dimensions(_FONT, label.text)
                 blf.position(_FONT, ((1 + x / w) * width - across) / 2, ((1 + y / w) * height - up) / 2, 0)

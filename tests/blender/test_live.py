@@ -11,7 +11,7 @@ from scipy.spatial.transform import Rotation
 
 from support import hard_cases
 from support.rotations import about, degrees_apart
-from support.scenes import add, orientation, refuses, world_matrix
+from support.scenes import add, add_chain, orientation, refuses, world_matrix
 from support.trackers import (
     add_source,
     deliver,
@@ -61,6 +61,16 @@ def test_the_target_keeps_its_world_pose_under_a_moving_parent(scene):
     deliver(go_live(item), freed())
     scene.frame_set(20)
     assert_pose(item, (1, 2, 3), freed_rotation())
+
+
+def test_a_bone_keeps_its_world_pose_when_it_stops_inheriting_rotation():
+    parent, bone = add_chain()
+    parent.rotation_quaternion = (0.6, 0.8, 0, 0)
+    link = go_live(bone)
+    deliver(link, freed())
+    bone.bone.use_inherit_rotation = False
+    deliver(link, freed())
+    assert_pose(bone, (1, 2, 3), freed_rotation())
 
 
 def test_adjustments_act_at_once():

@@ -1,5 +1,6 @@
 """The guides in the camera view. The grid lies in the scene, and the rest on a pane before the camera."""
 
+import math
 from collections.abc import Iterator
 from functools import lru_cache
 
@@ -18,6 +19,8 @@ _HORIZON_COLOR = (1.0, 0.8, 0.25)
 _RAYS = 12
 _MARGIN = 20  # how many frames away the guides still show, for a view that is zoomed out
 
+_Spot = tuple[float, float, float]
+
 
 def in_viewport(context: Context) -> Iterator[tuple[Drawing, Matrix]]:
     if settings_of(context).show and context.region_data.view_perspective == "CAMERA":
@@ -32,26 +35,28 @@ def drawings(context: Context) -> Iterator[tuple[Drawing, Matrix]]:
         return  # the panel says why
     grid = _grid(frozenset(settings.grid_planes), settings.grid_extent)
     yield grid, Matrix(frame.tolist()) @ Matrix.Scale(settings.grid_spacing, 4)
-    points, horizon = view.vanishing_points(frame[:3, :3]), view.horizon(frame[:3, :3])
+    points = view.vanishing_points(frame[:3, :3])
+    horizon = view.horizon(frame[:3, :3]) if settings.show_horizon else None
     if not view.converges:
-        points[:, :2] *= (
-            np.linalg.norm(points[:, :2] * view.size, axis=1, keepdims=True) > 1e-4
-        )  # seen end on
-    line = tuple(horizon) if horizon is not None and settings.show_horizon else None
-    aspect = view.size[0] / view.size[1]
+        seen_end_on = np.linalg.norm(points[:, :2] * view.size, axis=1) <= 1e-4
+        points[seen_end_on, :2] = 0
+    line = None if horizon is None else horizon.tobytes()
+    aspect = float(view.size[0] / view.size[1])
     yield _on_pane(points.tobytes(), line, aspect, settings.show_points, settings.show_rays), _pane(view)
 
 
 def _pane(view: View) -> Matrix:
     """From picture coordinates to the world: far off, but where single precision cannot clip it."""
     depth = min((view.near + view.far) / 2, 1e4 * view.near)
-    spread, matrix = 1 if view.parallel else depth, np.eye(4)
-    matrix[[0, 1], [0, 1]], matrix[:3, 3] = view.size * spread, (*(view.corner * spread), -depth)
-    return Matrix(np.linalg.solve(view.to_camera, matrix).tolist())
+    spread = 1 if view.parallel else depth
+    (left, bottom), (width, height) = (view.corner * spread).tolist(), (view.size * spread).tolist()
+    matrix = np.array([[width, 0, 0, left], [0, height, 0, bottom], [0, 0, 1, -depth], [0, 0, 0, 1]])
+    return Matrix((np.linalg.inv(view.to_camera) @ matrix).tolist())
 
 
-def _lifted(points: Floats) -> Floats:
-    return np.concatenate([points, np.zeros((*points.shape[:-1], 1))], axis=-1)
+def _lifted(segment: Floats) -> tuple[_Spot, _Spot]:
+    (x, y), (u, v) = segment.tolist()
+    return (x, y, 0), (u, v, 0)
 
 
 @lru_cache(maxsize=4)
@@ -67,19 +72,21 @@ def _grid(planes: frozenset[str], extent: int) -> Drawing:
 
 @lru_cache(maxsize=4)
 def _on_pane(
-    stored: bytes, horizon: tuple[float, ...] | None, aspect: float, show_points: bool, show_rays: bool
+    points: bytes, horizon: bytes | None, aspect: float, show_points: bool, show_rays: bool
 ) -> Drawing:
+    """It is made anew on every frame while the camera turns, so it avoids numpy."""
     lines, dots, labels = [], [], []
-    for name, color, point in zip("XYZ", AXIS_COLORS, np.frombuffer(stored).reshape(3, 3), strict=True):
-        fan = rays(point, aspect, _RAYS) if show_rays else []
-        lines.append(Lines([_lifted(ends) for ends in fan], (*color, 0.35), 1.0))
-        if show_points and np.abs(point[:2]).max() < _MARGIN * abs(point[2]):
-            spot = point[:2] / point[2]
-            dots.append(Points(_lifted(spot[None]), color, 10))
-            labels.append(Label(_lifted(spot + (0, 0.045)), name, color))
-            if np.abs(spot - 0.5).max() > 0.5:
-                entries = [ends[np.linalg.norm(ends - spot, axis=1).argmin()] for ends in fan]
-                lines.append(Lines([_lifted(np.array([spot, end])) for end in entries], (*color, 0.2), 1.0))
-    if horizon and (ends := across(np.array(horizon), _MARGIN)) is not None:
+    for name, color, point in zip("XYZ", AXIS_COLORS, np.frombuffer(points).reshape(3, 3), strict=True):
+        fan = [_lifted(ray) for ray in rays(point, aspect, _RAYS)] if show_rays else []
+        lines.append(Lines(fan, (*color, 0.35), 1.0))
+        x, y, w = point.tolist()
+        if show_points and max(abs(x), abs(y)) < _MARGIN * abs(w):
+            x, y, _ = spot = x / w, y / w, 0
+            dots.append(Points([spot], color, 10))
+            labels.append(Label((x, y + 0.045, 0), name, color))
+            if not (0 <= x <= 1 and 0 <= y <= 1):
+                entries = [a if math.dist(a, spot) <= math.dist(b, spot) else b for a, b in fan]
+                lines.append(Lines([(spot, entry) for entry in entries], (*color, 0.2), 1.0))
+    if horizon and (ends := across(np.frombuffer(horizon), _MARGIN)) is not None:
         lines.append(Lines([_lifted(ends)], _HORIZON_COLOR, 2.0))
     return Drawing(lines, dots, labels)

@@ -1,5 +1,6 @@
 """The picture of a sequence: over the viewport, and as curves that render."""
 
+from array import array
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -16,7 +17,7 @@ from ...core.errors import VersorError
 from ...scene import _figure_curves
 from ...scene._body import Body, active_body
 from ...scene._extent import radius_of, world_matrix
-from ...scene._space import Space, check_evaluated, space_of
+from ...scene._space import Space, check_evaluated, space_key, space_of
 from .._overlay import Drawing, Label, Lines, Points
 from ._operators import ListTool
 from ._properties import DRAWING_ITEMS
@@ -27,6 +28,8 @@ _CLEARANCE = 1.15
 
 # The last drawing, by what it was made from. It is None if there was nothing to draw.
 _cache: dict[tuple[Any, ...], Drawing | None] = {}
+# The `_inputs` of the last redraw, with the drawing and the orientation that they gave.
+_last: list[tuple[object, Drawing | None, Quaternion]] = []
 
 
 def _frames(body: Body, space: Space) -> tuple[Floats, Floats]:
@@ -54,20 +57,30 @@ def _strokes(settings: Any, drawing: str, start: Floats, mirror: Floats) -> list
     return figure(sequence, quaternion.multiply(start, mirror))
 
 
-def _placement(body: Body, orientation: Floats) -> Matrix:
+def _placement(body: Body, orientation: Quaternion) -> Matrix:
     size = _CLEARANCE * radius_of(body) * settings_of(body).drawing_scale
-    return Matrix.LocRotScale(
-        world_matrix(body).translation, Quaternion(orientation.tolist()), Vector((size, size, size))
-    )
+    return Matrix.LocRotScale(world_matrix(body).translation, orientation, Vector((size, size, size)))
 
 
-def _fingerprint(steps: Any) -> bytes:
-    """The steps' turns, read in bulk since this runs on every redraw."""
-    axes = np.empty(len(steps), np.int32)
-    angles, vectors = np.empty(len(steps), np.float32), np.empty(3 * len(steps), np.float32)
-    for name, values in (("axis", axes), ("angle", angles), ("vector", vectors)):
+def _shape(settings: Any) -> tuple[Any, ...]:
+    """The settings that decide the figure. The steps are read in bulk, since this runs on every redraw."""
+    steps = settings.steps
+    turns = []
+    for name, code, count in (("axis", "i", 1), ("angle", "f", 1), ("vector", "f", 3)):
+        values = array(code, [0]) * (count * len(steps))
         steps.foreach_get(name, values)
-    return axes.tobytes() + angles.tobytes() + vectors.tobytes()
+        turns.append(values.tobytes())
+    return *turns, settings.axes, settings.drawing
+
+
+def _inputs(body: Body, settings: Any) -> object:
+    """All that `_figure` reads. It stays the same while a sequence plays."""
+    start = (
+        (settings.start_mode, settings.start_values[:], settings.built_space[:])
+        if settings.built_property
+        else getattr(body.item, body.rotation_property)[:]
+    )
+    return _shape(settings), space_key(body), body.mode, start
 
 
 def _as_drawing(strokes: list[Stroke]) -> Drawing:
@@ -76,6 +89,18 @@ def _as_drawing(strokes: list[Stroke]) -> Drawing:
         [Points(stroke.dots, stroke.color) for stroke in strokes if len(stroke.dots)],
         [Label(stroke.label_at, stroke.label, stroke.color) for stroke in strokes if stroke.label],
     )
+
+
+def _figure(body: Body, settings: Any) -> tuple[Drawing | None, Quaternion]:
+    """The drawing and its orientation. A parent that turns changes only the second."""
+    space = space_of(body)
+    orientation, start = _frames(body, space)
+    key = (_shape(settings), *start.round(6).tolist(), *space.after.tolist())
+    if key not in _cache:
+        _cache.clear()
+        _cache[key] = None
+        _cache[key] = _as_drawing(_strokes(settings, settings.drawing, start, space.after))
+    return _cache[key], Quaternion(orientation.tolist())
 
 
 def in_viewport(context: Context) -> Iterator[tuple[Drawing, Matrix]]:
@@ -87,17 +112,14 @@ def in_viewport(context: Context) -> Iterator[tuple[Drawing, Matrix]]:
     if not (settings.show_drawing and settings.steps):
         return
     try:
-        space = space_of(body)
-        orientation, start = _frames(body, space)
-        key = (_fingerprint(settings.steps), settings.axes, settings.drawing, *start.round(6), *space.after)
-        if key not in _cache:
-            _cache.clear()
-            _cache[key] = None
-            _cache[key] = _as_drawing(_strokes(settings, settings.drawing, start, space.after))
+        inputs = _inputs(body, settings)
+        if not _last or _last[0][0] != inputs:
+            _last[:] = [(inputs, *_figure(body, settings))]
     except VersorError:
         # A zero axis or scale has no picture. The panel and the tools say what is wrong.
         return
-    if drawing := _cache[key]:
+    _, drawing, orientation = _last[0]
+    if drawing:
         yield drawing, _placement(body, orientation)
 
 
@@ -135,7 +157,7 @@ class VERSOR_OT_sequence_to_curves(ListTool):
             body,
             self.drawing,
             strokes,
-            _placement(body, orientation),
+            _placement(body, Quaternion(orientation.tolist())),
             self.thickness,
             self.labels,
         )
