@@ -191,7 +191,9 @@ def delta_rotation(item: Object) -> Floats:
 
 def _object_matrices(item: Object) -> tuple[Floats, Floats]:
     parent = _parent_matrix(item)
-    turning = parent[:3, :3] @ quaternion.to_matrix(delta_rotation(item))
+    turning = parent[:3, :3]
+    if any(item.delta_rotation_euler[:]) or item.delta_rotation_quaternion[:] != (1, 0, 0, 0):
+        turning = turning @ quaternion.to_matrix(delta_rotation(item))
     return turning, parent @ as_array(Matrix.Translation(item.delta_location))
 
 

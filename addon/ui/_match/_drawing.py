@@ -4,11 +4,9 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any
 
-import numpy as np
 from bpy.types import Context, Object
 from mathutils import Matrix
 
-from ...core._arrays import Floats
 from ...core._figures import AXIS_COLORS
 from ...scene._match_camera import fits_scene, picture_size
 from ...scene._match_settings import VERSION, has_reference, is_matched, match_of, used_lines
@@ -66,13 +64,14 @@ def drawings(context: Context) -> Iterator[tuple[Drawing, Matrix]]:
     yield drawing, context.region_data.view_matrix.inverted() @ picture_plane(context, item)
 
 
-def _across_picture(ends: Floats) -> Floats:
+def _across_picture(start: tuple[float, ...], end: tuple[float, ...]) -> list[tuple[float, float, float]]:
     """The whole of a line, from one edge of the picture to another."""
-    step = ends[1] - ends[0]
-    limits = (np.array([[0], [1]]) - ends[0, :2]) / np.where(step[:2] == 0, 1e-12, step[:2])
-    first, last = limits.min(axis=0).max(), limits.max(axis=0).min()
-    whole: Floats = ends[0] + np.outer([first, last] if first < last else [0, 1], step)
-    return whole
+    (x, y), across, up = start, end[0] - start[0], end[1] - start[1]
+    sides, levels = (
+        sorted((edge - at) / (step or 1e-12) for edge in (0, 1)) for at, step in ((x, across), (y, up))
+    )
+    first, last = max(sides[0], levels[0]), min(sides[1], levels[1])
+    return [(x + share * across, y + share * up, 0) for share in ((first, last) if first < last else (0, 1))]
 
 
 @lru_cache(maxsize=4)
@@ -82,14 +81,15 @@ def _drawing(
     strokes, dots, labels = [], [], []
     for mark in (*lines, *others):
         start, end, color, text = mark
-        ends = np.array([(*start, 0), (*end, 0)])
+        ends = [(*start, 0), (*end, 0)]
         strokes.append(Lines([ends], color, 2.5))
         if mark in lines:
-            strokes.append(Lines([_across_picture(ends)], (*color, 0.55), 1))
+            strokes.append(Lines([_across_picture(start, end)], (*color, 0.55), 1))
         dots += [Points(ends, _OUTLINE, 11), Points(ends, color, 8)]
-        across, up = (ends[1, :2] - ends[0, :2]) * size
-        aside = (0.05, 0, 0) if abs(up) > abs(across) else (0, 0.025 * max(size) / size[1], 0)
-        labels.append(Label(ends.mean(axis=0) + aside, text, color))
+        (x, y), (u, v) = start, end
+        is_steep = abs(v - y) * size[1] > abs(u - x) * size[0]
+        right, up = (0.05, 0) if is_steep else (0, 0.025 * max(size) / size[1])
+        labels.append(Label(((x + u) / 2 + right, (y + v) / 2 + up, 0), text, color))
     if problem:
-        labels.append(Label(np.array([0.5, 0.95, 0]), problem, _ALERT))
+        labels.append(Label((0.5, 0.95, 0), problem, _ALERT))
     return Drawing(strokes, dots, labels)
