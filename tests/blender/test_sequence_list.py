@@ -20,6 +20,9 @@ from support.scenes import (
     snapshot,
 )
 from versor.core.euler import ORDERS
+from versor.core.sequence import RotationSequence
+from versor.core.step_text import parse_steps
+from versor.ui._sequence._panel import surprises
 
 ops = bpy.ops.versor
 
@@ -311,3 +314,18 @@ def test_poses_that_are_not_keyed_yet_survive():
     item.versor_sequence.steps[0].angle = 1
     bpy.context.view_layer.update()
     assert (other.matrix_world.translation.x, item.matrix_world.translation.x) == (2, 2)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("z 90, y 45, x 720", []),
+        ("x 7200 over 250", []),
+        ("z 90, x -7200", ["Step 2 turns 300° a frame", "'over 80'"]),
+        ("x 7200 over 300", ["ends sooner, on frame 250"]),
+    ],
+)
+def test_the_panel_says_why_playback_will_surprise(text, words):
+    said = " ".join(surprises(RotationSequence(parse_steps(text)), 1, 250))
+    assert bool(said) == bool(words)
+    assert all(each in said for each in words)

@@ -58,6 +58,17 @@ def type_into(at, text):
     yield from press("RET", at)
 
 
+def in_viewport():
+    main = next(region for region in viewport().regions if region.type == "WINDOW")
+    return bpy.context.temp_override(window=window, area=viewport(), region=main)
+
+
+def drop(name):
+    """Blender cannot simulate a drop, so call what a drop calls."""
+    with in_viewport():
+        bpy.ops.wm.drop_import_file("INVOKE_DEFAULT", directory=str(FOLDER), files=[{"name": name}])
+
+
 def _under_mouse():
     """The Python for the operator under the mouse, or the name of the property there."""
     with bpy.context.temp_override(window=window, area=viewport(), region=sidebar()):
@@ -68,12 +79,15 @@ def _under_mouse():
     return ""
 
 
-def find(name, across=0.4):
-    """Where in the sidebar the button lies whose operator or property has that in its name."""
+def find(name, across=0.4, below=None):
+    """Where in the sidebar the button lies whose operator or property has that in its name.
+
+    The search is slow, so it may start `below` a known place.
+    """
     region = sidebar()
     x = region.x + int(region.width * across)
     seen = []
-    for y in range(region.y + region.height - 30, region.y, -18):
+    for y in range(below[1] if below else region.y + region.height - 30, region.y, -18):
         window.event_simulate("MOUSEMOVE", "NOTHING", x=x, y=y)
         yield 0.0
         yield 0.0

@@ -4,7 +4,9 @@ import bpy
 from driver import (
     FOLDER,
     click_on,
+    drop,
     find,
+    in_viewport,
     open_sidebar,
     play,
     press,
@@ -13,8 +15,6 @@ from driver import (
     show_only,
     type_into,
     until,
-    viewport,
-    window,
 )
 
 
@@ -29,17 +29,6 @@ def save_bodies():
     ]
     rows = [f"{n},0" + f",0,0,{n / 20},{100 * n},0,1500" * 3 for n in range(1, 22)]
     (FOLDER / "stage.csv").write_text("\n".join(header + rows) + "\n")
-
-
-def drop(name):
-    """Blender cannot simulate a drop, so call what a drop calls."""
-    with in_viewport():
-        bpy.ops.wm.drop_import_file("INVOKE_DEFAULT", directory=str(FOLDER), files=[{"name": name}])
-
-
-def in_viewport():
-    main = next(region for region in viewport().regions if region.type == "WINDOW")
-    return bpy.context.temp_override(window=window, area=viewport(), region=main)
 
 
 def suggested_times():

@@ -153,10 +153,8 @@ class VERSOR_PT_align(RotateSubpanel):
     def draw(self, context: Context) -> None:
         layout, pairs = self.layout, getattr(context.scene, PROPERTY).pairs
         if not pairs:
-            advice = (
-                "Shift+right-click a point on the object and add a pair. Then click where it goes, and To."
-            )
-            paragraph(layout, context, advice, "INFO")
+            advice = "Shift+right-click a point on the object, and click Add Pair. "
+            paragraph(layout, context, advice + "Then Shift+right-click its goal, and click To", "INFO")
         gaps = np.linalg.norm(np.diff(_points(pairs), axis=1)[:, 0], axis=1)
         column = layout.column(align=True)
         for index, gap in enumerate(gaps):

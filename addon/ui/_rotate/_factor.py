@@ -157,7 +157,9 @@ class VERSOR_PT_factor(RotateSubpanel):
                 facts(layout.box(), [(each.name, _describe(each)) for each in factors], 0.2)
         except VersorError as error:
             paragraph(layout, context, str(error), "ERROR")
-        row = layout.row(align=True)
+        column = layout.column(align=True)
+        column.label(text="Add the factors as empties:")
+        row = column.row(align=True)
         row.operator("versor.factor_rotation", text="This Pose", icon="EMPTY_ARROWS")
         row.operator("versor.factor_rotation", text="Animation", icon="KEYFRAME").animation = True
         layout.separator()

@@ -135,8 +135,10 @@ class VERSOR_PT_rotate(SidebarPanel):
         row.operator("versor.copy_rotation", text="Copy", icon="COPYDOWN")
         row.operator("versor.paste_rotation", text="Paste", icon="PASTEDOWN")
         row.popover("VERSOR_PT_text_options", text="", icon="PREFERENCES")
-        if any(animation_of(each.owner) for each in (body, *selected_bodies(context)[:100])):
-            layout.row().prop(settings, "scope", expand=True)
+        # Always there, or the first key would push every button below from under the mouse.
+        row = layout.row()
+        row.active = any(animation_of(each.owner) for each in (body, *selected_bodies(context)[:100]))
+        row.prop(settings, "scope", expand=True)
 
 
 def _draw_readout(layout: UILayout, context: Context, settings: Any, body: Body) -> None:

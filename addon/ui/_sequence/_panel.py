@@ -8,6 +8,7 @@ from bpy.types import Context, Menu, UILayout, UIList
 from ...core import quaternion
 from ...core._figures import MOST_STEPS
 from ...core.errors import VersorError
+from ...core.sequence import RotationSequence
 from ...scene._body import active_body
 from .._widgets import SidebarPanel, facts, numbers, paragraph, split_layout
 from ._operators import PRESET_ITEMS
@@ -107,10 +108,27 @@ def _draw_result(layout: UILayout, context: Context, settings: Any) -> None:
             ("Frames", f"{settings.frame_start} to {settings.frame_start + sequence.length}"),
         ],
     )
+    for text in surprises(sequence, settings.frame_start, context.scene.frame_end):
+        paragraph(layout, context, text, "INFO")
     row = layout.row(align=True)
     row.operator_menu_enum("versor.sequence_close", "order", text="Close")
     row.operator_menu_enum("versor.sequence_express", "order", text="Express")
     row.operator("versor.sequence_invert", text="Invert")
+
+
+def surprises(sequence: RotationSequence, frame_start: int, scene_end: int) -> list[str]:
+    """Why playback may not look like what was typed, though the keys are right."""
+    found = []
+    for number, step in enumerate(sequence.steps, start=1):
+        if (speed := round(abs(math.degrees(step.angle)) / step.duration, 6)) >= 180:
+            frames = math.ceil(speed * step.duration / 90 - 1e-3)
+            advice = f"so it will seem slow or reversed. Try 'over {frames}'"
+            found.append(f"Step {number} turns {speed:,.0f}° a frame, {advice}")
+            break
+    # A loop ends one frame after the scene, on its first pose.
+    if frame_start + sequence.length > scene_end + 1:
+        found.append(f"The scene ends sooner, on frame {scene_end}")
+    return found
 
 
 def _active_step(context: Context) -> Any:
