@@ -153,3 +153,15 @@ def test_other_players_of_the_action_and_locked_curves_are_left_alone():
     assert degrees_apart(orientations_at(item, [2]), about("z", 180)) < 0.01
     assert degrees_apart(orientations_at(other, [2]), about("z", 0)) < 0.01
     assert key_frames(item) == [1, 3]
+
+
+def test_a_flip_in_a_bone_that_is_not_selected_is_named():
+    upper, _ = add_chain()
+    flipping(upper)
+    findings, before = bpy.context.window_manager.versor_findings, snapshot()
+    assert not listed()
+    assert findings.flips_summary == "No flips in 'lower', but the bone 'upper' flips; select it"
+    bpy.ops.object.mode_set(mode="OBJECT")
+    repair()
+    assert findings.flips_summary == "No flips in 'Rig', but the bone 'upper' flips; select it in Pose Mode"
+    assert snapshot() == before

@@ -7,6 +7,7 @@ from typing import Any
 from bpy.props import BoolProperty, IntProperty
 from bpy.types import Context, UILayout, UIList
 
+from ...core.errors import VersorError
 from ...scene import _mend
 from ...scene._body import Body, selected_bodies
 from .._form import FormTool
@@ -23,6 +24,23 @@ def _list_flips(context: Context, flips: Sequence[tuple[Body, float]], summary: 
     for body, frame in sorted(flips, key=lambda flip: flip[1]):
         line = findings.flips.add()
         line.name, line.frame = body.name, frame
+
+
+def _no_flips(bodies: Sequence[Body], keep_spins: bool) -> str:
+    """The flip that the user sees may be a parent bone's, or the armature may be in Object Mode."""
+    summary, chosen = f"No flips in {subject(bodies)}", set(bodies)
+    rigs = dict.fromkeys(body.owner for body in bodies if body.owner.pose)
+    others = [Body(bone) for rig in rigs for bone in rig.pose.bones if Body(bone) not in chosen]
+    try:
+        flipping = list(dict.fromkeys(body for body, _ in _mend.flips_of(others, keep_spins)))
+    except VersorError:
+        return summary
+    if not flipping:
+        return summary
+    advice = f"the bone '{flipping[0].name}' flips; select it"
+    if len(flipping) > 1:
+        advice = f"{len(flipping):,} bones flip, such as '{flipping[0].name}'; select them"
+    return f"{summary}, but {advice}{'' if bodies[0].is_bone else ' in Pose Mode'}"
 
 
 class _FlipTool(FormTool, SelectionTool):
@@ -49,7 +67,11 @@ class VERSOR_OT_find_flips(_FlipTool):
     def run(self, context: Context) -> None:
         bodies = selected_bodies(context)
         flips = _mend.flips_of(bodies, self.keep_spins)
-        summary = f"{counted(len(flips), 'flip') if flips else 'No flips'} in {subject(bodies)}"
+        summary = (
+            f"{counted(len(flips), 'flip')} in {subject(bodies)}"
+            if flips
+            else _no_flips(bodies, self.keep_spins)
+        )
         _list_flips(context, flips, summary)
         self.report({"INFO"}, summary)
 
@@ -62,7 +84,11 @@ class VERSOR_OT_repair_flips(_FlipTool):
     def run(self, context: Context) -> list[str]:
         bodies = selected_bodies(context)
         count, warnings = _mend.repair(bodies, self.keep_spins)
-        summary = f"{'Repaired ' + counted(count, 'flip') if count else 'No flips'} in {subject(bodies)}"
+        summary = (
+            f"Repaired {counted(count, 'flip')} in {subject(bodies)}"
+            if count
+            else _no_flips(bodies, self.keep_spins)
+        )
         _list_flips(context, [], summary)
         self.report({"INFO"}, summary)
         return warnings
