@@ -17,7 +17,7 @@ def extent_of(path: Floats) -> float:
     return max(float(np.ptp(path, axis=0).max()), 1.0)
 
 
-def add_stage(scene: Scene, path: Floats, keep_clear: Floats) -> None:
+def add_stage(scene: Scene, path: Floats, keep_clear: Floats, *, sky: bool = True) -> Collection:
     """Scenery sized for a path (n, 3), with no cone near the points `keep_clear`."""
     collection = bpy.data.collections.new("Stage")
     scene.collection.children.link(collection)
@@ -36,6 +36,12 @@ def add_stage(scene: Scene, path: Floats, keep_clear: Floats) -> None:
     sun: Any = bpy.data.lights.new("Sun", "SUN")
     sun.energy = 2.5
     _shapes.add(collection, sun).rotation_euler = (0.7, 0.2, 0.6)
+    if sky:
+        _add_sky(scene)
+    return collection
+
+
+def _add_sky(scene: Scene) -> None:
     scene.world = bpy.data.worlds.new("Sky")
     if scene.world.node_tree is None:
         scene.world.use_nodes = True

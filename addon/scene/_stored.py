@@ -7,6 +7,7 @@ import bpy
 from bpy.props import (
     CollectionProperty,
     FloatProperty,
+    FloatVectorProperty,
     IntProperty,
     IntVectorProperty,
     PointerProperty,
@@ -48,6 +49,9 @@ class VersorTrack(TrackSettings, PropertyGroup):
     suggested_times_file: StringProperty(description="A file of times that lies beside this one, unused")
     summary: CollectionProperty(type=VersorLine)
     remarks: CollectionProperty(type=VersorLine)
+    internal_start: FloatVectorProperty(description="The first keyed position, in the world")
+    internal_sight: FloatVectorProperty(description="Which way a camera first looks, in the world")
+    internal_inside: StringProperty(description="The object that the camera starts inside")
 
 
 class VersorMapOrigin(PropertyGroup):

@@ -23,6 +23,7 @@ from ._track_origin import Origin
 from ._track_sensors import kind_of
 from ._track_settings import assign, values_of
 from ._track_source import breaks_in, start_frame, track_from
+from ._track_start import note_start
 
 # A satellite fix wanders by about this much while the receiver keeps still.
 _GPS_METRES = 2.0
@@ -58,6 +59,7 @@ def prepare(context: Context, item: Object, reading: Reading) -> Prepared:
     if track.quaternions is None and record.motion != "SHAKE" and _may_aim(item):
         on_earth = reading.geo_origin is not None
         track = look_ahead(track, least_move=_GPS_METRES * on_earth, level=on_earth)
+        track = _track_refine.steadied_aim(item, track, source)
         warnings.append("The file has no orientations, so the camera looks along its path")
     track = _track_shake.part_for(item, track)
     drawn = _drawn_path(context, track, gaps)
@@ -153,6 +155,7 @@ def commit(
     record.first_frame, record.last_frame = written.first, written.last
     record.keyed_paths, record.digest = " ".join(written.paths), written.digest
     record.drawn_path, record.internal_sensor_kind = prepared.drawn_path, kind_of(reading)
+    note_start(context, item, prepared.track)
     assign(record, {"suggested_times_file": reading.suggested_times_file})
     remarks = [("WARNING", text) for text in warnings] + [("NOTE", text) for text in prepared.notes]
     _fill(record.summary, summarize(reading))

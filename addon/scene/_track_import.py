@@ -11,7 +11,7 @@ from bpy.types import Context, Object
 
 from ..core.errors import VersorError
 from ..formats import Reading
-from . import _stored, _track_camera, _track_keys, _track_refine, _track_shake
+from . import _stored, _track_camera, _track_keys, _track_refine, _track_shake, _track_start
 from ._body import Body
 from ._track_apply import Prepared, commit, frame_range, link_object, prepare, written_keys
 from ._track_files import absolute
@@ -64,6 +64,13 @@ def import_reading(
     warnings = commit(context, main, earlier if is_stale else None, first=True)
     if inherits and _track_refine.is_refined(item):
         warnings.append("The earlier track's clean-up and placement still apply; Reset Track turns them off")
+    if blocker := _track_start.blocker_of(context, item):
+        if target is None and main.track.positions is None:
+            # Neither the file nor the user has given this camera a place.
+            _track_start.shift(item, _track_start.way_out(context, item, blocker))
+            context.view_layer.update()
+        else:
+            warnings.append(f"{_track_start.describe(blocker)}; see the Track panel")
     for plan in plans:
         plan.item.empty_display_type, plan.item.empty_display_size = "ARROWS", 0.2
         warnings += [f"{plan.item.name}: {text}" for text in commit(context, plan, None, first=True)]

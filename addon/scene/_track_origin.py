@@ -13,7 +13,7 @@ from ..formats import Reading
 from . import _stored
 
 # Beyond this, float32 locations step by a millimetre or more.
-_FAR_METRES = 10_000
+FAR_METRES = 10_000
 
 _Place = tuple[float, ...]
 
@@ -54,7 +54,7 @@ class Origin:
             if self.shift
             else []
         )
-        if (distance := float(np.linalg.norm(start))) > _FAR_METRES:
+        if (distance := float(np.linalg.norm(start))) > FAR_METRES:
             said.append(
                 f"The track starts {distance / 1000:,.0f} km from the scene's origin, so it may shake; "
                 "set its Origin to First Position"
@@ -80,7 +80,7 @@ def choose_origin(scene: Scene, reading: Reading, own_start: bool) -> Origin:
         own, globe = tuple(map(float, reading.geo_origin)), _stored.geo_origin(scene)
         _stored.check_version(globe.version, _stored.VERSION, "The scene's origin")
         return Origin(own, tuple(map(float, globe.place.split())) if globe.version else own, shared=True)
-    if np.abs(positions[0]).max() < _FAR_METRES:
+    if np.abs(positions[0]).max() < FAR_METRES:
         return Origin()
     stored = _stored.map_origin(scene)
     _stored.check_version(stored.version, _stored.VERSION, "The scene's origin")

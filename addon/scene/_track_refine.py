@@ -10,12 +10,13 @@ from numpy.typing import ArrayLike
 from ..core import clean
 from ..core._arrays import Floats
 from ..core._channels import channels_for
-from ..core._sampling import gaps_in
+from ..core._sampling import gaps_in, usual_interval
 from ..core.calibrate import Mount
 from ..core.fit import Placement
 from ..core.track import Track
-from ._stored import check_version, settings_on
-from ._timeline import units_per_metre
+from ._keys import check_frames
+from ._stored import check_version, settings_on, track_record
+from ._timeline import frame_rate, units_per_metre
 
 PROPERTY = "versor_refine"
 VERSION = 1
@@ -24,6 +25,8 @@ STORED_ANGLES = channels_for("XYZ")
 STEPS_OFF: dict[str, Any] = {"trim_start": 0, "trim_end": 0, "time_offset": 0, "speed": 1, "shake": 1}
 STEPS_OFF |= {"use_drop_spikes": False, "use_bridge_gaps": False, "use_smooth": False, "horizon": "FREE"}
 STEPS_OFF |= {"use_reduce": False, "use_placement": False, "use_mount": False}
+# Samples this many frames apart show as corners.
+_SPARSE_FRAMES = 4
 
 
 def settings_of(item: Object | None) -> Any:
@@ -55,7 +58,7 @@ def refine(context: Context, item: Object, track: Track, breaks: Floats) -> tupl
     """
     if (settings := settings_of(item)) is None:
         return track, _gap_spans(track, breaks), []
-    result, gaps, warnings = cleaned(settings, track, breaks)
+    result, gaps, warnings = cleaned(context, settings, track, breaks)
     result = mounted(settings, shifted(settings, result))
     if settings.use_placement:
         result = placement_of(context, settings, track).apply(result)
@@ -69,7 +72,7 @@ def _gap_spans(track: Track, breaks: ArrayLike) -> Floats:
 
 
 def cleaned(
-    settings: Any, track: Track, breaks: ArrayLike = (), *, filters: bool = True
+    context: Context, settings: Any, track: Track, breaks: ArrayLike = (), *, filters: bool = True
 ) -> tuple[Track, Floats, list[str]]:
     """The steps of `refine` that need no world. Without `filters`, none that invents or alters a pose."""
     warnings = []
@@ -93,7 +96,32 @@ def cleaned(
         track = clean.scale_shake(track, settings.shake, settings.shake_period)
     if settings.speed != 1:
         track = clean.retime(track, settings.speed)
+    if filters and settings.use_smooth and track_record(settings.id_data).keys == "FRAMES":
+        track = _rounded(settings, track, frame_rate(context.scene))
     return track, gaps / settings.speed, warnings
+
+
+def _rounded(settings: Any, track: Track, rate: float) -> Track:
+    """A log much slower than the frames, such as a GPS's, without the corner that each sample makes."""
+    interval = usual_interval(track.times)
+    if interval * rate < _SPARSE_FRAMES:
+        return track
+    first, last = (track.times[[0, -1]] + settings.time_offset) * rate
+    check_frames(0, last - first, "The track")
+    frames = np.r_[first, np.arange(np.ceil(first + 0.25), last - 0.25), last]
+    # The samples cannot hold a wobble quicker than this, so only the corners go.
+    periods = (2 * interval * bool(each) for each in (settings.smooth_location, settings.smooth_rotation))
+    return clean.smooth(track.resample(frames / rate - settings.time_offset), *periods)
+
+
+def steadied_aim(item: Object, track: Track, source: Track) -> Track:
+    """Smooth orientations that were made from the path, and so came too late for `refine`."""
+    settings = settings_of(item)
+    if settings is None or not (settings.use_smooth and settings.smooth_rotation):
+        return track
+    return clean.smooth(
+        track, 0, max(settings.smooth_rotation, 2 * usual_interval(source.times)) / settings.speed
+    )
 
 
 def shifted(settings: Any, track: Track) -> Track:

@@ -4,7 +4,19 @@ import zipfile
 
 import bpy
 import numpy as np
-from driver import FOLDER, click_on, open_sidebar, play, press, screenshot, settle, until, viewport, window
+from driver import (
+    FOLDER,
+    click_on,
+    drop,
+    in_viewport,
+    open_sidebar,
+    play,
+    press,
+    screenshot,
+    settle,
+    until,
+    viewport,
+)
 
 
 def save_logs():
@@ -24,16 +36,6 @@ def save_logs():
     (FOLDER / "coils.csv").write_text("time,s11,s12,s13,s21,s22,s23,s31,s32,s33\n" + rows)
 
 
-def in_viewport():
-    main = next(region for region in viewport().regions if region.type == "WINDOW")
-    return bpy.context.temp_override(window=window, area=viewport(), region=main)
-
-
-def drop(name):
-    with in_viewport():
-        bpy.ops.wm.drop_import_file("INVOKE_DEFAULT", directory=str(FOLDER), files=[{"name": name}])
-
-
 def scenario():
     scene = bpy.context.scene
     save_logs()
@@ -47,8 +49,8 @@ def scenario():
     yield from screenshot("handheld_panel")
 
     drop("coils.csv")
-    yield from settle(10)
-    yield from press("RET")
+    yield from screenshot("handheld_second_log")
+    yield from press("RET", (40, 400))  # over a field, it would start to edit
     yield from until(lambda: scene.camera.versor_track.internal_sensor_kind == "MAGNETIC", "the coils")
     yield from screenshot("handheld_magnetic")
 

@@ -9,6 +9,7 @@ from ...scene._actions import find_curve
 from ...scene._body import Body
 from ...scene._track_refine import PROPERTY, settings_of
 from ...scene._track_source import has_source
+from ...scene._track_start import has_path
 from .._widgets import SidebarPanel, facts, paragraph, split_layout
 from ._updates import why_waiting
 
@@ -60,8 +61,11 @@ class VERSOR_PT_track_clean(RefinePanel):
     bl_order = 5
 
     def draw_settings(self, layout: UILayout, context: Context, settings: Any) -> None:
-        layout.prop(settings, "show_path")
-        _optional(layout, settings, "use_smooth", smooth_location="Location", smooth_rotation="Rotation")
+        periods = {"smooth_rotation": "Rotation"}
+        if has_path(context.active_object):
+            layout.prop(settings, "show_path")
+            periods = {"smooth_location": "Location"} | periods
+        _optional(layout, settings, "use_smooth", **periods)
         _optional(layout, settings, "use_drop_spikes", spike_threshold="Threshold")
         _optional(layout, settings, "use_bridge_gaps", longest_gap="Up To")
         layout.prop(settings, "horizon")
@@ -129,8 +133,11 @@ class VERSOR_PT_track_place(RefinePanel):
                 row.prop(mark, "location", index=axis, text="")
         if settings.use_placement:
             _report(layout, context, settings.fit_report)
-            for name in ("location", "rotation", "scale"):
+            moves = has_path(context.active_object)
+            for name in ("location", "rotation", "scale") if moves else ("rotation",):
                 layout.column().prop(settings, name)
+            if not moves:
+                paragraph(layout, context, "The track only turns, so move the object itself", "INFO")
 
 
 class VERSOR_PT_track_calibrate(RefinePanel):
@@ -152,7 +159,7 @@ class VERSOR_PT_track_calibrate(RefinePanel):
 
 def draw_menu(layout: UILayout) -> None:
     placing = ("start_track_at", "fit_track", "add_track_mark", "remove_track_mark", "fit_track_to_marks")
-    for name in ("reset_track", *placing, "find_time_offset", "find_mount"):
+    for name in ("reset_track", "step_track_back", *placing, "find_time_offset", "find_mount"):
         layout.operator(f"versor.{name}")
 
 

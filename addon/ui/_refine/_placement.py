@@ -17,6 +17,7 @@ from bpy.types import Context, Object
 from ...core import fit, quaternion
 from ...core.errors import VersorError
 from ...core.track import Track
+from ...scene import _track_start
 from ...scene._body import Body
 from ...scene._poses import find_body, world_orientation, world_position
 from ...scene._space import check_evaluated
@@ -34,7 +35,7 @@ _POOR_FIT = math.radians(5)
 
 def _unplaced(context: Context, item: Object, settings: Any, *, filters: bool = True) -> Track:
     source = source_track(context, item)
-    track, *_ = cleaned(settings, source, breaks_in(source, reading_of(item)), filters=filters)
+    track, *_ = cleaned(context, settings, source, breaks_in(source, reading_of(item)), filters=filters)
     return mounted(settings, shifted(settings, track))
 
 
@@ -121,6 +122,37 @@ class VERSOR_OT_start_track_at(PlacingTool):
         return self.place(context, item, fit.Placement(placement.rotation, placement.shift, size))
 
 
+class VERSOR_OT_step_track_back(RefineTool):
+    bl_idname = "versor.step_track_back"
+    bl_label = "Step Track Back"
+    bl_description = (
+        "Move the whole track so that the camera starts by looking at the object that it is inside"
+    )
+
+    @classmethod
+    def obstacle(cls, context: Context) -> str | None:
+        return super().obstacle(context) or (
+            None
+            if _track_start.blocker_of(context, context.active_object)
+            else "The camera does not start inside an object"
+        )
+
+    def work(self, context: Context, item: Object, settings: Any) -> list[str]:
+        blocker = _track_start.blocker_of(context, item)
+        assert blocker
+        way = _track_start.way_out(context, item, blocker)
+        if not _track_start.has_path(item):
+            _track_start.shift(item, way)
+            return []
+        changes: dict[str, Any] = {"use_placement": True, "fit_report": ""}
+        if settings.use_placement:
+            start = np.array(settings.location)
+        else:
+            start = pivot_of(source_track(context, item)) * units_per_metre(context.scene)
+            changes |= {"rotation": (0, 0, 0), "scale": 1}
+        return _updates.apply(context, item, changes | {"location": (start + way[:]).tolist()})
+
+
 class VERSOR_OT_fit_track(Compared, Scaling, PlacingTool):
     bl_idname = "versor.fit_track"
     bl_label = "Fit Track to Reference"
@@ -200,6 +232,7 @@ class VERSOR_OT_remove_track_mark(RefineTool):
 
 CLASSES = (
     VERSOR_OT_start_track_at,
+    VERSOR_OT_step_track_back,
     VERSOR_OT_fit_track,
     VERSOR_OT_fit_track_to_marks,
     VERSOR_OT_add_track_mark,

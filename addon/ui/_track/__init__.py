@@ -3,15 +3,28 @@
 import bpy
 from bpy.types import Context, Menu, UILayout
 
-from . import _export, _operators, _panel, _presets, _shake
+from . import _export, _operators, _panel, _presets, _scenery, _shake
 
-CLASSES = (*_operators.CLASSES, *_export.CLASSES, *_presets.CLASSES, *_panel.CLASSES, *_shake.CLASSES)
+CLASSES = (
+    *_operators.CLASSES,
+    *_export.CLASSES,
+    *_presets.CLASSES,
+    *_scenery.CLASSES,
+    *_panel.CLASSES,
+    *_shake.CLASSES,
+)
 
 
 def draw_menu(layout: UILayout) -> None:
     layout.operator("versor.import_track", text="Import Track...")
     layout.operator("versor.export_track", text="Export Track...")
-    for name in ("apply_track", "remove_shake", "save_track_preset", "remove_track_preset"):
+    for name in (
+        "apply_track",
+        "add_track_scenery",
+        "remove_shake",
+        "save_track_preset",
+        "remove_track_preset",
+    ):
         layout.operator(f"versor.{name}")
 
 

@@ -3,12 +3,14 @@
 import textwrap
 from typing import Any
 
-from bpy.types import Context, UILayout
+from bpy.types import Context, Object, UILayout
 
 from ...formats import Reading
 from ...formats._summary import summarize
+from ...scene._stored import track_record
 from ...scene._track_files import Glance, glance
 from ...scene._track_sensors import kind_of, kind_set_in
+from ...scene._track_source import has_source
 from .._widgets import facts, paragraph, split_layout
 from . import _shared
 
@@ -39,6 +41,8 @@ def draw(layout: UILayout, context: Context, settings: Any) -> None:
     row = layout.row()
     row.enabled = is_shake or not settings.new_camera
     row.prop_search(settings, "target", context.scene, "objects")
+    if not (is_shake or settings.new_camera) and (text := _replacing(context, settings)):
+        _say(layout, context, text, "INFO")
     if reading and len(reading.bodies) > 1:
         layout.prop_search(settings, "body", settings, "internal_choices")
         column = layout.column(heading="Add Empties", align=True)
@@ -63,6 +67,14 @@ def draw(layout: UILayout, context: Context, settings: Any) -> None:
         _shared.draw_columns(body, settings, reading.columns if reading else "")
     if not is_shake and (body := section("Footage and Points")):
         _shared.draw_footage(body, settings)
+
+
+def _replacing(context: Context, settings: Any) -> str:
+    """The camera of the last import is still selected, and so is the next one's target."""
+    item: Object | None = context.scene.objects.get(settings.target)
+    if item is None or not has_source(item) or track_record(item).filepath == settings.filepath:
+        return ""
+    return f"It follows {_shared.file_name(track_record(item))} now. To keep that shot, tick New Camera"
 
 
 def _draw_findings(box: UILayout, context: Context, found: Glance | None) -> None:

@@ -2,6 +2,7 @@
 
 from contextlib import nullcontext, suppress
 from pathlib import Path
+from typing import Any
 
 from bpy.props import BoolProperty, CollectionProperty, StringProperty
 from bpy.types import Context, Event, FileHandler, Object, PropertyGroup
@@ -174,6 +175,13 @@ class VERSOR_OT_apply_track(TrackTool):
         options={"SKIP_SAVE"},
     )
     internal_times_file: StringProperty(options={"SKIP_SAVE", "HIDDEN"})
+    internal_own_origin: BoolProperty(options={"SKIP_SAVE", "HIDDEN"})
+
+    @classmethod
+    def description(cls, context: Context, properties: Any) -> str:
+        if properties.internal_own_origin:
+            return "Set Origin to First Position, so that the track starts at the scene's origin"
+        return cls.bl_description
 
     def invoke(self, context: Context, event: Event) -> set[str]:
         item = context.active_object
@@ -187,11 +195,14 @@ class VERSOR_OT_apply_track(TrackTool):
         item = context.active_object
         _track_files.forget(_track_files.path_of(item))
         record = track_record(item)
-        before, record.times_file = record.times_file, self.internal_times_file or record.times_file
+        before = record.times_file, record.origin
+        record.times_file = self.internal_times_file or record.times_file
+        if self.internal_own_origin:
+            record.origin = "START"
         try:
             return reapply(context, item, replace_edits=self.replace_edits)
         except VersorError:
-            record.times_file = before
+            record.times_file, record.origin = before
             raise
 
 

@@ -5,8 +5,10 @@ from typing import Any
 import bpy
 from bpy.types import Context, Object, UILayout
 
-from ...scene import _stored, _track_files
+from ...scene import _stored, _track_files, _track_start
+from ...scene._timeline import units_per_metre
 from ...scene._track_apply import current_settings
+from ...scene._track_origin import FAR_METRES
 from ...scene._track_sensors import IMU, MAGNETIC
 from ...scene._track_shake import is_layer
 from ...scene._track_source import has_source
@@ -28,17 +30,26 @@ def _news(context: Context, item: Object) -> tuple[str, bool]:
     return "The file has changed" * (stamp != record.stamp), False
 
 
-def draw_apply(layout: UILayout, context: Context, item: Object) -> None:
+def draw_apply(layout: UILayout, context: Context, item: Object) -> UILayout:
+    """Returns the button's row."""
     text, fault = _news(context, item)
     if text:
         paragraph(layout, context, text, "ERROR" if fault else "INFO", alert=fault)
-    layout.operator("versor.apply_track", text="Apply", icon="FILE_REFRESH", depress=bool(text) and not fault)
+    row = layout.row(align=True)
+    row.operator("versor.apply_track", text="Apply", icon="FILE_REFRESH", depress=bool(text) and not fault)
+    return row
 
 
 def draw_warnings(layout: UILayout, context: Context, record: Any) -> None:
     for line in record.remarks:
         if line.name == "WARNING":
             paragraph(layout, context, line.text, "ERROR")
+
+
+def _is_far_away(context: Context, item: Object) -> bool:
+    if _stored.track_record(item).origin != "AUTO" or not _track_start.has_path(item):
+        return False
+    return _track_start.start_of(item).length > FAR_METRES * units_per_metre(context.scene)
 
 
 class VERSOR_PT_track(SidebarPanel):
@@ -65,7 +76,15 @@ class VERSOR_PT_track(SidebarPanel):
             box.operator(
                 "versor.apply_track", text=text, icon="TIME", translate=False
             ).internal_times_file = times
-        draw_apply(layout, context, item)
+        if _is_far_away(context, item):
+            button = box.operator("versor.apply_track", text="Start at the Origin", icon="OBJECT_ORIGIN")
+            button.internal_own_origin = True
+        if blocker := _track_start.blocker_of(context, item):
+            paragraph(box, context, _track_start.describe(blocker), "ERROR")
+            box.operator("versor.step_track_back", text="Step Back", icon="VIEW_CAMERA")
+        row = draw_apply(layout, context, item)
+        if item.type == "CAMERA":
+            row.operator("versor.add_track_scenery", icon="MESH_GRID")
 
 
 class _Settings(SidebarPanel):
