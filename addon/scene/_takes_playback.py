@@ -30,6 +30,11 @@ def stand_at(scene: Scene, frame: int) -> None:
     scene.frame_set(frame)
 
 
+def watch(scene: Scene, frame: int) -> None:
+    stand_at(scene, frame)
+    _call(scene, bpy.ops.screen.animation_play)
+
+
 def play(scene: Scene) -> bool:
     """Returns whether the scene had to be told to drop frames: a slow one would fall behind the take."""
     if changed := scene.sync_mode == "NONE":

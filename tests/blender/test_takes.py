@@ -25,6 +25,7 @@ from versor import formats
 from versor.live._protocol import Sample
 from versor.live._protocols import PROTOCOLS
 from versor.live._take import Take
+from versor.scene import _live_session
 
 ops = bpy.ops.versor
 
@@ -240,3 +241,17 @@ def test_a_later_import_onto_the_armature_moves_the_object(tmp_path):
     select(rig := bone.id_data)
     ops.import_track(filepath=path, target=rig.name)
     assert_allclose(matrices_at(rig, [1, 500])[:, :3, 3], (START, END), atol=2e-4)
+
+
+def test_watching_a_take_frees_its_camera_and_leaves_other_sources_live(scene):
+    link = go_live(camera := add_camera())
+    scene.frame_set(7)
+    first = record(link).name
+    record(link, (7, 8, 0))
+    other = go_live(add("Prop"))
+    scene.frame_set(90)
+    ops.watch_take(take=first)
+    assert scene.frame_current == 7
+    assert_plays(camera, first=7)
+    assert list(_live_session.links()) == [other]
+    refuses("no take named 'Lost'", ops.watch_take, take="Lost")

@@ -1,7 +1,7 @@
 """A newcomer: simulate a tracker with one click, zero it, stop, and connect to a silent port."""
 
 import bpy
-from driver import click_on, open_sidebar, play, screenshot, show_only, until
+from driver import click_on, in_viewport, open_sidebar, play, press, screenshot, show_only, until
 
 
 def scenario():
@@ -22,7 +22,11 @@ def scenario():
     yield from show_only("live_connection", "live_world", "live_mount", "live_simulator")
     yield from screenshot("live_setup")
     bpy.ops.versor.start_live()
-    bpy.ops.versor.set_lens_preset(preset="SONY")
+    with in_viewport():
+        bpy.ops.versor.set_lens_preset("INVOKE_DEFAULT", preset="SONY")
+    yield from screenshot("live_lens_preset")
+    yield from press("RET")
+    assert source.zoom_table[-1].count == 0x7AC0
     yield from show_only("live_axes", "live_timing", "live_lens")
     yield 1.0
     yield from screenshot("live_lens")

@@ -12,6 +12,7 @@ from ...scene import _live_session
 from ...scene._live_settings import note_edit
 from ...scene._live_sources import adjustments_of, find_source
 from ...scene._timeline import units_per_metre
+from .._widgets import split_layout
 from ._operators import ONCE, SourceTool, source_argument
 
 
@@ -89,15 +90,25 @@ class VERSOR_OT_set_lens_preset(SourceTool):
     far: FloatProperty(name="Far", description="The farthest focus, in meters", default=100, min=0.001)
 
     def invoke(self, context: Context, event: Event) -> Any:
-        return context.window_manager.invoke_props_dialog(self)
+        return context.window_manager.invoke_props_dialog(self, confirm_text="Replace Tables")
 
     def draw(self, context: Context) -> None:
-        self.layout.use_property_split = True
-        self.layout.prop(self, "preset")
-        column = self.layout.column()
-        column.active = not LENS_PRESETS[self.preset].counts_per_unit
-        for name in ("wide", "tele", "near", "far"):
-            column.prop(self, name)
+        layout, preset = split_layout(self.layout), LENS_PRESETS[self.preset]
+        layout.prop(self, "preset")
+        column = layout.column(align=True)
+        column.active = not preset.counts_per_unit
+        column.prop(self, "wide", text="Zoom Wide")
+        column.prop(self, "tele")
+        column = layout.column(align=True)
+        column.active = not preset.counts_per_unit and preset.focus is not None
+        column.prop(self, "near", text="Focus Near (m)")
+        column.prop(self, "far", text="Far (m)")
+        if preset.counts_per_unit:
+            layout.label(text="It sends real lengths, so it needs no range", icon="INFO")
+        elif preset.focus is None:
+            layout.label(text="Its focus counts are unknown; add points", icon="INFO")
+        else:
+            layout.label(text="Enter the range that your lens's rings show", icon="INFO")
 
     def run(self, context: Context) -> None:
         source, preset = find_source(context.scene, self.source), LENS_PRESETS[self.preset]

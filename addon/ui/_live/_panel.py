@@ -37,6 +37,8 @@ def _draw_status(layout: UILayout, context: Context, link: Link) -> None:
         if link.simulator
         else ("Device" if not status.port else "Send To", status.address)
     ]
+    if body := link.body:
+        lines.append(("Moves", body.name))
     if status.detected or link.simulator:
         lines.append(("Protocol", PROTOCOLS[status.detected or link.connection.source.protocol].label))
     if link.stream and len(status.streams) > 1:
@@ -100,7 +102,7 @@ class VERSOR_PT_live(SidebarPanel):
             row.scale_y = 1.3
             row.operator("versor.add_live_source", icon="ADD")
             row.operator("versor.simulate_live", icon="PLAY")
-            paragraph(layout, context, "No tracker at hand? Simulate one", "INFO")
+            paragraph(layout, context, "No tracker? Simulate one", "INFO")
             return
         row = layout.row()
         row.template_list("VERSOR_UL_live_sources", "", live, "sources", live, "active_index", rows=2)

@@ -98,7 +98,7 @@ class VERSOR_PT_live_timing(_Settings):
         layout.prop(source, "use_smoothing")
         column = layout.column(align=True)
         column.active = source.use_smoothing
-        column.prop(source, "smoothing_cutoff")
+        column.prop(source, "smoothing_cutoff", text="Cutoff (Hz)")
         column.prop(source, "smoothing_response")
         layout.prop(source, "delay")
 

@@ -7,10 +7,11 @@ from bpy.props import BoolProperty, FloatProperty, StringProperty
 from bpy.types import Context, Event
 
 from ...core.errors import VersorError
-from ...scene import _takes, _takes_correct, _takes_journal, _takes_switch
+from ...scene import _live_session, _takes, _takes_correct, _takes_journal, _takes_playback, _takes_switch
 from ...scene import _takes_recording as _recording
-from ...scene._takes_stored import check_version, find_take, takes_of
+from ...scene._takes_stored import check_version, find_take, present_targets, takes_of
 from .._confirm import ask_to_replace
+from .._live._panel import stray_key_warnings
 from .._tool import Tool
 from . import _countdown
 
@@ -105,6 +106,26 @@ class VERSOR_OT_choose_take(_TakeTool):
 
     def run(self, context: Context) -> list[str]:
         return _takes.choose(context, find_take(context.scene, self.take))
+
+
+class VERSOR_OT_watch_take(_TakeTool):
+    bl_idname = "versor.watch_take"
+    bl_label = "Watch Take"
+    bl_description = "Choose the take, stop the sources that move its targets, and play it from its start"
+    bl_options = {"UNDO"}
+
+    take: _take_argument()
+
+    def run(self, context: Context) -> list[str]:
+        scene, take = context.scene, find_take(context.scene, self.take)
+        warnings = _takes.choose(context, take)
+        targets = [entry.target for entry in present_targets(take)]
+        for link in _recording.links_of(scene):
+            if link.body and link.body.owner in targets:
+                warnings += stray_key_warnings(link)
+                _live_session.stop(link)
+        _takes_playback.watch(scene, take.frame_start)
+        return warnings
 
 
 class VERSOR_OT_choose_own_animation(_TakeTool):
@@ -223,6 +244,7 @@ CLASSES = (
     VERSOR_OT_record_take,
     VERSOR_OT_stop_take,
     VERSOR_OT_choose_take,
+    VERSOR_OT_watch_take,
     VERSOR_OT_choose_own_animation,
     VERSOR_OT_correct_take,
     VERSOR_OT_rename_take,

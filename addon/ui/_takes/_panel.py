@@ -57,6 +57,11 @@ def _draw_recovery(layout: UILayout, context: Context) -> None:
 def _draw_list(layout: UILayout, context: Context, take: Any) -> None:
     stored = takes_of(context.scene)
     layout.template_list("VERSOR_UL_takes", "", stored, "takes", stored, "active_index", rows=3)
+    # A click on a name only highlights it, and the dot beside it is easy to miss.
+    row, chosen = layout.row(align=True), is_playing(take)
+    icon: Any = "RADIOBUT_ON" if chosen else "RADIOBUT_OFF"
+    row.operator("versor.choose_take", text="Chosen" if chosen else "Choose", icon=icon, depress=chosen)
+    row.operator("versor.watch_take", text="Watch", icon="PLAY")
     row = layout.row(align=True)
     row.operator("versor.choose_own_animation", text="Own Animation")
     row.operator("versor.correct_take", text="Correct")
@@ -64,7 +69,7 @@ def _draw_list(layout: UILayout, context: Context, take: Any) -> None:
     if take.timecode:
         facts(layout, [("Timecode", take.timecode)], 0.35)
     if _recording.links_of(context.scene) and not _recording.current:
-        paragraph(layout, context, "Stop the source to watch a take", "INFO")
+        paragraph(layout, context, "Watch stops the source", "INFO")
 
 
 class VERSOR_PT_takes(SidebarPanel):
@@ -86,7 +91,7 @@ class VERSOR_PT_take_settings(SidebarPanel):
 
     def draw(self, context: Context) -> None:
         stored, column = takes_of(context.scene), split_layout(self.layout.column())
-        column.prop(stored, "countdown")
+        column.prop(stored, "countdown", text="Seconds")
         column.prop(stored, "use_stop_at_end")
         row = self.layout.row(align=True)
         row.prop(stored, "folder", text="", placeholder="Automatic folder")

@@ -1,4 +1,4 @@
-"""Connecting the simulator, recording two takes by clicking, and choosing the first."""
+"""Connecting the simulator, recording two takes by clicking, watching the second and choosing the first."""
 
 import subprocess
 import time
@@ -7,8 +7,8 @@ import bpy
 import numpy as np
 from driver import (
     FOLDER,
-    click_on,
     find,
+    in_viewport,
     open_sidebar,
     play,
     screenshot,
@@ -94,15 +94,24 @@ def scenario():
     yield from click((x, y))
     yield from until(lambda: camera.location.y == -9, "the simulator")
 
-    button = yield from find("record_take")
+    # Searching is slow while the viewport redraws, so each search starts near its button.
+    button = yield from find("record_take", below=(x, y - 210))
     first = yield from record(button, ("live_countdown", "live_recording"))
     stored.countdown = 0
     second = yield from record(button)
-    yield from click((x - 120, y))  # Stop has taken the place of Connect
+    watch = yield from find("watch_take", 0.7, below=(x, button[1] - 110))
+    yield from click(watch)
+    assert window.screen.is_animation_playing
+    assert not bpy.ops.versor.stop_live.poll()
+    with in_viewport():
+        bpy.ops.screen.animation_cancel()
     assert camera.animation_data.action.name == "Take 2 Camera"
     check_keys(camera, second)
 
-    yield from click_on("choose_take", 0.12)
+    # A click on the first take's name, and then on Choose.
+    dot = yield from find("choose_take", 0.12, below=(x, y - 170))
+    yield from click((dot[0] + 60, dot[1]))
+    yield from click((yield from find("choose_take", 0.3, below=dot)))
     assert camera.animation_data.action.name == "Take 1 Camera"
     check_keys(camera, first)
     assert len(list((FOLDER / "takes").glob("*.take"))) == 2
