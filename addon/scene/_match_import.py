@@ -15,7 +15,7 @@ from ..core._match import CENTER, Pinhole
 from ..core.errors import VersorError
 from ..formats import _fspy
 from ..formats._source import printable
-from . import _match_camera
+from . import _camera_view, _match_camera
 from ._match_settings import KINDS, VERSION, held, is_matched, match_of
 from ._timeline import units_per_metre
 from ._track_camera import set_picture_size
@@ -146,10 +146,7 @@ def look_through(context: Context, item: Object) -> None:
     context.scene.camera = item
     _use_picture_size(context.scene)
     _note_cameras()
-    areas = [context.area, *(context.screen.areas if context.screen else ())]
-    area: Any = next((each for each in areas if each and each.type == "VIEW_3D"), None)
-    if area and area.spaces.active.region_3d:
-        area.spaces.active.camera, area.spaces.active.region_3d.view_perspective = item, "CAMERA"
+    _camera_view.look_through(context)
 
 
 def _use_picture_size(scene: Scene) -> None:

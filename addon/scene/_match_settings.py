@@ -106,7 +106,7 @@ class VersorMatch(PropertyGroup):
         name="Principal Point",
         description="Where the lens's axis meets the picture",
         items=[
-            ("CENTER", "Center", "The picture is not cropped or shifted", 0),
+            ("CENTER", "Middle", "The picture is not cropped or shifted", 0),
             ("MANUAL", "Manual", "Drag it in the camera view", 1),
             ("SOLVE", "From Lines", "Find it from three vanishing points", 2),
         ],

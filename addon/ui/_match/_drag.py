@@ -44,16 +44,24 @@ def _points(handle: _Handle) -> Floats:
 
 
 def _handle_at(context: Context, item: Object, mouse: Any) -> int:
-    """The nearest point in reach, or else the nearest line, or else -1."""
-    corner, size = frame_on_screen(context, item)
+    """The nearest point in reach, or else the nearest line, or else -1.
+
+    Where lines meet at a corner, the end of the one that the mouse is on counts as nearer.
+    """
+    (corner, size), handles = frame_on_screen(context, item), _handles(item)
+    gaps = [_gap(corner + _points(handle) * size - mouse) for handle in handles]
     found = []
-    for index, handle in enumerate(_handles(item)):
-        ends = corner + _points(handle) * size - mouse
-        step = ends[-1] - ends[0]
-        gap = np.linalg.norm(ends[0] + step * np.clip(-ends[0] @ step / max(step @ step, 1e-9), 0, 1))
+    for index, (handle, gap) in enumerate(zip(handles, gaps, strict=True)):
         if gap < (_POINT_REACH if len(handle) == 1 else _LINE_REACH) * context.preferences.system.ui_scale:
-            found.append((len(handle), round(gap), index))
+            to_line = min(each for other, each in zip(handles, gaps, strict=True) if handle[0] in other)
+            found.append((len(handle), round(gap + to_line), index))
     return min(found)[2] if found else -1
+
+
+def _gap(ends: Floats) -> float:
+    """From the origin to a point or a line's segment."""
+    step = ends[-1] - ends[0]
+    return float(np.linalg.norm(ends[0] + step * np.clip(-ends[0] @ step / max(step @ step, 1e-9), 0, 1)))
 
 
 @dataclass

@@ -85,7 +85,7 @@ class _MatchTool(Tool):
 class VERSOR_OT_view_match(_MatchTool):
     bl_idname = "versor.view_match"
     bl_label = "View Photograph"
-    bl_description = "Look through the matched camera, and give the scene the size of its picture"
+    bl_description = "Show the matched camera's whole picture, and give the scene its size"
 
     def run(self, context: Context) -> None:
         _match_import.look_through(context, matched_camera(context))

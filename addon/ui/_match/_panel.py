@@ -50,9 +50,13 @@ def _draw_view(layout: UILayout, context: Context, item: Object) -> None:
             layout, context, f"The picture is {width} x {height}, and the scene has another shape", "INFO"
         )
     elif space.camera == item and space.region_3d.view_perspective == "CAMERA":
-        layout.prop(match_of(item), "show_lines", toggle=True, icon="GREASEPENCIL")
+        row = layout.row(align=True)
+        row.prop(match_of(item), "show_lines", toggle=True, icon="GREASEPENCIL")
+        row.operator("versor.view_match", text="", icon="ZOOM_ALL")
         if match_of(item).show_lines and not (context.mode == "OBJECT" and space.show_gizmo):
             paragraph(layout, context, "Dragging takes Object Mode, with gizmos shown", "INFO")
+        elif match_of(item).show_lines:
+            paragraph(layout, context, "Drag each color's lines onto edges that are parallel in the world")
         return
     layout.operator("versor.view_match", icon="VIEW_CAMERA")
 

@@ -6,7 +6,7 @@ from bpy.props import BoolProperty, EnumProperty, FloatProperty, StringProperty
 from bpy.types import Context, Event, Object, UILayout
 
 from ...core.errors import VersorError
-from ...scene import _lens_moves, _projection
+from ...scene import _camera_view, _lens_moves, _projection
 from ...scene._binocular import is_binocular
 from ...scene._body import Body
 from ...scene._framing import subject_points, surroundings
@@ -42,8 +42,9 @@ class VERSOR_OT_set_projection(Tool):
 
     def invoke(self, context: Context, event: Event) -> set[str]:
         result = self.execute(context)
-        if "FINISHED" in result and (view := getattr(context.space_data, "region_3d", None)):
-            view.view_perspective = "CAMERA"
+        view = getattr(context.space_data, "region_3d", None)
+        if "FINISHED" in result and view and view.view_perspective != "CAMERA":
+            _camera_view.look_through(context)
         return result
 
     def run(self, context: Context) -> list[str]:
