@@ -12,6 +12,7 @@ from ..core._figures import AXIS_COLORS
 from . import _keys
 from ._rig import Builder, Rig
 from ._shapes import Color, Solid, hoop, lathe, solids, tubes
+from ._studio import View
 
 KIND, VERSION = "magnetic_tracker", 1
 # Rigs store the names.
@@ -83,6 +84,7 @@ def build(rig: Rig, size: float, coil: str, lines: int) -> None:
     if is_new:
         _key_tour(bpy.context.scene, sensor, size)
     rig.settings.update({"size": size, "coil": coil, "lines": lines})
+    rig.settings["view"] = View(center=(0, 0, 0), radius=1.2 * size).plain()
 
 
 def _key_tour(scene: Scene, sensor: Object, size: float) -> None:

@@ -118,7 +118,7 @@ def _build(context: Context, builder: RigBuilder, plan: tuple[Any, Portrait]) ->
         if getattr(settings, name):
             draw(builder, portrait)
     builder.set_range(*portrait.frames[[0, -1]])
-    builder.view = View((0.5, -0.7, 0.5), builder.root.location[:], 1.25 * settings.size)
+    builder.view = View((0.5, -0.7, 0.5), (0, 0, 0), 1.25 * settings.size)
 
     at_origin = portrait.equation.coefficients(0)
     first, second = phase_space.roots(at_origin)

@@ -20,7 +20,7 @@ class RigBuilder(Builder):
         self.active: Object = rig.root
         """What the add operator makes active."""
         self.view = View()
-        """How a new rig is seen, if the scene has no camera."""
+        """How the rig is best seen."""
         self.facts: list[tuple[str, str]] = []
         """Labels and values for the panel."""
         self.warnings: list[str] = []
@@ -52,17 +52,23 @@ class RigBuilder(Builder):
             )
 
     def set_range(self, first: int, last: int) -> None:
-        """Make these the scene's frames, if the rig is new or the scene still has the range that it gave."""
-        scene, first, last = self.scene, max(first, 0), max(last, 0)
-        if self.is_new or list(self.rig.settings.get("range", ())) == [scene.frame_start, scene.frame_end]:
-            scene.frame_start, scene.frame_end = int(first), int(last)
-        self.rig.settings["range"] = [int(first), int(last)]
+        """Give the scene these frames and its other rigs', if the rig is new or the range is still theirs."""
+        scene, settings = self.scene, self.rig.settings
+        given = (list(settings.get("range", ())), _span_of_rigs(scene))
+        settings["range"] = [int(max(first, 0)), int(max(last, 0))]
+        if self.is_new or [scene.frame_start, scene.frame_end] in given:
+            scene.frame_start, scene.frame_end = _span_of_rigs(scene)
 
     def set_markers(self, markers: Iterable[tuple[str, float]]) -> None:
         """Put names at frames on the timeline, in place of the rig's last ones."""
         remove_markers(self.scene, self.rig)
         made = [self.scene.timeline_markers.new(name, frame=round(frame)) for name, frame in markers]
         self.rig.settings["markers"] = [{"name": each.name, "frame": each.frame} for each in made]
+
+
+def _span_of_rigs(scene: Scene) -> list[int]:
+    frames = [frame for rig in Rig.all_in(scene) for frame in rig.settings.get("range", ())]
+    return [min(frames), max(frames)] if frames else []
 
 
 def remove_markers(scene: Scene, rig: Rig) -> None:

@@ -28,7 +28,7 @@ from typing import Any, NamedTuple
 from bpy.types import Context, Object, Scene
 
 from ..core.errors import VersorError
-from . import _clock, _studio
+from . import _clock
 from ._declared import check_finite, declared_on
 from ._rig import Rig
 from ._rig_builder import RigBuilder, remove_markers
@@ -80,15 +80,11 @@ def kind_of(rig: Rig | None) -> RigKind | None:
 
 
 def add(context: Context, kind: RigKind, values: dict[str, Any]) -> RigBuilder:
-    """A new rig from all of its settings, selected, in a scene that is ready to render."""
+    """A new rig from all of its settings, selected. `_showing.furnish` makes the scene ready to render."""
     with keeping_in_step(context) as done:
         builder = create(context, kind, values)
         done.append(builder.rig)
     context.scene.frame_set(context.scene.frame_current)
-    shown = [builder.rig, *(Rig.all_in(context.scene, GLOBE) if kind.on_globe else ())]
-    _studio.furnish(
-        context, [item for rig in shown for item in (rig.root, *rig.parts().values())], builder.view
-    )
     for item in context.selected_objects:
         item.select_set(False)
     builder.active.select_set(True)
@@ -199,6 +195,7 @@ def _build(context: Context, kind: RigKind, rig: Rig, plan: Any, is_new: bool) -
     with _unwatched(rig):
         kind.build(context, builder, plan)
     builder.finish()
+    rig.settings["view"] = builder.view.plain()
     rig.settings["facts"] = [{"label": label, "text": text} for label, text in builder.facts]
     rig.settings.update({"version": kind.version, "problem": "", "warnings": "\n".join(builder.warnings)})
     return builder

@@ -8,10 +8,10 @@ import numpy as np
 from bpy.props import FloatProperty, FloatVectorProperty, IntProperty, StringProperty
 from bpy.types import Context, Mesh
 
-from ..core import _route, earth, quaternion
+from ..core import _route
 from ..core._arrays import Floats
 from ..core.errors import VersorError
-from . import _clock, _globe, _keys
+from . import _globe, _keys
 from ._rig import Rig
 from ._rig_builder import RigBuilder
 from ._rig_kinds import RigKind
@@ -121,17 +121,14 @@ def _build(context: Context, builder: RigBuilder, plan: _Plan) -> None:
     builder.active = builder.part("traveller", "Traveller", _aircraft(builder, _TRAVELLER * size))
     builder.key_pose(builder.active, plan.frames, places, plan.turns)
     builder.set_range(plan.settings.frame_start, plan.settings.frame_end)
-    builder.view = _view(context, plan)
+    builder.view = _view(plan)
     _measure(builder, plan.stops)
 
 
-def _view(context: Context, plan: _Plan) -> View:
+def _view(plan: _Plan) -> View:
     """From above the middle of the journey, and a little nearer the equator."""
     middle = plan.places[len(plan.places) // 2] + plan.places.mean(axis=0)
-    if _clock.is_running(context.scene):
-        angle = earth.sidereal_angle(_clock.read(context.scene).days_at(plan.frames.mean()))
-        middle = quaternion.rotate(quaternion.from_axis_angle((0, 0, 1), angle), middle)
-    return View(middle * (1, 1, 0.6))
+    return View(middle * (1, 1, 0.6), frame=float(plan.frames.mean()))
 
 
 def _measure(builder: RigBuilder, stops: list[_route.Stop]) -> None:

@@ -155,6 +155,7 @@ def draw(
         label = part(
             name, _shapes.lettering(name, text, size * radius * (0.75 if kind == "Area" else 1), ink)
         )
+        label.visible_shadow = False  # its shadow would read as a second label
         # Text that lay on the sphere could not be read near the limb. It leans toward the middle, and so
         # needs lifting clear.
         facing = _unit(at + 2 * corners.mean(axis=0))

@@ -119,7 +119,7 @@ def _build_figures(context: Context, builder: RigBuilder, plan: _Plan) -> None:
         walker = draw(builder, index + 1, figure, settings.radius, offset, settings.show_labels)
         key_walk(builder, walker, figure, settings.frame_start, settings.frames_per_step)
     builder.set_range(settings.frame_start, plan.last_frame)
-    builder.view = View((0, -1, 0.3), builder.root.location[:], settings.radius * (0.7 + 0.35 * len(figures)))
+    builder.view = View((0, -1, 0.3), (0, 0, 0), settings.radius * (0.7 + 0.35 * len(figures)))
     areas = [figure.polygon.area for figure in figures]
     builder.facts += [
         ("Excess", " or ".join(f"{math.degrees(area):.5g}°" for area in areas)),

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import bpy
 import numpy as np
 from bpy.types import Context, Object, Scene
-from mathutils import Quaternion, Vector
+from mathutils import Matrix, Quaternion, Vector
 from numpy.typing import ArrayLike
 
 from ..core._arrays import Floats
@@ -20,27 +20,75 @@ _PLACED = "versor_placed"
 @dataclass(frozen=True)
 class View:
     direction: ArrayLike = (0.55, -0.75, 0.37)
-    """From the subject to the camera, in the world's axes."""
+    """From the subject to the camera, in the axes of the rig's root, as the center is."""
     center: ArrayLike | None = None
     radius: float | None = None
     """The ball to show. Without them, one that holds the rig."""
     sky: _shapes.Color = (0.035, 0.05, 0.09)
     """The world's color, in sRGB."""
+    frame: float | None = None
+    """When the root stands as the view expects, if it moves."""
+
+    def plain(self) -> dict[str, Any]:
+        """As a rig stores it."""
+        given = {name: value for name, value in vars(self).items() if value is not None}
+        return {name: np.asarray(value, dtype=float).tolist() for name, value in given.items()}
+
+    @classmethod
+    def stored(cls, values: Any) -> "View":
+        return cls(**{name: values[name] for name in vars(cls()) if name in values})
 
 
-def furnish(context: Context, subjects: Iterable[Object], view: View) -> None:
+def in_world(context: Context, root: Object, subjects: Iterable[Object], view: View) -> View:
+    """The view in the world's axes, with its center and radius."""
+    matrix, (center, radius) = _matrix_at(context, root, view.frame), _ball(context, subjects)
+    return replace(
+        view,
+        direction=(matrix.to_3x3() @ vector(view.direction))[:],
+        center=center if view.center is None else (matrix @ vector(view.center))[:],
+        radius=(view.radius or 0) * max(map(abs, matrix.to_scale()[:])) or radius,
+    )
+
+
+def vector(values: Any) -> Vector:
+    return Vector(np.asarray(values, dtype=float).tolist())
+
+
+def _matrix_at(context: Context, item: Object, frame: float | None) -> Matrix:
     scene = context.scene
-    kinds = {item.type for item in scene.objects}
-    facing = Vector(np.asarray(view.direction, dtype=float).tolist()).to_track_quat("Z", "Y")
-    if scene.camera is None or _is_as_placed(scene.camera):
-        center, radius = _ball(context, subjects)
-        center = center if view.center is None else np.asarray(view.center, dtype=float)
-        _frame(scene, facing, center, view.radius or radius)
-    if "LIGHT" not in kinds:
+    if frame is None:
+        return item.evaluated_get(context.evaluated_depsgraph_get()).matrix_world.copy()
+    now = scene.frame_current, scene.frame_subframe
+    scene.frame_set(round(frame))
+    matrix = _matrix_at(context, item, None)
+    scene.frame_set(now[0], subframe=now[1])
+    return matrix
+
+
+def is_camera_free(scene: Scene) -> bool:
+    """Whether the scene has no camera that the user has chosen or moved."""
+    return scene.camera is None or _is_as_placed(scene.camera)
+
+
+def furnish(scene: Scene, view: View, aim: bool = False) -> None:
+    """For a view from `in_world`. A camera from an earlier rig only steps back for a larger one.
+
+    With `aim` that camera and its light turn to this view, and a camera of the user's gives way to a new one.
+    """
+    facing, radius = vector(view.direction).to_track_quat("Z", "Y"), view.radius or 1.0
+    if aim and not is_camera_free(scene):
+        scene.camera = next(
+            (each for each in scene.objects if each.type == "CAMERA" and _is_as_placed(each)), None
+        )
+    if is_camera_free(scene) and (aim or not scene.camera or radius > scene.camera[_PLACED]["radius"]):
+        _frame(scene, facing, vector(view.center), radius)
+    lights = [item for item in scene.objects if item.type == "LIGHT" and not item.hide_render]
+    if not lights:
         sun: Any = bpy.data.lights.new("Key Light", "SUN")
         sun.energy, sun.angle = 3.5, 0.2
-        over_shoulder = facing @ Vector((-0.55, 0.5, 0.7))
-        _shapes.add(scene.collection, sun).rotation_euler = over_shoulder.to_track_quat("Z", "Y").to_euler()
+        _light_from(_shapes.add(scene.collection, sun), facing)
+    for light in filter(_is_as_placed, lights if aim else ()):
+        _light_from(light, facing)
     if scene.world is None:
         world = scene.world = bpy.data.worlds.new("Backdrop")
         if world.node_tree is None:
@@ -50,27 +98,31 @@ def furnish(context: Context, subjects: Iterable[Object], view: View) -> None:
         background.inputs["Color"].default_value = (*world.color[:], 1)
 
 
-def _stance(camera: Any) -> list[float]:
-    return [*camera.location, *camera.rotation_euler, camera.data.lens]
+def _light_from(light: Object, facing: Quaternion) -> None:
+    over_shoulder = facing @ Vector((-0.55, 0.5, 0.7))
+    light.rotation_euler = over_shoulder.to_track_quat("Z", "Y").to_euler()
+    light[_PLACED] = {"version": 1, "stance": _stance(light)}
 
 
-def _is_as_placed(camera: Object) -> bool:
-    """Whether it is the camera of an earlier rig, and the user has left it alone."""
-    mark = camera.get(_PLACED)
-    untouched = not (camera.parent or camera.constraints or camera.animation_data)
-    return bool(mark and untouched and list(mark["stance"]) == _stance(camera))
+def _stance(item: Any) -> list[float]:
+    return [*item.location, *item.rotation_euler, getattr(item.data, "lens", 0.0)]
 
 
-def _frame(scene: Scene, facing: Quaternion, center: Floats, radius: float) -> None:
-    """A camera that is there already only ever steps back, for a larger rig."""
-    if scene.camera and radius <= scene.camera[_PLACED]["radius"]:
-        return
-    camera: Any = scene.camera or _shapes.add(scene.collection, bpy.data.cameras.new("Camera"))
+def _is_as_placed(item: Object) -> bool:
+    """Whether it is the camera or the light of an earlier rig, and the user has left it alone."""
+    mark = item.get(_PLACED)
+    untouched = item.is_editable and not (item.parent or item.constraints or item.animation_data)
+    return bool(mark and untouched and list(mark["stance"]) == _stance(item))
+
+
+def _frame(scene: Scene, facing: Quaternion, center: Vector, radius: float) -> None:
+    name = "Rig Camera" if "Camera" in bpy.data.objects else "Camera"
+    camera: Any = scene.camera or _shapes.add(scene.collection, bpy.data.cameras.new(name))
     lens, width, height = camera.data, scene.render.resolution_x, scene.render.resolution_y
     half_angle = math.atan(lens.sensor_width / 2 / lens.lens * min(width, height) / max(width, height))
     distance = 1.08 * radius / math.sin(half_angle)
     lens.clip_start, lens.clip_end = distance / 200, distance * 50
-    camera.location = Vector(center.tolist()) + facing @ Vector((0, 0, distance))
+    camera.location = center + facing @ Vector((0, 0, distance))
     camera.rotation_euler = facing.to_euler()
     camera[_PLACED], scene.camera = {"version": 1, "stance": _stance(camera), "radius": radius}, camera
 

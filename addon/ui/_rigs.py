@@ -22,7 +22,7 @@ from bpy.props import PointerProperty, StringProperty
 from bpy.types import Context, Object, PropertyGroup, UILayout
 
 from ..core.errors import VersorError
-from ..scene import _rig_kinds
+from ..scene import _magnetic_rig, _rig_kinds, _showing
 from ..scene._rig import Rig
 from ..scene._rig_kinds import RigKind
 from ..scene._stored import add_settings
@@ -55,6 +55,8 @@ class AddRig(FormTool):
     """Its arguments are the settings of its `kind`, and any that it declares itself."""
 
     kind = cast(RigKind, None)
+    is_subject = True
+    """Whether the rig is there to be looked at, so that a click also shows it."""
 
     def __init_subclass__(cls) -> None:
         if cls.kind:
@@ -85,7 +87,20 @@ class AddRig(FormTool):
         return values
 
     def run(self, context: Context) -> list[str]:
-        return _rig_kinds.add(context, self.kind, self.settings(context)).warnings
+        originals = _showing.startup_objects(context)
+        builder = _rig_kinds.add(context, self.kind, self.settings(context))
+        if self.is_subject and self.options.is_invoke:
+            return [*builder.warnings, *present(self, context, builder.rig, originals)]
+        _showing.furnish(context, builder.rig)
+        return builder.warnings
+
+
+def present(tool: Tool, context: Context, rig: Rig, originals: list[Object] | None) -> list[str]:
+    """Show a rig that was added with a click. Returns warnings."""
+    warnings = _showing.present(context, rig, originals)
+    if originals:
+        tool.report({"INFO"}, f"Hid the startup scene's {', '.join(sorted(item.name for item in originals))}")
+    return warnings
 
 
 class _RigTool(Tool):
@@ -96,17 +111,21 @@ class _RigTool(Tool):
     )
 
     @classmethod
+    def knows(cls, rig: Rig) -> bool:
+        return _rig_kinds.kind_of(rig) is not None
+
+    @classmethod
     def obstacle(cls, context: Context) -> str | None:
         if context.mode != "OBJECT":
             return "Switch to Object Mode"
-        return None if any(map(_rig_kinds.kind_of, Rig.all_in(context.scene))) else "Add a rig first"
+        return None if any(map(cls.knows, Rig.all_in(context.scene))) else "Add a rig first"
 
     def draw(self, context: Context) -> None:
         pass
 
     def chosen(self, context: Context) -> Rig:
         rig = Rig.around(context.scene.objects.get(self.rig) if self.rig else context.active_object)
-        if not (rig and _rig_kinds.kind_of(rig)):
+        if not (rig and self.knows(rig)):
             raise VersorError(f"'{self.rig}' is no part of such a rig" if self.rig else "Select a rig")
         return rig
 
@@ -118,6 +137,19 @@ class VERSOR_OT_rig_rebuild(_RigTool):
 
     def run(self, context: Context) -> list[str]:
         return _rig_kinds.rebuild(context, self.chosen(context))
+
+
+class VERSOR_OT_rig_frame(_RigTool):
+    bl_idname = "versor.rig_frame"
+    bl_label = "Frame Rig"
+    bl_description = "Give the scene a camera that frames the rig, and look through it. Your own is not moved"
+
+    @classmethod
+    def knows(cls, rig: Rig) -> bool:
+        return super().knows(rig) or rig.settings["kind"] == _magnetic_rig.KIND
+
+    def run(self, context: Context) -> list[str]:
+        return _showing.frame(context, self.chosen(context))
 
 
 class VERSOR_OT_rig_remove(_RigTool):
@@ -143,6 +175,7 @@ def draw_rig(
         return None
     row = layout.row(align=True)
     row.label(text=rig.root.name, icon="OUTLINER_OB_EMPTY", translate=False)
+    row.operator("versor.rig_frame", text="", icon="VIEW_CAMERA").rig = rig.root.name
     row.operator("versor.rig_rebuild", text="", icon="FILE_REFRESH").rig = rig.root.name
     row.operator("versor.rig_remove", text="", icon="X").rig = rig.root.name
     if problem := rig.settings.get("problem"):
@@ -192,11 +225,12 @@ def remove_kinds(classes: Iterable[type]) -> None:
 
 
 def draw_menu(layout: UILayout) -> None:
+    layout.operator("versor.rig_frame")
     layout.operator("versor.rig_rebuild")
     layout.operator("versor.rig_remove")
 
 
-CLASSES = (VERSOR_OT_rig_rebuild, VERSOR_OT_rig_remove)
+CLASSES = (VERSOR_OT_rig_frame, VERSOR_OT_rig_rebuild, VERSOR_OT_rig_remove)
 
 
 def attach() -> None:

@@ -1,14 +1,18 @@
 """Adding the globe and routes, and setting the clock."""
 
+import textwrap
+from contextlib import suppress
+
 from bpy.props import FloatProperty, IntProperty, StringProperty
 from bpy.types import Context, Event
 
 from ...core import earth
+from ...core.errors import VersorError
 from ...scene import _clock, _globe, _route
 from ...scene._rig_kinds import keeping_in_step
 from .._rigs import AddRig
 from .._tool import Tool
-from .._widgets import split_layout
+from .._widgets import facts, split_layout
 
 
 class VERSOR_OT_add_globe(AddRig):
@@ -69,11 +73,26 @@ class VERSOR_OT_set_clock(Tool):
     def draw(self, context: Context) -> None:
         for name in ("start", "seconds_per_frame", "frame_start"):
             split_layout(self.layout).prop(self, name)
+        # OK closes the dialog, so a mistake should show before it.
+        try:
+            clock, last = self._typed(), context.scene.frame_end
+        except VersorError as error:
+            column = self.layout.column(align=True)
+            column.alert = True
+            for line in textwrap.wrap(str(error), 52):
+                column.label(text=line, translate=False)
+            return
+        with suppress(VersorError):  # a late frame may lie beyond the calendar
+            facts(self.layout, [(f"Frame {last}", earth.format_time(float(clock.days_at(last))))], 0.4)
+
+    def _typed(self) -> _clock.Clock:
+        clock = _clock.Clock(earth.parse_time(self.start), self.seconds_per_frame, self.frame_start)
+        earth.format_time(clock.start)  # refuses a time that its zone pushes off the calendar
+        return clock
 
     def run(self, context: Context) -> None:
         self._fill(context)
-        clock = _clock.Clock(earth.parse_time(self.start), self.seconds_per_frame, self.frame_start)
-        earth.format_time(clock.start)  # refuses a time that its zone pushes off the calendar
+        clock = self._typed()
         with keeping_in_step(context):
             _clock.set_by_user(context.scene, clock)
 

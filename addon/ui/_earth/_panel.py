@@ -59,6 +59,7 @@ class VERSOR_PT_globe(_Subpanel):
 def _draw_globe(layout: UILayout, settings: Any) -> None:
     layout.prop(settings, "radius")
     layout.prop(settings, "graticule")
+    layout.label(text="World Map (Equirectangular)")
     layout.template_ID(settings, "image", open="image.open")
 
 

@@ -6,6 +6,7 @@ from bpy.props import EnumProperty
 from bpy.types import Context
 
 from ...core.errors import VersorError
+from ...scene import _camera_view
 from ...scene._flight import KIND
 from ...scene._timeline import units_per_metre
 from .._rigs import AddRig
@@ -50,6 +51,8 @@ class VERSOR_OT_flight_camera(Tool):
             remedy = "turn on its Helmet Sight" if role == "helmet" else "rebuild it"
             raise VersorError(f"'{rig.root.name}' has no {role} camera; {remedy} first")
         context.scene.camera = camera
+        if self.options.is_invoke:
+            _camera_view.look_through(context)
 
 
 CLASSES = (VERSOR_OT_add_flight, VERSOR_OT_flight_camera)

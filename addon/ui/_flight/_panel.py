@@ -12,6 +12,7 @@ from .._widgets import SidebarPanel, facts, length, paragraph, split_layout
 from ._operators import VIEWS
 
 _CONTROLS = {"throttle": "Throttle", "stick_roll": "Roll", "stick_pitch": "Pitch"}
+_WITH_UNITS = {"top_speed": "Speed (m/s)", "roll_rate": "Roll (per s)", "pitch_rate": "Pitch (per s)"}
 
 
 class VERSOR_PT_flight(SidebarPanel):
@@ -60,7 +61,7 @@ class VERSOR_PT_flight_aircraft(_RigPanel):
     def draw_settings(self, layout: UILayout, context: Context, rig: Rig, settings: Any) -> None:
         flying = () if settings.path else ("law", "roll_rate", "pitch_rate", "heading", "bank", "altitude")
         for name in ("top_speed", *flying, "size", "use_trail", "use_ground"):
-            layout.prop(settings, name)
+            layout.prop(settings, name, text=_WITH_UNITS.get(name))
 
 
 class VERSOR_PT_flight_helmet(_RigPanel):

@@ -46,6 +46,7 @@ class VERSOR_PT_magnetic(SidebarPanel):
 def _draw_rig(layout: UILayout, context: Context, rig: Rig) -> None:
     row = layout.row(align=True)
     row.label(text=rig.root.name, icon="FORCE_MAGNETIC", translate=False)
+    row.operator("versor.rig_frame", text="", icon="VIEW_CAMERA").rig = rig.root.name
     row.operator("versor.magnetic_rebuild", text="", icon="FILE_REFRESH")
     row.operator("versor.magnetic_remove", text="", icon="X")
     try:

@@ -7,9 +7,10 @@ from bpy.props import EnumProperty, FloatProperty, IntProperty
 from bpy.types import Context, PropertyGroup
 
 from ...core.errors import VersorError
-from ...scene import _magnetic_rig
+from ...scene import _magnetic_rig, _showing
 from ...scene._magnetic_rig import COILS, KIND
 from ...scene._rig import Rig
+from .._rigs import present
 from .._tool import Tool
 
 PROPERTY = "versor_magnetic"
@@ -89,13 +90,15 @@ class VERSOR_OT_add_magnetic_tracker(RigSettings, Tool):
     def obstacle(cls, context: Context) -> str | None:
         return None if context.mode == "OBJECT" else "Switch to Object Mode"
 
-    def run(self, context: Context) -> None:
+    def run(self, context: Context) -> list[str]:
+        originals = _showing.startup_objects(context)
         rig = _magnetic_rig.add(context, self.size, self.coil, self.lines)
         context.view_layer.update()
         for item in context.selected_objects:
             item.select_set(False)
         rig.root.select_set(True)
         context.view_layer.objects.active = rig.root
+        return present(self, context, rig, originals) if self.options.is_invoke else []
 
 
 class TrackerTool(Tool):

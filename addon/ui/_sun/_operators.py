@@ -15,6 +15,7 @@ class VERSOR_OT_add_sun(AddRig):
     bl_label = "Add Sun"
     bl_description = "Add a sun light for a place and a time. North is +Y and east is +X"
     kind = _sun.KIND
+    is_subject = False
 
 
 class VERSOR_OT_add_analemma(AddRig):

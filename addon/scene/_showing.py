@@ -1,0 +1,88 @@
+"""Showing a rig: the view that holds it, and a camera that has that view."""
+
+import math
+from dataclasses import replace
+
+from bpy.types import Context, Object
+from mathutils import Quaternion, Vector
+
+from . import _camera_view, _startup, _studio
+from ._rig import Rig, is_part
+from ._rig_kinds import GLOBE, kind_of
+from ._studio import View, vector
+
+_ASIDE = math.radians(25)
+
+
+def _is_on_globe(rig: Rig) -> bool:
+    return bool((kind := kind_of(rig)) and kind.on_globe)
+
+
+def _own_view(context: Context, rig: Rig) -> View:
+    shown = [rig, *(Rig.all_in(context.scene, GLOBE) if _is_on_globe(rig) else ())]
+    subjects = [item for each in shown for item in (each.root, *each.parts().values())]
+    return _studio.in_world(context, rig.root, subjects, View.stored(rig.settings.get("view", {})))
+
+
+def _shared_view(context: Context, rig: Rig) -> View:
+    """All that is on the globe is one picture. It faces a route, which shows from one side only."""
+    if not (_is_on_globe(rig) or rig.settings["kind"] == GLOBE):
+        return _own_view(context, rig)
+    rigs = dict.fromkeys([rig, *filter(_is_on_globe, Rig.all_in(context.scene))])
+    views = [_own_view(context, each) for each in rigs]
+    facing = next((view for view in views if view.frame is not None), views[0])
+    direction = vector(facing.direction).normalized()
+    orbits = [
+        view for each, view in zip(rigs, views, strict=True) if view.frame is None and _is_on_globe(each)
+    ]
+    # Straight above the route, an orbit that passes over it would be seen edge on.
+    if facing.frame is not None and orbits:
+        turn = direction.rotation_difference(vector(orbits[0].direction))
+        direction.rotate(Quaternion(turn.axis, min(turn.angle, _ASIDE)))
+    return replace(max(views, key=lambda view: view.radius or 0), direction=direction[:])
+
+
+def furnish(context: Context, rig: Rig) -> None:
+    """Give the scene what it lacks to render a new rig."""
+    _studio.furnish(context.scene, _own_view(context, rig))
+
+
+def frame(context: Context, rig: Rig) -> list[str]:
+    """Look at the rig through a camera that is its own or made for it. Returns warnings."""
+    scene = context.scene
+    if cameras := [item for _, item in sorted(rig.parts().items()) if item.type == "CAMERA"]:
+        scene.camera = scene.camera if scene.camera in cameras else cameras[0]
+        furnish(context, rig)
+        _camera_view.look_through(context)
+        return []
+    view = _shared_view(context, rig)
+    _studio.furnish(scene, view, aim=True)
+    _camera_view.look_through(context)
+    return _obstruction(context, rig, view, scene.camera.location)
+
+
+def startup_objects(context: Context) -> list[Object] | None:
+    """The scene's objects if it is Blender's startup scene, which holds no work of the user's."""
+    return list(context.scene.objects) if _startup.is_untouched(context.scene) else None
+
+
+def present(context: Context, rig: Rig, originals: list[Object] | None) -> list[str]:
+    """Frame a new rig, unless the user has a camera. `originals` are the `startup_objects` from before it."""
+    scene = context.scene
+    if originals is not None:
+        _startup.set_aside(scene, originals)
+    if _studio.is_camera_free(scene) or Rig.around(scene.camera) == rig:
+        return frame(context, rig)
+    view = _own_view(context, rig)
+    _studio.furnish(scene, view)
+    outside = vector(view.center) + vector(view.direction).normalized() * 4 * (view.radius or 1)
+    return _obstruction(context, rig, view, outside)
+
+
+def _obstruction(context: Context, rig: Rig, view: View, eye: Vector) -> list[str]:
+    way = vector(view.center) - eye
+    graph = context.evaluated_depsgraph_get()
+    item = context.scene.ray_cast(graph, eye, way.normalized(), distance=way.length)[4]
+    if item is None or is_part(item) or Rig.around(item):
+        return []
+    return [f"'{item.name}' hides the middle of '{rig.root.name}'; move or hide one of them"]

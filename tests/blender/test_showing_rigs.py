@@ -1,0 +1,146 @@
+"""Framing a rig, and what a click on an Add button does to the scene."""
+
+import bpy
+import numpy as np
+import pytest
+from bpy_extras.object_utils import world_to_camera_view
+
+from support.scenes import refuses
+from versor.scene import _showing
+from versor.scene._rig import Rig
+
+ops = bpy.ops.versor
+FIGURES = ["spherical_triangle", "spherical_polygon", "phase_space", "magnetic_tracker", "seasons"]
+
+
+def startup():
+    bpy.ops.wm.read_homefile(use_factory_startup=True)
+    return bpy.context.scene
+
+
+def click(name):
+    """Without a window, an operator cannot be invoked."""
+    originals = _showing.startup_objects(bpy.context)
+    getattr(ops, f"add_{name}")()
+    return _showing.present(bpy.context, Rig.around(bpy.context.active_object), originals)
+
+
+def shown(scene):
+    """Where the visible meshes' vertices are in the picture, which reaches from -1 to 1."""
+    bpy.context.view_layer.update()
+    meshes = [item for item in scene.objects if item.type == "MESH" and not item.hide_render]
+    points = [item.matrix_world @ each.co for item in meshes for each in item.data.vertices[:][::7]]
+    return 2 * np.array([world_to_camera_view(scene, scene.camera, each)[:2] for each in points]) - 1
+
+
+@pytest.mark.parametrize("name", FIGURES)
+def test_a_click_in_the_startup_scene_shows_the_rig(name):
+    scene = startup()
+    assert not click(name)
+    assert all(scene.objects[each].hide_render for each in ("Cube", "Light"))
+    assert not scene.objects["Cube"].visible_get()
+    assert [item for item in scene.objects if item.type == "LIGHT" and not item.hide_render]
+    assert 0.5 < np.abs(shown(scene)).max() < 1.05
+
+
+def test_a_flight_in_the_startup_scene_has_a_sky_and_keeps_its_camera():
+    scene = startup()
+    click("flight")
+    ops.rig_frame()
+    assert scene.camera.name == "Chase Camera"
+    assert scene.world.color[2] > 0.3
+
+
+@pytest.mark.parametrize(
+    "work",
+    [
+        lambda objects: objects["Cube"].keyframe_insert("location"),
+        lambda objects: setattr(objects["Cube"].data.vertices[0].co, "x", 1.1),
+        lambda objects: setattr(objects["Cube"], "scale", (1.1, 1, 1)),
+        lambda objects: setattr(objects["Camera"].data, "lens", 35),
+        lambda objects: setattr(objects["Camera"].rotation_euler, "z", 1),
+        lambda objects: setattr(objects["Light"].data, "energy", 500),
+        lambda _: bpy.ops.object.empty_add(),
+    ],
+)
+def test_a_scene_with_work_in_it_stays_and_what_hides_the_rig_is_named(work):
+    scene = startup()
+    work(scene.objects)
+    camera, world = scene.camera, scene.world
+    assert click("spherical_triangle") == [
+        "'Cube' hides the middle of 'Spherical Triangle'; move or hide one of them"
+    ]
+    assert (scene.camera, scene.world) == (camera, world)
+    assert not any(item.hide_render for item in scene.objects)
+
+
+def test_a_script_leaves_the_startup_scene_alone():
+    scene = startup()
+    ops.add_phase_space()
+    assert (scene.camera.name, scene.objects["Cube"].hide_render) == ("Camera", False)
+
+
+def test_framing_never_moves_the_users_camera_and_makes_only_one():
+    scene = startup()
+    own, spot = scene.camera, scene.camera.location[:]
+    ops.add_orbit(semi_major_axis=20_000)
+    for _ in range(2):
+        scene.camera = own
+        ops.rig_frame()
+        assert np.abs(shown(scene)).max() < 1
+    assert (own.location[:], len(bpy.data.cameras)) == (spot, 2)
+
+
+@pytest.mark.parametrize("stored", [True, False])
+def test_framing_follows_a_rig_that_was_moved(scene, stored):
+    ops.add_spherical_triangle()
+    root = bpy.data.objects["Spherical Triangle"]
+    root.location, root.scale, root.rotation_euler = (30, 5, 2), (3, 3, 3), (0, 0, 2)
+    if not stored:
+        del root["versor_rig"]["view"]  # as in a file of the first release
+    ops.rig_frame()
+    assert 0.5 < np.abs(shown(scene)).max() < 1
+
+
+def test_framing_the_globe_turns_the_camera_and_its_light_to_the_route(scene):
+    ops.add_route(start=(35, 140), end=(-34, 151))
+    ops.add_orbit()
+    scene.frame_set(7)
+    ops.rig_frame(rig="Globe")
+    assert scene.frame_current == 7
+    scene.frame_set(61)
+    traveller = bpy.data.objects["Traveller"].matrix_world.translation
+    assert traveller.angle(scene.camera.location) < np.radians(30)
+    towards_light = bpy.data.objects["Key Light"].matrix_world.col[2].xyz
+    assert towards_light.angle(scene.camera.location) < np.radians(60)
+
+
+def test_the_first_orbit_is_not_seen_edge_on_above_the_first_route(scene):
+    click("route")
+    click("orbit")
+    normal = bpy.data.objects["Satellite"].matrix_world.col[2].xyz
+    assert abs(normal.dot(scene.camera.location.normalized())) > 0.25
+
+
+def test_framing_needs_a_rig():
+    ops.add_route()
+    refuses("'Camera' is no part of such a rig", ops.rig_frame, rig="Camera")
+
+
+def test_the_scene_plays_every_rig_to_its_end(scene):
+    ops.add_orbit()
+    ops.add_route()
+    assert (scene.frame_start, scene.frame_end) == (1, 241)
+    route = bpy.data.objects["Route"].versor_route
+    for arrival, end in ((300, 300), (100, 241)):
+        route.frame_end = arrival
+        assert scene.frame_end == end
+    scene.frame_end, route.frame_end = 50, 400
+    assert scene.frame_end == 50
+
+
+def test_labels_cast_no_shadows(scene):
+    ops.add_spherical_triangle()
+    labels = [item for item in scene.objects if item.type == "FONT"]
+    assert labels
+    assert not any(item.visible_shadow for item in labels)
