@@ -3,6 +3,7 @@
 from array import array
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from mathutils import Matrix, Quaternion, Vector
 
 from ...core import _figures, quaternion
 from ...core._arrays import Floats
+from ...core._channels import channels_for
 from ...core._figures import Stroke
 from ...core.errors import VersorError
 from ...scene import _figure_curves
@@ -32,6 +34,12 @@ _cache: dict[tuple[Any, ...], Drawing | None] = {}
 _last: list[tuple[object, Drawing | None, Quaternion]] = []
 
 
+@lru_cache(maxsize=1)
+def _pose(mode: str, *channels: float) -> Floats:
+    """Kept, since a parent that moves makes every redraw ask for the same start."""
+    return channels_for(mode).to_poses(channels)
+
+
 def _frames(body: Body, space: Space) -> tuple[Floats, Floats]:
     """The orientation of the figure's axes in the world, and the start pose in those axes.
 
@@ -39,7 +47,7 @@ def _frames(body: Body, space: Space) -> tuple[Floats, Floats]:
     """
     settings = settings_of(body)
     built = built_of(settings)
-    start = body.kind.to_poses(start_of(body)) if built else body.local_rotation()
+    start = _pose(body.mode, *(start_of(body) if built else body.channels()).tolist())
     if settings.axes == "MOVING":
         return quaternion.multiply(space.before, start), quaternion.IDENTITY
     keyed_in = np.array(settings.built_space) if built and any(settings.built_space) else space.before
