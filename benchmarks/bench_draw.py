@@ -9,6 +9,8 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
+from bench_constellation import walker
 from bench_import import write_walk
 
 HERE = Path(__file__).parent
@@ -21,16 +23,30 @@ def _run(*command: object, folder: Path) -> None:
         sys.exit(done.stdout + done.stderr)
 
 
+def _write_files(folder: Path) -> None:
+    write_walk(folder / "walk.tum", 200_000)
+    (folder / "walker.tle").write_text(walker(6, 4))
+    times = np.arange(2400) / 200
+    sway = 0.05 * np.sin(np.outer(times, (17, 23, 11)))
+    phone = "time,gx (rad/s),gy (rad/s),gz (rad/s),ax (m/s^2),ay (m/s^2),az (m/s^2)"
+    coils = "time,s11,s12,s13,s21,s22,s23,s31,s32,s33"
+    for name, header, columns in (
+        ("phone.csv", phone, np.column_stack([sway, sway + np.array([9.81, 0, 0])])),
+        ("coils.csv", coils, np.outer(1 + times / 10, np.diag([1, -0.5, -0.5]))),
+    ):
+        np.savetxt(folder / name, np.column_stack([times, columns]), "%.6f", ",", header=header, comments="")
+
+
 def _times(blender: str, folder: Path) -> dict:
     builder, package = next(Path(sys.prefix).glob("**/bl_pkg/cli/blender_ext.py")), folder / "versor.zip"
     build = ("build", "--source-dir", HERE.parent, "--output-filepath", package)
     _run(sys.executable, builder, *build, folder=folder)
     install = ("extension", "install-file", "--repo", "user_default", "--enable", package)
     _run(blender, "--command", *install, folder=folder)
-    write_walk(folder / "walk.tum", 200_000)
+    _write_files(folder)
     start = f"import sys; sys.path += {[str(HERE), str(HERE.parent / 'tests/gui')]}; import draw_scenario"
     options = ("--enable-event-simulate", "--python-exit-code", "1", "--python-expr", start)
-    screen = ("xvfb-run", "-a", "-s", "-screen 0 1000x700x24", "timeout", "400")
+    screen = ("xvfb-run", "-a", "-s", "-screen 0 1000x700x24", "timeout", "1200")
     _run(*screen, blender, *options, "--", folder, folder=folder)
     return json.loads((folder / "times.json").read_text())
 
@@ -43,6 +59,7 @@ def measure() -> Iterator[str]:
     with tempfile.TemporaryDirectory() as folder:
         times = _times(blender, Path(folder))
     yield "median CPU time of a redraw, in the scene where it is slowest (target 2 ms)"
-    for name, took in sorted(times["seconds"].items(), key=lambda entry: -entry[1]):
-        yield f"{name:<44}{took * 1000:8.2f} ms"
+    yield f"{'':<44}{'at rest':>11}{'in motion':>11}"
+    for name, both in sorted(times["seconds"].items(), key=lambda entry: -max(entry[1])):
+        yield f"{name:<44}" + "".join(f"{took * 1000:8.2f} ms" for took in both)
     yield f"not shown in these scenes: {', '.join(times['hidden']) or 'none'}"
