@@ -8,8 +8,7 @@ from pathlib import Path
 
 from .. import __version__
 from ..core.errors import VersorError
-from ..formats._files import FORMATS
-from ..formats._imu_logs import LOGGERS
+from ..formats._names import IMU_LABELS, SUFFIXES
 from ..formats._options import CHOICES
 from ..formats._source import printable
 from ..live._commands import add_commands
@@ -44,9 +43,9 @@ def _parser() -> argparse.ArgumentParser:
     info.set_defaults(run=run_info)
 
     convert = commands.add_parser("convert", parents=[reading], help="write a file in another format")
-    endings = ", ".join(suffix for entry in FORMATS.values() for suffix in entry.suffixes)
+    endings = ", ".join(suffix for suffixes in SUFFIXES.values() for suffix in suffixes)
     convert.add_argument("output", type=Path, help=f"ends in {endings}; is replaced")
-    writable = ["auto", *(name for name, entry in FORMATS.items() if entry.write)]
+    writable = ["auto", *SUFFIXES]
     convert.add_argument("--to", type=str.lower, choices=writable, default="auto", help="the output's format")
     convert.add_argument("--fps", type=parse_rate, help="resample to a pose a frame at this rate")
     convert.add_argument("--image-size", type=parse_size, metavar="WxH", help="in pixels, such as 1920x1080")
@@ -71,7 +70,7 @@ def _add_fuse(fuse: argparse.ArgumentParser) -> None:
     fuse.add_argument("-o", "--output", type=Path, required=True, metavar="OUT.csv", help="is replaced")
     fuse.add_argument("--no-magnetometer", dest="magnetometer", action="store_false", help="leave it unused")
     for name, choices in (
-        ("format", [logger.name for logger in LOGGERS]),
+        ("format", IMU_LABELS),
         ("angle_unit", CHOICES["angle_unit"]),
         ("time_unit", CHOICES["time_unit"]),
     ):

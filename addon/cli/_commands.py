@@ -15,6 +15,7 @@ from ..core.errors import VersorError
 from ..core.track import Track
 from ..formats._files import choose_writer, opened, write_lines
 from ..formats._imu import orientation_lines, sensor_track
+from ..formats._names import LABELS
 from ..formats._options import Options
 from ..formats._reading import RATE_UNUSED
 from ..formats._source import printable
@@ -99,7 +100,7 @@ def run_convert(options: argparse.Namespace) -> None:
         distortion=None if fps else reading.distortion,
     )
     _report(reading.warnings, notes)
-    print(_encodable(f"Wrote {len(track):,} poses to {options.output} as {writer.label}"))
+    print(_encodable(f"Wrote {len(track):,} poses to {options.output} as {LABELS[writer.name]}"))
 
 
 def _on_frames(track: Track, fps: float, file: Path) -> Track:

@@ -3,7 +3,7 @@
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo, available_timezones
 
-from ._patterns import lazy_pattern
+from ._deferred import lazy_pattern
 from .earth import _DAY, _EPOCH, _parse_moment
 from .errors import VersorError
 

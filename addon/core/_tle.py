@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arrays import Floats, as_finite
-from ._patterns import lazy_pattern
+from ._deferred import lazy_pattern
 from .errors import VersorError
 
 _J2000 = 2451545.0

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from . import euler, quaternion
 from ._arrays import Floats, as_finite
-from ._patterns import lazy_pattern
+from ._deferred import lazy_pattern
 from .errors import VersorError
 
 __all__ = ["FORMS", "Notation"]

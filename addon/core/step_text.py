@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Iterator
 
-from ._patterns import lazy_pattern
+from ._deferred import lazy_pattern
 from .errors import VersorError
 from .sequence import AXES, Step
 

@@ -57,4 +57,4 @@ def _parse(source: Source) -> Parsed:
     return read_fixes(source, rows, list(found)[3:])
 
 
-FORMAT = Format("airdata", "AirData CSV", lambda source: _heading(source) is not None, _parse)
+FORMAT = Format("airdata", lambda source: _heading(source) is not None, _parse)

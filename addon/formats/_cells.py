@@ -5,7 +5,7 @@ import math
 import re
 from dataclasses import dataclass
 
-from ..core._patterns import lazy_pattern
+from ..core._deferred import lazy_pattern
 from ._clock import is_stamp
 
 _NUMBER = lazy_pattern(r"[-+]?(?:[0-9]+(?:\.[0-9]*|,[0-9]+)?|[.,][0-9]+)(?:[eE][-+]?[0-9]+)?")

@@ -95,4 +95,4 @@ def _write(track: Track, output: Output) -> Iterator[str]:
     yield from (f"{frame}\t{line}" for frame, line in zip(frame_numbers(track, output), lines, strict=True))
 
 
-FORMAT = Format("chan", "Nuke .chan", _recognizes, _parse, _write, (".chan",), takes_columns=True)
+FORMAT = Format("chan", _recognizes, _parse, _write, takes_columns=True)

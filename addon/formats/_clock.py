@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 
 from ..core._arrays import Floats
-from ..core._patterns import lazy_pattern
+from ..core._deferred import lazy_pattern
 from ._source import Source
 
 DAY = 86_400

@@ -9,7 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 from ..core import quaternion
-from ..core._patterns import lazy_pattern
+from ..core._deferred import lazy_pattern
 from ..core.conventions import Convention
 from ..core.errors import VersorError
 from ..core.track import Track
@@ -169,7 +169,6 @@ def _with_points(parsed: Parsed, source: Source) -> Parsed:
 
 FORMAT = Format(
     "colmap",
-    "COLMAP",
     _recognizes,
     _parse,
     # A binary model is found only to be refused as such.

@@ -60,5 +60,5 @@ def _write(track: Track, output: Output) -> Iterator[str]:
     yield from number_lines(np.column_stack([*present.values(), *track.lens.values()]), ",")
 
 
-FORMAT = Format("csv", "Versor CSV", _has_header, _parse_named, _write, (".csv",), takes_columns=True)
-ANY_TABLE = Format("table", "Table", _is_any_table, _parse_any, takes_columns=True)
+FORMAT = Format("csv", _has_header, _parse_named, _write, takes_columns=True)
+ANY_TABLE = Format("table", _is_any_table, _parse_any, takes_columns=True)

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..core._arrays import Floats
-from ..core._patterns import lazy_pattern
+from ..core._deferred import lazy_pattern
 from ._format import Format, Parsed
 from ._pictures import SENSOR_MM
 from ._places import GIMBAL, read_fixes
@@ -123,6 +123,4 @@ def _parse(source: Source) -> Parsed:
     return read_fixes(source, rows, extras, longest_hold=_LONGEST_HOLD_S)
 
 
-FORMAT = Format(
-    "dji_srt", "DJI SRT", lambda source: bool(_STAMP.search(source.head)), _parse, takes_columns=True
-)
+FORMAT = Format("dji_srt", lambda source: bool(_STAMP.search(source.head)), _parse, takes_columns=True)

@@ -26,4 +26,4 @@ def _parse(source: Source) -> Parsed:
     return read_track(source, named_columns(source.table) or usual, _LAYOUT)
 
 
-FORMAT = Format("euroc_pose", "EuRoC", _recognizes, _parse, takes_columns=True)
+FORMAT = Format("euroc_pose", _recognizes, _parse, takes_columns=True)

@@ -30,6 +30,7 @@ from . import (
 )
 from ._format import Distortion, Format, Output
 from ._imu_folder import log_in, unpacked
+from ._names import SUFFIXES
 from ._options import Options
 from ._reading import Reading, to_reading
 from ._refusals import refusal
@@ -207,10 +208,9 @@ def _is_take(path: Path) -> bool:
 
 
 def choose_writer(path: Path, format: str) -> Format:
-    writable = {key: entry for key, entry in FORMATS.items() if entry.write}
     if format.upper() != "AUTO":
-        return _named(format, writable)
-    by_suffix = {suffix: entry for entry in writable.values() for suffix in entry.suffixes}
+        return _named(format, {name: FORMATS[name] for name in SUFFIXES})
+    by_suffix = {suffix: FORMATS[name] for name, suffixes in SUFFIXES.items() for suffix in suffixes}
     if path.suffix.lower() not in by_suffix:
         raise VersorError(f"{printable(path.name)}: name a format, or end the name in {', '.join(by_suffix)}")
     return by_suffix[path.suffix.lower()]

@@ -91,13 +91,11 @@ class Output:
 @dataclass(frozen=True)
 class Format:
     name: str
-    label: str
+    """As `_names.py` lists it."""
     recognizes: Callable[[Source], bool]
     """May use `source.table` freely: in a file that holds no table, that counts as a no."""
     parse: Callable[[Source], Parsed]
     write: Callable[[Track, Output], Iterator[str]] | None = None
-    suffixes: tuple[str, ...] = ()
-    """Endings of an output file's name that choose this format."""
     folder_files: tuple[str, ...] = ()
     """Where this format's file lies within a folder that is given in its place, such as "images.txt"."""
     takes_columns: bool = False

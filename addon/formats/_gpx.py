@@ -8,7 +8,7 @@ from xml.parsers import expat
 
 import numpy as np
 
-from ..core._patterns import lazy_pattern
+from ..core._deferred import lazy_pattern
 from ._format import Format, Parsed
 from ._places import read_fixes
 from ._source import Source, quote
@@ -117,4 +117,4 @@ def _recognizes(source: Source) -> bool:
     return source.head.lstrip().startswith("<") and bool(_ROOT.search(source.head))
 
 
-FORMAT = Format("gpx", "GPX", _recognizes, _parse)
+FORMAT = Format("gpx", _recognizes, _parse)

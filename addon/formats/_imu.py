@@ -207,7 +207,6 @@ def _facing_ahead(track: Track, convention: Convention, *, level: bool) -> Track
 FORMATS = tuple(
     Format(
         each.name,
-        each.label,
         partial(_is_raw_log, each),
         partial(_parse, each),
         takes_columns=each is LOGGERS[-1],

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..core._arrays import Floats
-from ..core._patterns import lazy_pattern
+from ..core._deferred import lazy_pattern
 from ..core._sampling import usual_interval
 from ..core._strapdown import GRAVITY, Series
 from ._options import SECONDS_PER

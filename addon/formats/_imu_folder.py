@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..core._patterns import lazy_pattern
+from ..core._deferred import lazy_pattern
 from ..core._strapdown import GRAVITY, Series
 from ..core.errors import VersorError
 from ._imu_columns import (

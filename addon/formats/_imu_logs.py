@@ -22,7 +22,6 @@ class Logger:
     """camera: the camera's axes in the sensor's, or "" if that depends on how the device was held."""
 
     name: str
-    label: str
     recognizes: Callable[[Source], bool]
     read: Callable[[Source], Log]
     camera: str = ""
@@ -117,12 +116,12 @@ def _read_gcsv(source: Source) -> Log:
 
 # In the order of detection.
 LOGGERS = (
-    Logger("gcsv", "Gyroflow Log", _is_gcsv, _read_gcsv, "BLENDER"),
-    Logger("euroc_imu", "EuRoC IMU", _has("wrssx", "arssx"), _read_si, "EUROC"),
-    Logger("broad_csv", "BROAD", _has("times", "gyrx", "accx", "refqw", "movement"), _read_si),
-    Logger("physics_toolbox", "Physics Toolbox", _has("time", "gfx", "gfy", "gfz"), _read_physics_toolbox),
-    Logger("xio", "x-io", _has("gyroscopex", "accelerometerx"), _read_xio),
-    Logger("phyphox", "phyphox", is_phyphox, read_folder),
-    Logger("sensor_logger", "Sensor Logger Sensors", is_sensor_logger, read_folder),
-    Logger("imu_table", "IMU Table", lambda source: GYROSCOPE in find_sensors(header(source)), _read_table),
+    Logger("gcsv", _is_gcsv, _read_gcsv, "BLENDER"),
+    Logger("euroc_imu", _has("wrssx", "arssx"), _read_si, "EUROC"),
+    Logger("broad_csv", _has("times", "gyrx", "accx", "refqw", "movement"), _read_si),
+    Logger("physics_toolbox", _has("time", "gfx", "gfy", "gfz"), _read_physics_toolbox),
+    Logger("xio", _has("gyroscopex", "accelerometerx"), _read_xio),
+    Logger("phyphox", is_phyphox, read_folder),
+    Logger("sensor_logger", is_sensor_logger, read_folder),
+    Logger("imu_table", lambda source: GYROSCOPE in find_sensors(header(source)), _read_table),
 )

@@ -38,4 +38,4 @@ def _write(track: Track, _output: Output) -> Iterator[str]:
         yield from number_lines(matrices.reshape(-1, 12), " ")
 
 
-FORMAT = Format("kitti", "KITTI", _recognizes, _parse, _write, (".kitti",), takes_columns=True)
+FORMAT = Format("kitti", _recognizes, _parse, _write, takes_columns=True)

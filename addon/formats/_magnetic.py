@@ -175,4 +175,4 @@ def parse(source: Source) -> Solved:
     )
 
 
-FORMAT = Format("magnetic", "Magnetic Signals", _recognizes, parse)
+FORMAT = Format("magnetic", _recognizes, parse)

@@ -61,4 +61,4 @@ def _read_stacked(source: Source) -> Rows:
     return Rows(values[:, :12], lines)
 
 
-FORMAT = Format("matrix_list", "4x4 matrices", _recognizes, _parse)
+FORMAT = Format("matrix_list", _recognizes, _parse)

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..core._patterns import lazy_pattern
+from ..core._deferred import lazy_pattern
 from ..core.conventions import Convention
 from ..core.track import Track
 from ._format import Format, Parsed
@@ -84,4 +84,4 @@ def _parse(source: Source) -> Parsed:
     )
 
 
-FORMAT = Format("motive", "Motive CSV", lambda source: bool(_SIGNATURE.search(source.head)), _parse)
+FORMAT = Format("motive", lambda source: bool(_SIGNATURE.search(source.head)), _parse)

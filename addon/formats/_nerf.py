@@ -189,10 +189,8 @@ def _write(track: Track, output: Output) -> Iterator[str]:
 
 FORMAT = Format(
     "nerf_transforms",
-    "NeRF transforms.json",
     _recognizes,
     _parse,
     _write,
-    suffixes=(".json",),
     folder_files=("transforms.json", "transforms_train.json"),
 )

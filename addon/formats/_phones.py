@@ -9,6 +9,7 @@ from ..core.conventions import Convention
 from ._columns import Columns, named_columns
 from ._format import Format, Parsed
 from ._layouts import evident_columns
+from ._names import LABELS
 from ._roles import MATRIX_3X4, POSITION, QUATERNION, XYZW
 from ._source import Source
 from ._table_track import Layout, read_track
@@ -35,8 +36,8 @@ def _upright(parsed: Parsed, up: tuple[int, int, int]) -> Parsed:
     return replace(parsed, convention=replace(parsed.convention, camera=grip), reasons={"camera": reason})
 
 
-def _logger(name: str, label: str, roles: tuple[str, ...]) -> Format:
-    layout = Layout(label, Convention(world="OPENGL", camera="OPENGL"), "ns")
+def _logger(name: str, roles: tuple[str, ...]) -> Format:
+    layout = Layout(LABELS[name], Convention(world="OPENGL", camera="OPENGL"), "ns")
 
     def found(source: Source) -> Columns | None:
         columns = evident_columns(source.table)
@@ -54,7 +55,7 @@ def _logger(name: str, label: str, roles: tuple[str, ...]) -> Format:
     def parse(source: Source) -> Parsed:
         return _upright(read_track(source, found(source) or Columns.in_order(*roles), layout), (0, 1, 0))
 
-    return Format(name, label, recognizes, parse, takes_columns=True)
+    return Format(name, recognizes, parse, takes_columns=True)
 
 
 def _is_sensor_logger(source: Source) -> bool:
@@ -73,8 +74,8 @@ def _parse_sensor_logger(source: Source) -> Parsed:
     return _upright(read_track(source, columns, Layout("Sensor Logger", time_unit="s")), (0, 0, 1))
 
 
-ARKIT = _logger("arkit_logger", "ARKit Data Logger", ("time", *MATRIX_3X4))
-ARCORE = _logger("arcore_logger", "ARCore Data Logger", ("time", *XYZW, *POSITION))
+ARKIT = _logger("arkit_logger", ("time", *MATRIX_3X4))
+ARCORE = _logger("arcore_logger", ("time", *XYZW, *POSITION))
 SENSOR_LOGGER = Format(
-    "sensor_logger_orientation", "Sensor Logger", _is_sensor_logger, _parse_sensor_logger, takes_columns=True
+    "sensor_logger_orientation", _is_sensor_logger, _parse_sensor_logger, takes_columns=True
 )

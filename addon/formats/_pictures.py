@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..core._arrays import Floats, Indices
-from ..core._patterns import lazy_pattern
+from ..core._deferred import lazy_pattern
 from ..core.track import Track
 from ._format import Distortion, Output
 from ._source import Source

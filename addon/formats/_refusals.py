@@ -2,7 +2,7 @@
 
 import re
 
-from ..core._patterns import lazy_pattern
+from ..core._deferred import lazy_pattern
 from ..core.errors import VersorError
 from ._columns import Columns, named_columns
 from ._roles import ORIENTATIONS, PLACE, POSITION

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from ..core._patterns import lazy_pattern
+from ..core._deferred import lazy_pattern
 from ..core.track import LENS_CHANNELS
 
 POSITION = ("x", "y", "z")

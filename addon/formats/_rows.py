@@ -9,7 +9,7 @@ from decimal import Decimal
 import numpy as np
 
 from ..core._arrays import Floats, Indices
-from ..core._patterns import lazy_pattern
+from ..core._deferred import lazy_pattern
 from ._cells import ERROR_VALUE, Dialect, is_value
 from ._source import Source, quote
 

@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from ..core._arrays import Mask
-from ..core._patterns import lazy_pattern
+from ..core._deferred import lazy_pattern
 from ._columns import Columns
 from ._poses import _count_rows
 from ._source import Source

@@ -7,8 +7,7 @@ import numpy as np
 
 from ..core._arrays import Floats
 from ..core._sampling import gaps_in, usual_interval
-from ._files import FORMATS
-from ._imu_logs import LOGGERS
+from ._names import IMU_LABELS, LABELS
 from ._reading import Reading
 from ._source import printable
 
@@ -20,7 +19,7 @@ def summarize(reading: Reading) -> list[tuple[str, str]]:
     moves, turns = length is not None, turn is not None
     others = f" (1 of {len(reading.bodies)})" if len(reading.bodies) > 1 else ""
     lines = {
-        "Format": FORMATS[reading.format].label,
+        "Format": LABELS[reading.format],
         "Body": reading.body and reading.body + others,
         "Poses": f"{len(track):,}",
         "Duration": "no times" if track.duration is None else track.duration and f"{track.duration:,.2f} s",
@@ -72,7 +71,7 @@ def _describe_gaps(reading: Reading) -> str:
 def _describe_rotation(reading: Reading) -> str:
     if reading.quaternion_order:
         return f"quaternion {reading.quaternion_order}"
-    if reading.format in (logger.name for logger in LOGGERS):
+    if reading.format in IMU_LABELS:
         return reading.angle_unit and f"gyroscope, {reading.angle_unit.lower()}/s"
     return reading.angle_unit and f"{reading.euler_order or 'vector'}, {reading.angle_unit.lower()}"
 

@@ -175,4 +175,4 @@ def _times(source: Source, arrived: Floats, sent: Floats) -> Floats:
     return arrived
 
 
-FORMAT = Format("take", "Versor take", lambda source: source.head.startswith(SIGNATURE), _parse)
+FORMAT = Format("take", lambda source: source.head.startswith(SIGNATURE), _parse)

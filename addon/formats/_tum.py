@@ -70,4 +70,4 @@ def _write(track: Track, _output: Output) -> Iterator[str]:
     yield from number_lines(np.column_stack([seconds(track, "TUM"), positions, _USUAL.from_wxyz(turns)]), " ")
 
 
-FORMAT = Format("tum", "TUM", _recognizes, _parse, _write, (".tum", ".txt"), takes_columns=True)
+FORMAT = Format("tum", _recognizes, _parse, _write, takes_columns=True)

@@ -3,7 +3,7 @@
 import re
 from itertools import pairwise
 
-from ..core._patterns import lazy_pattern
+from ..core._deferred import lazy_pattern
 from ..core.conventions import Convention
 from ..core.track import Track
 from ._format import Format, Parsed
@@ -72,4 +72,4 @@ def _parse(source: Source) -> Parsed:
     )
 
 
-FORMAT = Format("vicon", "Vicon CSV", lambda source: bool(_SIGNATURE.search(source.head)), _parse)
+FORMAT = Format("vicon", lambda source: bool(_SIGNATURE.search(source.head)), _parse)

@@ -152,7 +152,7 @@ def commit(
     record.stamp, record.applied = _track_files.stamp(path), json.dumps(current_settings(context, item))
     record.first_frame, record.last_frame = written.first, written.last
     record.keyed_paths, record.digest = " ".join(written.paths), written.digest
-    record.drawn_path, record.internal_sensor_kind = prepared.drawn_path, kind_of(reading)
+    record.drawn_path, record.internal_sensor_kind = prepared.drawn_path, kind_of(reading.format)
     assign(record, {"suggested_times_file": reading.suggested_times_file})
     remarks = [("WARNING", text) for text in warnings] + [("NOTE", text) for text in prepared.notes]
     _fill(record.summary, summarize(reading))

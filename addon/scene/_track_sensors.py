@@ -4,10 +4,8 @@ from typing import Any
 
 from bpy.props import BoolProperty, EnumProperty, FloatProperty
 
-from ..formats import Reading
-from ..formats._imu_logs import LOGGERS
-from ..formats._magnetic import SIDES
-from ..formats._options import Options
+from ..formats._names import IMU_LABELS
+from ..formats._options import SENSOR_CHOICES, Options
 
 IMU, MAGNETIC = "IMU", "MAGNETIC"
 NAMES_BY_KIND = {
@@ -18,7 +16,7 @@ HEMISPHERES = [
     ("AUTO", "Automatic", "As the log states, or else +X", 0),
     *(
         (name, name.rjust(2, "+"), f"The sensor starts on the source's {name} side", number)
-        for number, name in enumerate(SIDES, start=1)
+        for number, name in enumerate(SENSOR_CHOICES["hemisphere"][1:], start=1)
     ),
 ]
 
@@ -90,11 +88,11 @@ def read_options(settings: Any) -> dict[str, Any]:
     return options | {"known_range": float(f"{settings.known_range:.7g}") or None}
 
 
-def kind_of(reading: Reading) -> str:
+def kind_of(format: str) -> str:
     """IMU, MAGNETIC, or empty for a file of poses."""
-    if reading.format in (logger.name for logger in LOGGERS):
+    if format in IMU_LABELS:
         return IMU
-    return MAGNETIC if reading.format == "magnetic" else ""
+    return MAGNETIC if format == "magnetic" else ""
 
 
 def kind_set_in(settings: Any) -> str:

@@ -15,7 +15,7 @@ from bpy.props import (
 )
 
 from ..core.conventions import CAMERA_AXES, WORLD_AXES
-from ..formats._files import FORMATS
+from ..formats._names import LABELS
 from ..formats._options import CHOICES
 from ._track_sensors import SensorSettings
 
@@ -74,7 +74,7 @@ class TrackSettings(SensorSettings):
     format: _choice(
         "Format",
         "The file's format",
-        ((name.upper(), entry.label, f"Read the file as {entry.label}") for name, entry in FORMATS.items()),
+        ((name.upper(), label, f"Read the file as {label}") for name, label in LABELS.items()),
     )
     world_axes: _choice("World Axes", "How the file's world is laid out", _axes(WORLD_AXES))
     camera_axes: _choice(

@@ -2,7 +2,7 @@
 
 import re
 
-from ...core._patterns import lazy_pattern
+from ...core._deferred import lazy_pattern
 from ...core.conventions import QUATERNION_ORDERS, Convention
 from ...core.errors import VersorError
 from .._framing import LineDecoder

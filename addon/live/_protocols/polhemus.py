@@ -1,6 +1,6 @@
 """The default ASCII record of Polhemus Fastrak, Patriot and Liberty."""
 
-from ...core._patterns import lazy_pattern
+from ...core._deferred import lazy_pattern
 from ...core.conventions import Convention
 from .._framing import LineDecoder
 from .._pose import Axes, from_angles

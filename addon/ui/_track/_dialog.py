@@ -51,7 +51,7 @@ def draw(layout: UILayout, context: Context, settings: Any) -> None:
         header.label(text=title)
         return body
 
-    kind = kind_of(reading) if reading else kind_set_in(settings)
+    kind = kind_of(reading.format) if reading else kind_set_in(settings)
     body = section(_shared.SENSOR_TITLES[kind], closed=False) if kind else None
     if body and _shared.draw_sensors(body, settings, kind):
         _say(body, context, _shared.DRIFT, "ERROR")

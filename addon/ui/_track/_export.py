@@ -7,7 +7,7 @@ from bpy.props import BoolProperty, EnumProperty, StringProperty
 from bpy.types import Context, Event
 
 from ...core.errors import VersorError
-from ...formats._files import FORMATS
+from ...formats._names import LABELS, SUFFIXES
 from ...scene._body import active_body
 from ...scene._keys import check_frames
 from ...scene._track_export import export
@@ -17,8 +17,7 @@ from .._form import FrameRange
 from .._tool import Tool
 from .._widgets import split_layout
 
-_WRITERS = {name.upper(): entry for name, entry in FORMATS.items() if entry.write}
-_SUFFIXES = [suffix for entry in _WRITERS.values() for suffix in entry.suffixes]
+_ENDINGS = [suffix for suffixes in SUFFIXES.values() for suffix in suffixes]
 
 
 class VERSOR_OT_export_track(FrameRange, Tool):
@@ -30,14 +29,14 @@ class VERSOR_OT_export_track(FrameRange, Tool):
     filepath: StringProperty(
         name="File", description="The file to write", subtype="FILE_PATH", options=PATH_OPTIONS
     )
-    filter_glob: StringProperty(default=";".join(f"*{suffix}" for suffix in _SUFFIXES), options={"HIDDEN"})
+    filter_glob: StringProperty(default=";".join(f"*{suffix}" for suffix in _ENDINGS), options={"HIDDEN"})
     check_existing: BoolProperty(default=True, options={"HIDDEN"})
     format: EnumProperty(
         name="Format",
         description="The file's format",
         items=[
-            ("AUTO", "By Extension", f"As the name ends: {', '.join(_SUFFIXES)}"),
-            *((name, entry.label, f"Write the file as {entry.label}") for name, entry in _WRITERS.items()),
+            ("AUTO", "By Extension", f"As the name ends: {', '.join(_ENDINGS)}"),
+            *((name.upper(), LABELS[name], f"Write the file as {LABELS[name]}") for name in SUFFIXES),
         ],
         options={"SKIP_SAVE"},
     )
@@ -55,8 +54,8 @@ class VERSOR_OT_export_track(FrameRange, Tool):
 
     def check(self, context: Context) -> bool:
         """Keep the name's ending in step with the chosen format."""
-        wanted, path = _WRITERS[self.format].suffixes if self.format != "AUTO" else (), Path(self.filepath)
-        if not wanted or path.suffix not in _SUFFIXES or path.suffix in wanted:
+        wanted, path = SUFFIXES.get(self.format.lower(), ()), Path(self.filepath)
+        if not wanted or path.suffix not in _ENDINGS or path.suffix in wanted:
             return False
         self.filepath = self.filepath.removesuffix(path.suffix) + wanted[0]
         return True
@@ -80,7 +79,7 @@ class VERSOR_OT_export_track(FrameRange, Tool):
             raise VersorError(f"The end frame, {last}, must not come before the start frame, {first}")
         check_frames(first, last, "The track")
         name, warnings = export(context, body, absolute(self.filepath), self.format, first, last)
-        self.report({"INFO"}, f"Wrote {last - first + 1:,} {FORMATS[name].label} poses of '{body.name}'")
+        self.report({"INFO"}, f"Wrote {last - first + 1:,} {LABELS[name]} poses of '{body.name}'")
         return warnings
 
 

@@ -8,7 +8,7 @@ from bpy.types import Context, Event, FileHandler, Object, PropertyGroup
 
 from ...core.errors import VersorError
 from ...formats import Reading
-from ...formats._files import FORMATS
+from ...formats._names import LABELS
 from ...scene import _track_files
 from ...scene._stored import track_record
 from ...scene._takes_live import released
@@ -142,7 +142,7 @@ class VERSOR_OT_import_track(TrackSettings, Tool):
             item, warnings = import_reading(
                 context, reading, target, values_of(self.properties), self._others(path, reading)
             )
-        found = f"{len(reading.track):,} {FORMATS[reading.format].label} poses"
+        found = f"{len(reading.track):,} {LABELS[reading.format]} poses"
         verb = "shakes with" if is_shake else "follows"
         self.report({"INFO"}, ". ".join([f"'{item.name}' {verb} {found}", *reading.notes]))
         return warnings
