@@ -1,0 +1,12 @@
+from versor.formats._files import FORMATS
+from versor.formats._imu_logs import LOGGERS
+from versor.formats._magnetic import SIDES
+from versor.formats._names import IMU_LABELS, LABELS, SUFFIXES
+from versor.formats._options import SENSOR_CHOICES
+
+
+def test_the_menus_list_what_the_readers_and_writers_offer():
+    assert set(LABELS) == set(FORMATS)
+    assert set(IMU_LABELS) == {logger.name for logger in LOGGERS}
+    assert set(SUFFIXES) == {name for name, each in FORMATS.items() if each.write}
+    assert list(SENSOR_CHOICES["hemisphere"]) == ["AUTO", *SIDES]
