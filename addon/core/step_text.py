@@ -12,7 +12,7 @@ __all__ = ["format_steps", "parse_steps"]
 
 _NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?"
 _AXIS = lazy_pattern(r"([-+]?)([xyz])(?![a-z])\s*[:=]?|\(([^()]*)\)", re.IGNORECASE)
-_ANGLE = lazy_pattern(rf"({_NUMBER})(?![0-9.])\s*(?:°|degrees\b|deg\b)?", re.IGNORECASE)
+_ANGLE = lazy_pattern(rf"({_NUMBER})(?![0-9.])\s*(?:°|degrees\b|deg\b|(turns?\b))?", re.IGNORECASE)
 _OPTION = lazy_pattern(
     r"(?:(over|hold)\s*([0-9]{1,9})(?![0-9.])|(linear|ease(?:[-_ ]in)?(?:[-_ ]out)?)\b)", re.IGNORECASE
 )
@@ -78,7 +78,8 @@ def _parse_step(text: str, duration: int, easing: str) -> Step:
             name = re.sub("[- ]", "_", option[3].upper())
             easing = "EASE_IN_OUT" if name == "EASE" else name
         rest = rest[option.end() :].lstrip()
-    return Step(axis, math.radians(float(angle[1])), frames["over"], frames["hold"], easing)
+    degrees = float(angle[1]) * (360 if angle[2] else 1)
+    return Step(axis, math.radians(degrees), frames["over"], frames["hold"], easing)
 
 
 def _parse_axis(text: str) -> tuple[tuple[float, float, float], str]:

@@ -40,6 +40,7 @@ def test_evaluate_matches_scipy(moving):
         (" Z90° ;\n -x -1.8e2 deg,", [Step((0, 0, 1), math.pi / 2), Step((-1, 0, 0), -math.pi)]),
         ("( 1, -.5 , 0 ) \N{MINUS SIGN}180", [Step((1, -0.5, 0), -math.pi)]),
         ("(1 1 0)360 hold 6 Ease-Out over 12", [Step((1, 1, 0), math.tau, 12, 6, "EASE_OUT")]),
+        ("x 20 turns over 96, y -.5 Turn", [Step((1, 0, 0), 40 * math.pi, 96), Step((0, 1, 0), -math.pi)]),
         ("y=0 ease", [Step((0, 1, 0), 0, easing="EASE_IN_OUT")]),
     ],
 )
