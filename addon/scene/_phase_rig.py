@@ -15,6 +15,7 @@ from ._rig_builder import RigBuilder
 from ._rig_kinds import RigKind
 from ._studio import View
 
+_FROM_RIGHT, _FROM_LEFT = (0.5, -0.7, 0.5), (-0.45, -0.8, 0.4)
 COEFFICIENTS = ("a0", "a1", "a2", "nonlinear", "force", "frequency")
 NUMBERS = (*COEFFICIENTS, "start_x", "start_rate", "duration")
 PRESETS = {
@@ -118,9 +119,12 @@ def _build(context: Context, builder: RigBuilder, plan: tuple[Any, Portrait]) ->
         if getattr(settings, name):
             draw(builder, portrait)
     builder.set_range(*portrait.frames[[0, -1]])
-    builder.view = View((0.5, -0.7, 0.5), (0, 0, 0), 1.25 * settings.size)
 
     at_origin = portrait.equation.coefficients(0)
+    # The trajectory lies in the solution plane, which should not be seen edge on.
+    is_edge_on = abs(at_origin @ _FROM_RIGHT) < 0.3 * np.linalg.norm(at_origin)
+    center = (0, 0, 0.1 * settings.size)  # for the top axis's label
+    builder.view = View(_FROM_LEFT if is_edge_on else _FROM_RIGHT, center, 1.25 * settings.size)
     first, second = phase_space.roots(at_origin)
     pair = (
         f"{first.real + 0:.4g} ± {first.imag:.4g}i" if first.imag else f"{first.real:.4g}, {second.real:.4g}"

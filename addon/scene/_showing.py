@@ -7,7 +7,7 @@ from bpy.types import Context, Object
 from mathutils import Quaternion, Vector
 
 from . import _camera_view, _startup, _studio
-from ._rig import Rig, is_part
+from ._rig import Rig
 from ._rig_kinds import GLOBE, kind_of
 from ._studio import View, vector
 
@@ -18,6 +18,10 @@ def _is_on_globe(rig: Rig) -> bool:
     return bool((kind := kind_of(rig)) and kind.on_globe)
 
 
+def _shares_globe(rig: Rig) -> bool:
+    return _is_on_globe(rig) or rig.settings["kind"] == GLOBE
+
+
 def _own_view(context: Context, rig: Rig) -> View:
     shown = [rig, *(Rig.all_in(context.scene, GLOBE) if _is_on_globe(rig) else ())]
     subjects = [item for each in shown for item in (each.root, *each.parts().values())]
@@ -26,7 +30,7 @@ def _own_view(context: Context, rig: Rig) -> View:
 
 def _shared_view(context: Context, rig: Rig) -> View:
     """All that is on the globe is one picture. It faces a route, which shows from one side only."""
-    if not (_is_on_globe(rig) or rig.settings["kind"] == GLOBE):
+    if not _shares_globe(rig):
         return _own_view(context, rig)
     rigs = dict.fromkeys([rig, *filter(_is_on_globe, Rig.all_in(context.scene))])
     views = [_own_view(context, each) for each in rigs]
@@ -83,6 +87,8 @@ def _obstruction(context: Context, rig: Rig, view: View, eye: Vector) -> list[st
     way = vector(view.center) - eye
     graph = context.evaluated_depsgraph_get()
     item = context.scene.ray_cast(graph, eye, way.normalized(), distance=way.length)[4]
-    if item is None or is_part(item) or Rig.around(item):
+    other = Rig.around(item)
+    if item is None or other == rig or (other and _shares_globe(other) and _shares_globe(rig)):
         return []
-    return [f"'{item.name}' hides the middle of '{rig.root.name}'; move or hide one of them"]
+    name = (other.root if other else item).name
+    return [f"'{name}' hides the middle of '{rig.root.name}'; move or hide one of them"]

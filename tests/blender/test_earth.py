@@ -1,6 +1,8 @@
 """The globe, the clock and routes, on the poses that Blender evaluates."""
 
 import sys
+from types import SimpleNamespace
+from unittest.mock import MagicMock
 
 import bpy
 import numpy as np
@@ -173,6 +175,17 @@ def test_the_map_lies_with_greenwich_in_its_middle():
     assert mesh.materials[0].node_tree.nodes["Map"].image == image
     bpy.context.active_object.versor_globe.image = None
     assert "Map" not in bpy.data.objects["Earth"].data.materials[0].node_tree.nodes
+
+
+@pytest.mark.parametrize(
+    ("start", "shown"), [("2026-06-21T12:00Z", "2026-06-21T16:09:00Z"), ("21 June", "is not a date and time")]
+)
+def test_the_clock_dialog_shows_the_last_frames_time_or_the_mistake(start, shown):
+    tool = bpy.types.VERSOR_OT_set_clock
+    dialog = SimpleNamespace(layout=MagicMock(), start=start, seconds_per_frame=60, frame_start=1)
+    dialog._typed = lambda: tool._typed(dialog)
+    tool.draw(dialog, bpy.context)
+    assert shown in str(dialog.layout.mock_calls)
 
 
 def test_only_what_the_scene_lacks_is_added():

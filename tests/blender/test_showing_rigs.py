@@ -4,6 +4,7 @@ import bpy
 import numpy as np
 import pytest
 from bpy_extras.object_utils import world_to_camera_view
+from mathutils import Vector
 
 from support.scenes import refuses
 from versor.scene import _showing
@@ -72,6 +73,21 @@ def test_a_scene_with_work_in_it_stays_and_what_hides_the_rig_is_named(work):
     ]
     assert (scene.camera, scene.world) == (camera, world)
     assert not any(item.hide_render for item in scene.objects)
+
+
+def test_a_rig_inside_another_is_reported_unless_they_share_the_globe():
+    assert not [*click("route"), *click("orbit")]
+    assert "hides the middle of 'Phase Space'" in click("phase_space")[0]
+
+
+@pytest.mark.parametrize("preset", ["NODE", "SADDLE", "FOCUS", "VAN_DER_POL"])
+def test_the_solution_plane_is_not_seen_edge_on(scene, preset):
+    ops.add_phase_space(preset=preset)
+    settings = bpy.data.objects["Phase Space"].versor_phase_space
+    normal = np.array([settings.a0, settings.a1, settings.a2])
+    top = bpy.data.objects["Label x''"].matrix_world.translation + Vector((0, 0, 0.1 * settings.size))
+    assert world_to_camera_view(scene, scene.camera, top).y < 1
+    assert abs(normal @ scene.camera.location.normalized()) > 0.3 * np.linalg.norm(normal)
 
 
 def test_a_script_leaves_the_startup_scene_alone():

@@ -62,8 +62,22 @@ def check_render():
         assert (pixels[row - 3 : row + 4, column - 3 : column + 4, 0] > 0.4).mean() > 0.5, name
 
 
+def check_clock_panel():
+    """The panel shows the new clock even with no globe to redraw the view."""
+    drawn = []
+    x, y = yield from find("versor.set_clock")
+    yield from click((x, y))
+    bpy.types.VERSOR_PT_clock.append(lambda _panel, context: drawn.append("versor_clock" in context.scene))
+    yield from press("RET", (x - 30, y - 30))
+    assert drawn[-1:] == [True]
+    bpy.ops.versor.clear_clock()
+
+
 def scenario():
-    yield from open_sidebar("route", "orbit")
+    yield from open_sidebar("clock")
+    yield from check_clock_panel()
+    yield from show_only("route", "orbit")
+    yield from settle(10)
     yield from click_on("versor.add_orbit", 0.25)
     yield from click_on("versor.add_route")
     assert viewport().spaces.active.region_3d.view_perspective == "CAMERA"

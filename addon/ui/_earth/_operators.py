@@ -12,7 +12,7 @@ from ...scene import _clock, _globe, _route
 from ...scene._rig_kinds import keeping_in_step
 from .._rigs import AddRig
 from .._tool import Tool
-from .._widgets import facts, split_layout
+from .._widgets import facts, redraw_viewports, split_layout
 
 
 class VERSOR_OT_add_globe(AddRig):
@@ -95,6 +95,8 @@ class VERSOR_OT_set_clock(Tool):
         clock = self._typed()
         with keeping_in_step(context):
             _clock.set_by_user(context.scene, clock)
+        # Without a globe nothing else changes, so the panel would go on showing the old clock.
+        redraw_viewports(context)
 
 
 class VERSOR_OT_clear_clock(Tool):
