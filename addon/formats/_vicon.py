@@ -22,15 +22,24 @@ from ._source import Source
 
 _SIGNATURE = lazy_pattern(r'(?:^|[,;\t|]) ?"?Sub[ _]?Frame"? ?(?:[,;\t|]|$)', re.IGNORECASE | re.MULTILINE)
 _PREFIX = lazy_pattern(r"^(?:global|local) angle *(?:\([^)]{0,40}\))? *", re.IGNORECASE)
+_POSE_NAMES = ("rx", "ry", "rz", "rw", "tx", "ty", "tz")
 
 
-def _bodies(header: Header) -> dict[str, Body]:
+def _bodies(source: Source, header: Header) -> dict[str, Body]:
+    """A body's name stands above its first column only, so nothing but their order says whose they are."""
     titles, names = header.cells(header.names - 1), [cell.lower() for cell in header.cells(header.names)]
     starts = [n for n, title in enumerate(titles) if title]
     if len(starts) < 2:
         starts, titles = [0], ["".join(titles)]
+    spans = list(pairwise([*starts, len(names)]))
+    for name in _POSE_NAMES:
+        if name in names[: starts[0]] or any(names[start:end].count(name) > 1 for start, end in spans):
+            raise source.error(
+                f"cannot tell whose each {name.upper()} is; "
+                "keep a body's columns together, with its name above the first"
+            )
     bodies: dict[str, Body] = {}
-    for start, end in pairwise([*starts, len(names)]):
+    for start, end in spans:
         title = _PREFIX.sub("", titles[start])
         subject, _, segment = title.partition(":")
         add_body(bodies, subject if subject == segment else title, {names[n]: n for n in range(start, end)})
@@ -39,7 +48,7 @@ def _bodies(header: Header) -> dict[str, Body]:
 
 def _parse(source: Source) -> Parsed:
     options, header = source.options, read_header(source)
-    if not (bodies := _bodies(header)):
+    if not (bodies := _bodies(source, header)):
         raise source.error("the first table has no RX, RY, RZ, TX, TY and TZ; export objects or segments")
     name = choose_body(source, header, bodies, list(bodies))
     body, units = bodies[name], header.cells(header.names + 1)

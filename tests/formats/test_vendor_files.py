@@ -12,6 +12,7 @@ from scipy.spatial.transform import Rotation
 from support import vendor_samples as vendor
 from support.samples import save, wander
 from support.vendor_samples import POSES, SAMPLES
+from versor.core.errors import VersorError
 from versor.core.track import Track
 from versor.formats import read, write
 
@@ -215,6 +216,28 @@ def test_motives_columns_may_come_in_any_order(tmp_path):
     first, _, *rows = vendor.motive(tmp_path).read_text().splitlines()
     lines = [first, *(",".join(row.split(",")[::-1]) for row in rows)]
     assert_poses(read(save(tmp_path, "\n".join(lines) + "\n")))
+
+
+def vicon_with_columns(folder, order):
+    rows = [line.split(",") + [""] * 14 for line in vendor.vicon(folder).read_text("utf-8-sig").splitlines()]
+    return save(folder, "".join(",".join(row[n] for n in order) + "\n" for row in rows))
+
+
+@pytest.mark.parametrize(
+    "order", [[*range(13, 7, -1), 1, 0], [*range(8, 14), *range(8)]], ids=["one reversed", "two swapped"]
+)
+def test_vicons_columns_may_move_while_their_body_is_plain(tmp_path, order):
+    assert_poses(read(vicon_with_columns(tmp_path, order)))
+
+
+@pytest.mark.parametrize(
+    "order",
+    [range(13, -1, -1), [0, 1, 5, 6, 7, 2, 3, 4, 11, 12, 13, 8, 9, 10], [*range(8), 11, 12, 13, 8, 9, 10]],
+    ids=["reversed", "positions first", "one position first"],
+)
+def test_vicons_bodies_are_not_mixed_up(tmp_path, order):
+    with pytest.raises(VersorError, match="cannot tell whose each"):
+        read(vicon_with_columns(tmp_path, order))
 
 
 def test_vicons_lost_rows_are_counted_and_its_next_table_is_left_alone(tmp_path):
