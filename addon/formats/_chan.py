@@ -12,7 +12,7 @@ from ..core.track import Track
 from ._format import Format, Output, Parsed, number_lines, whole_poses
 from ._options import RADIANS_PER
 from ._pictures import SENSOR_MM, USUAL_SIZE, fitted_side, frame_numbers
-from ._poses import _in_time_order, keep_tracked
+from ._poses import in_time_order, keep_tracked
 from ._source import Source
 
 _CONVENTION = Convention(world="OPENGL")
@@ -44,7 +44,7 @@ def _recognizes(source: Source) -> bool:
 def _parse(source: Source) -> Parsed:
     options, width = source.options, 8 if source.table.width >= 8 else 7
     rows, _ = source.table.read(range(width), width, "a .chan file")
-    values = _in_time_order(source, keep_tracked(source, rows, [])).values
+    values = in_time_order(source, keep_tracked(source, rows, [])).values
     order, angle_unit = options.chosen("euler_order", _ORDER), options.chosen("angle_unit", "DEG")
     if order[0] == order[2]:
         raise source.error(

@@ -21,7 +21,7 @@ from ._format import Format, Parsed
 from ._imu_columns import ACCELEROMETER, DOWNWARD, GYROSCOPE, LINEAR, MAGNETOMETER, Log, find_sensors, header
 from ._imu_logs import LOGGERS, Logger
 from ._options import MOUNTS, RADIANS_PER
-from ._phones import _upright
+from ._phones import upright
 from ._roles import ORIENTATIONS, PLACE, POSITION
 from ._source import Source
 
@@ -181,7 +181,7 @@ def _mounted(parsed: Parsed) -> Parsed:
         camera, axis = ("ENU", "Y") if height > 0 else ("NED", "X")
         note = f"The sensor lies flat, so the camera looks along its +{axis}; to film the floor, set a mount"
     else:
-        camera = _upright(parsed, (0, 0, 1)).convention.camera
+        camera = upright(parsed, (0, 0, 1)).convention.camera
         mount = next(
             (name for name, axes in MOUNTS.items() if axes == camera and name != "SENSOR"), "PORTRAIT"
         )

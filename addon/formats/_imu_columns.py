@@ -12,10 +12,9 @@ from ..core._deferred import lazy_pattern
 from ..core._sampling import usual_interval
 from ..core._strapdown import GRAVITY, Series
 from ._options import SECONDS_PER
-from ._poses import _in_time_order, tracked
+from ._poses import in_time_order, select_rows, tracked
 from ._roles import interpret
 from ._source import Source, quote
-from ._table import Rows
 from ._times import time_unit
 
 GYROSCOPE, ACCELEROMETER, MAGNETOMETER = "gyroscope", "accelerometer", "magnetometer"
@@ -195,7 +194,7 @@ def read_log(
     if clock is None:
         rows.values[:, 0] = np.arange(len(rows.lines))
     timed = tracked(source, rows, [], [0])
-    rows = _in_time_order(source, Rows(rows.values[timed], rows.lines[timed]))
+    rows = in_time_order(source, select_rows(rows, timed))
     ticks, unit = rows.values[:, 0], ""
     if clock is None:
         tick = 1 / rate

@@ -14,7 +14,7 @@ from ._columns import named_columns
 from ._format import Format, Parsed, number_lines
 from ._layouts import evident_columns
 from ._options import SECONDS_PER
-from ._poses import _count_rows, _in_time_order, _select, keep_tracked
+from ._poses import count_rows, in_time_order, keep_tracked, select_rows
 from ._roles import MATRIX, stated_unit
 from ._source import Source, quote
 from ._table import Heading, Rows, Table
@@ -86,8 +86,8 @@ def _solvable(source: Source, rows: Rows) -> Rows:
     cause = " or ".join(faults[:3]) or _unknown_coil(signals[bad])
     if not good.any():
         raise source.error(cause, int(rows.lines[bad]))
-    source.warnings.append(f"Left out {_count_rows(rows, ~good)} that no pose can give: {cause}")
-    return _select(rows, good)
+    source.warnings.append(f"Left out {count_rows(rows, ~good)} that no pose can give: {cause}")
+    return select_rows(rows, good)
 
 
 def _unknown_coil(signal: Floats) -> str:
@@ -129,13 +129,13 @@ def _judge(source: Source, rows: Rows, solution: magnetic.Solution, side: str) -
         )
     if (leaps := np.append(False, (directions[1:] * directions[:-1]).sum(axis=1) < _LEAP)).any():
         source.warnings.append(
-            f"The sensor leaps around the source in {_count_rows(rows, leaps)}, and may change sides there"
+            f"The sensor leaps around the source in {count_rows(rows, leaps)}, and may change sides there"
         )
     figures = solution.distortion
     source.notes.append(f"Distortion is {np.median(figures):.2%} as a rule, and {figures.max():.2%} at most")
     if (distorted := figures > _DISTORTED).any():
         source.warnings.append(
-            f"Distortion is over {_DISTORTED:.0%} in {_count_rows(rows, distorted)}: "
+            f"Distortion is over {_DISTORTED:.0%} in {count_rows(rows, distorted)}: "
             "metal nearby, noise or unequal coils"
         )
 
@@ -150,7 +150,7 @@ def parse(source: Source) -> Solved:
         raise source.error("the first column must hold the time", header.line if header else None)
     rows, origin = table.read([0, *map(names.index, _NAMES)], len(names), "a signal log", clock=True)
     rows.values[np.abs(rows.values[:, 1:]).max(axis=1) < 1e-60, 1:] = 0
-    rows = _solvable(source, _in_time_order(source, keep_tracked(source, rows, range(1, 10))))
+    rows = _solvable(source, in_time_order(source, keep_tracked(source, rows, range(1, 10))))
     ticks, signals = rows.values[:, 0], rows.values[:, 1:].reshape(-1, 3, 3)
     start = origin + float(ticks[0])
     unit = "S" if table.clock(0) else time_unit(source, stated_unit(names[0]), start, ticks, None)

@@ -10,9 +10,9 @@ from ..core._arrays import Floats
 from ..core.conventions import UNITS
 from ._cells import Dialect, is_number
 from ._options import RADIANS_PER
-from ._poses import _in_time_order, keep_tracked
+from ._poses import in_time_order, keep_tracked
 from ._source import LONGEST_LINE, Source, quote
-from ._table import Rows, Table, _join_quoted
+from ._table import Rows, Table, join_quoted
 
 _HEADER_LINES = 40
 _MOST_COMPARED = 12
@@ -78,7 +78,7 @@ class _Poses(Source):
 
 def read_header(source: Source) -> Header:
     _, lines = next(source.blocks())
-    _join_quoted(lines)
+    join_quoted(lines)
     head = [(n, line) for n, line in enumerate(lines, 1) if line.strip('" ' + _SEPARATORS)][:_HEADER_LINES]
     for names, (_, line) in enumerate(head):
         separator = max(_SEPARATORS, key=line.count)
@@ -100,7 +100,7 @@ def stated_rate(text: str) -> float | None:
     return rate if 1e-3 < rate < 1e6 else None
 
 
-def stated_unit(source: Source, word: str) -> str:
+def length_unit(source: Source, word: str) -> str:
     unit = source.options.chosen("unit", _UNIT_NAMES.get(word.lower(), word.upper()))
     if unit not in UNITS:
         raise source.error(f"unknown length unit {quote(word)}; choose the unit")
@@ -155,7 +155,7 @@ def read_body(source: Source, header: Header, body: Body, clock_names: list[str]
     columns = clocks + body.position + body.rotation
     # A lost body has empty cells, or else zeros: in its quaternion, or in all its numbers.
     zeros = range(len(columns) - (4 if len(body.rotation) == 4 else 6), len(columns))
-    rows = _in_time_order(source, keep_tracked(source, _read(poses, header, columns), zeros))
+    rows = in_time_order(source, keep_tracked(source, _read(poses, header, columns), zeros))
     return np.split(rows.values, [len(clocks), len(clocks) + 3], axis=1)
 
 

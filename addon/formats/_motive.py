@@ -14,10 +14,10 @@ from ._mocap import (
     Header,
     add_body,
     choose_body,
+    length_unit,
     read_body,
     read_header,
     stated_rate,
-    stated_unit,
     to_quaternions,
 )
 from ._source import Source
@@ -74,7 +74,7 @@ def _parse(source: Source) -> Parsed:
         angle_unit = options.chosen("angle_unit", "DEG")
     return Parsed(
         Track(times - times[0], positions, to_quaternions(source, rotations, order, angle_unit)),
-        Convention(world="OPENGL", unit=stated_unit(source, settings.get("length units", ""))),
+        Convention(world="OPENGL", unit=length_unit(source, settings.get("length units", ""))),
         float(times[0]),
         {"camera": "A body's axes are as it lay when it was defined; took -Z as forward and Y as up"},
         bodies=tuple(bodies),

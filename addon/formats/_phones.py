@@ -23,7 +23,7 @@ _GRIPS = {
 }
 
 
-def _upright(parsed: Parsed, up: tuple[int, int, int]) -> Parsed:
+def upright(parsed: Parsed, up: tuple[int, int, int]) -> Parsed:
     """With the picture turned by quarters to how the phone was mostly held."""
     if parsed.track.quaternions is None:
         return parsed
@@ -53,7 +53,7 @@ def _logger(name: str, roles: tuple[str, ...]) -> Format:
         return bool(len(stamps) and stamps.max() > 5e9 and (not steps.any() or steps.max() > 1e6))
 
     def parse(source: Source) -> Parsed:
-        return _upright(read_track(source, found(source) or Columns.in_order(*roles), layout), (0, 1, 0))
+        return upright(read_track(source, found(source) or Columns.in_order(*roles), layout), (0, 1, 0))
 
     return Format(name, recognizes, parse, takes_columns=True)
 
@@ -71,7 +71,7 @@ def _parse_sensor_logger(source: Source) -> Parsed:
     if columns and "seconds_elapsed" in names:
         # A spreadsheet rounds the nanoseconds in `time`, but leaves these.
         columns = replace(columns, index=columns.index | {"time": names.index("seconds_elapsed")})
-    return _upright(read_track(source, columns, Layout("Sensor Logger", time_unit="s")), (0, 0, 1))
+    return upright(read_track(source, columns, Layout("Sensor Logger", time_unit="s")), (0, 0, 1))
 
 
 ARKIT = _logger("arkit_logger", ("time", *MATRIX_3X4))

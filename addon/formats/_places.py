@@ -10,7 +10,7 @@ from ..core._sampling import usual_interval
 from ..core.conventions import Convention
 from ..core.track import Track
 from ._format import Parsed
-from ._poses import _count_rows, _in_time_order
+from ._poses import count_rows, in_time_order
 from ._source import Source
 from ._table import Rows
 
@@ -30,7 +30,7 @@ def read_fixes(
     before, and is absent if it is NaN throughout. A value that repeats glides to the next over at most
     `longest_hold` seconds.
     """
-    rows = _in_time_order(source, _with_a_fix(source, rows))
+    rows = in_time_order(source, _with_a_fix(source, rows))
     times, latitude, longitude = rows.values.T[:3]
     found = {
         name: _filled(values)
@@ -90,7 +90,7 @@ def report_fixes(source: Source, rows: Rows, good: Mask) -> None:
     if not good.any():
         raise source.error("there is no satellite fix: every position is missing, impossible or 0, 0")
     if not good.all():
-        source.warnings.append(f"Left out {_count_rows(rows, ~good)} without a satellite fix or a time")
+        source.warnings.append(f"Left out {count_rows(rows, ~good)} without a satellite fix or a time")
 
 
 def _next_change(times: Floats, values: Floats, longest_hold: float) -> tuple[Floats, Floats]:

@@ -14,7 +14,7 @@ _LARGEST_VALUE = 1e30
 
 def keep_tracked(source: Source, rows: Rows, rotation: Sequence[int]) -> Rows:
     """Without the rows where tracking was lost: an empty cell, or zeros in all the `rotation` columns."""
-    return _select(rows, tracked(source, rows, rotation, range(rows.values.shape[1])))
+    return select_rows(rows, tracked(source, rows, rotation, range(rows.values.shape[1])))
 
 
 def tracked(
@@ -35,7 +35,7 @@ def tracked(
         line = int(rows.lines[0]) if len(rows.lines) else None
         raise source.error("no row holds a whole pose: values are missing, or the rotation is zero", line)
     if lost.any():
-        source.warnings.append(f"Left out {_count_rows(rows, lost)} with a missing value or a zero rotation")
+        source.warnings.append(f"Left out {count_rows(rows, lost)} with a missing value or a zero rotation")
     return np.asarray(~(lost | dropped))
 
 
@@ -51,22 +51,21 @@ def whole_rows(source: Source, rows: Rows, lengths: Floats) -> Rows:
         source.warnings.append(f"Line {rows.lines[-1]}, the last, is cut off and was left out")
         rows, off_by = Rows(rows.values[:-1], rows.lines[:-1]), off_by[:-1]
     if (odd := off_by > 0.02).any():
-        source.warnings.append(
-            f"Normalized the quaternion of {_count_rows(rows, odd)}, whose length is not 1"
-        )
+        source.warnings.append(f"Normalized the quaternion of {count_rows(rows, odd)}, whose length is not 1")
     return rows
 
 
-def _count_rows(rows: Rows, chosen: Mask) -> str:
+def count_rows(rows: Rows, chosen: Mask) -> str:
     count, first = int(chosen.sum()), rows.lines[chosen].min()
     return f"1 row (line {first})" if count == 1 else f"{count:,} rows (from line {first})"
 
 
-def _select(rows: Rows, chosen: Mask) -> Rows:
+def select_rows(rows: Rows, chosen: Mask) -> Rows:
     return rows if chosen.all() else Rows(rows.values[chosen], rows.lines[chosen])
 
 
-def _in_time_order(source: Source, rows: Rows) -> Rows:
+def in_time_order(source: Source, rows: Rows) -> Rows:
+    """Sorted by the first column."""
     steps = np.diff(rows.values[:, 0])
     if len(steps) and not steps.any():
         raise source.error(
@@ -76,11 +75,9 @@ def _in_time_order(source: Source, rows: Rows) -> Rows:
         source.notes.append("The rows ran newest first")
         rows = Rows(rows.values[::-1], rows.lines[::-1])
     elif (backward := np.concatenate([[False], steps < 0])).any():
-        source.warnings.append(
-            f"Time runs backward at {_count_rows(rows, backward)}; sorted the rows by time"
-        )
+        source.warnings.append(f"Time runs backward at {count_rows(rows, backward)}; sorted the rows by time")
         order = np.argsort(rows.values[:, 0], kind="stable")
         rows = Rows(rows.values[order], rows.lines[order])
     if (repeats := np.concatenate([[False], np.diff(rows.values[:, 0]) == 0])).any():
-        source.warnings.append(f"The time repeats in {_count_rows(rows, repeats)}")
+        source.warnings.append(f"The time repeats in {count_rows(rows, repeats)}")
     return rows

@@ -10,7 +10,7 @@ import numpy as np
 from ..core._arrays import Mask
 from ..core._deferred import lazy_pattern
 from ._columns import Columns
-from ._poses import _count_rows
+from ._poses import count_rows
 from ._source import Source
 from ._table import Rows, Table
 
@@ -62,5 +62,5 @@ def marked_lost(source: Source, role: str, rows: Rows) -> Mask:
     if lost.all() and len(lost):
         raise source.error("every row is marked as lost", int(rows.lines[0]))
     if lost.any():
-        source.warnings.append(f"Left out {_count_rows(rows, lost)} marked as lost")
+        source.warnings.append(f"Left out {count_rows(rows, lost)} marked as lost")
     return lost

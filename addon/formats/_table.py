@@ -139,7 +139,7 @@ class Table:
         end = 1
         for start, block in self.source.blocks():
             lines, end = held + block, start + len(block)
-            whole = _join_quoted(lines) if '"' in "".join(lines) else len(lines)
+            whole = join_quoted(lines) if '"' in "".join(lines) else len(lines)
             if start == 1 and len(lines) < 2 * _LINES_IN_A_CELL:
                 whole = len(lines)
             yield start - len(held), lines[:whole]
@@ -211,7 +211,7 @@ def _words(line: str, width: int) -> list[str]:
     return words
 
 
-def _join_quoted(lines: list[str]) -> int:
+def join_quoted(lines: list[str]) -> int:
     """Joins in place, leaving blank lines. Returns how many lines do not wait for the next block."""
     odd = [index for index, line in enumerate(lines) if line.count('"') % 2]
     place = 0

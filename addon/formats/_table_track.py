@@ -13,7 +13,7 @@ from ._format import Parsed
 from ._options import SECONDS_PER
 from ._orientations import read_orientations
 from ._places import are_fixes, report_fixes, to_local
-from ._poses import _in_time_order, tracked, whole_rows
+from ._poses import in_time_order, tracked, whole_rows
 from ._roles import CLOCKS, LENS, MATRIX, ORIENTATIONS, PAN_TILT_ROLL, PLACE, POSITION, QUATERNION, STATES
 from ._source import Source, quote
 from ._states import marked_lost, state_of, with_unnamed_state
@@ -116,7 +116,7 @@ def _gather(
         turns = part(turn).values
         chosen = whole_rows(source, chosen, np.sqrt(np.einsum("ij,ij->i", turns, turns))[good])
     if roles[0] in CLOCKS:
-        chosen = _in_time_order(source, chosen)
+        chosen = in_time_order(source, chosen)
     kept = np.searchsorted(rows.lines, chosen.lines)
 
     track, details = _timing(source, columns, layout, roles, rows, kept, origin)

@@ -12,10 +12,10 @@ from ._mocap import (
     Header,
     add_body,
     choose_body,
+    length_unit,
     read_body,
     read_header,
     stated_rate,
-    stated_unit,
     to_quaternions,
 )
 from ._source import Source
@@ -71,7 +71,7 @@ def _parse(source: Source) -> Parsed:
         source.notes.append("The header has no rate; each pose takes a frame unless you give one")
     return Parsed(
         Track((frames - frames[0]) / (rate or 1), positions, turns, timed=rate is not None),
-        Convention(camera="ENU", unit=stated_unit(source, units[body.position[0]] or "mm")),
+        Convention(camera="ENU", unit=length_unit(source, units[body.position[0]] or "mm")),
         float(frames[0] - 1) / rate if rate else 0.0,
         {"camera": "A body's axes are as it lay when it was defined; took Y as forward and Z as up"},
         bodies=tuple(bodies),
