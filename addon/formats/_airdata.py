@@ -5,6 +5,7 @@ import re
 from ..core.conventions import UNITS
 from ._format import Format, Parsed
 from ._places import read_fixes
+from ._roles import unit_named
 from ._source import Source, quote
 from ._table import Heading
 
@@ -19,7 +20,6 @@ _NAMES = {
     "roll": ("gimbalroll",),
 }
 _SIGNS = {"heightabovetakeoff", "altitudeabovesealevel", "gimbalheading", "flycstate"}
-_LENGTH_UNITS = {"feet": "FT", "ft": "FT", "meters": "M", "metres": "M", "m": "M"}
 
 
 def _columns(heading: Heading) -> dict[str, tuple[int, str]]:
@@ -48,8 +48,8 @@ def _parse(source: Source) -> Parsed:
     rows, _ = source.table.read([place for place, _ in found.values()], len(heading.cells), "the header")
     rows.values[:, 0] /= 1000
     if "height" in found:
-        unit = _LENGTH_UNITS.get(found["height"][1])
-        if not unit:
+        unit = unit_named(found["height"][1]).upper()
+        if unit not in UNITS:
             raise source.error(f"unknown height unit {quote(found['height'][1])}", heading.line)
         rows.values[:, 3] *= UNITS[unit]
     if "yaw" in found and "gimbalheading" not in columns:

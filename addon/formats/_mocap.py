@@ -11,6 +11,7 @@ from ..core.conventions import UNITS
 from ._cells import Dialect, is_number
 from ._options import RADIANS_PER
 from ._poses import in_time_order, keep_tracked
+from ._roles import unit_named
 from ._source import LONGEST_LINE, Source, quote
 from ._table import Rows, Table, join_quoted
 
@@ -19,7 +20,6 @@ _MOST_COMPARED = 12
 # Vicon ends a row early when its last bodies are lost.
 _MOST_PADDING = 600
 _SEPARATORS = ",;\t|"
-_UNIT_NAMES = {"meters": "M", "centimeters": "CM", "millimeters": "MM", "inches": "IN", "feet": "FT"}
 
 
 @dataclass(frozen=True)
@@ -101,7 +101,7 @@ def stated_rate(text: str) -> float | None:
 
 
 def length_unit(source: Source, word: str) -> str:
-    unit = source.options.chosen("unit", _UNIT_NAMES.get(word.lower(), word.upper()))
+    unit = source.options.chosen("unit", unit_named(word).upper())
     if unit not in UNITS:
         raise source.error(f"unknown length unit {quote(word)}; choose the unit")
     return unit

@@ -10,7 +10,7 @@ from ..core._sampling import usual_interval
 from ..core.conventions import Convention
 from ..core.track import Track
 from ._format import Parsed
-from ._poses import count_rows, in_time_order
+from ._poses import count_rows, hold_last, in_time_order
 from ._source import Source
 from ._table import Rows
 
@@ -33,7 +33,7 @@ def read_fixes(
     rows = in_time_order(source, _with_a_fix(source, rows))
     times, latitude, longitude = rows.values.T[:3]
     found = {
-        name: _filled(values)
+        name: hold_last(values)
         for name, values in zip(extras, rows.values.T[3:], strict=True)
         if not np.isnan(values).all()
     }
@@ -114,8 +114,3 @@ def _with_a_fix(source: Source, rows: Rows) -> Rows:
     good = are_fixes(values[:, 1:3]) & ~np.isnan(values[:, 0])
     report_fixes(source, rows, good)
     return Rows(values[good], rows.lines[good])
-
-
-def _filled(values: Floats) -> Floats:
-    known = ~np.isnan(values)
-    return np.take(values, np.maximum.accumulate(np.where(known, np.arange(len(values)), known.argmax())))

@@ -81,3 +81,10 @@ def in_time_order(source: Source, rows: Rows) -> Rows:
     if (repeats := np.concatenate([[False], np.diff(rows.values[:, 0]) == 0])).any():
         source.warnings.append(f"The time repeats in {count_rows(rows, repeats)}")
     return rows
+
+
+def hold_last(column: Floats) -> Floats:
+    """Each NaN takes the value before it, and those at the start the first value."""
+    known = ~np.isnan(column)
+    result: Floats = column[known][np.maximum(np.cumsum(known) - 1, 0)]
+    return result

@@ -91,7 +91,7 @@ def _role(name: str) -> tuple[str | None, str]:
     return None, ""
 
 
-def _unit(word: str) -> str:
+def unit_named(word: str) -> str:
     """The unit's short name, or the word itself if it is none that we know."""
     bare = word.lower().strip("()[] ")
     return next((unit for unit, pattern in _UNIT_WORDS.items() if re.fullmatch(pattern, bare)), bare)
@@ -103,12 +103,12 @@ def interpret(cell: str) -> tuple[str | None, str, str]:
     name = unicodedata.normalize("NFKC", cell[:80]).lower()
     match = _WITH_UNIT.fullmatch(name)
     if match and (found := _role(match[1]))[0]:
-        unit = _unit(match[2] if match[2] is not None else match[3])
+        unit = unit_named(match[2] if match[2] is not None else match[3])
         if match[2] is not None or unit in _UNIT_WORDS:
             return found[0], unit, found[1]
     role, body = _role(name)
     if not role and (match := _JOINED_UNIT.fullmatch(name)) and (found := _role(match[1] or "time"))[0]:
-        unit = _unit(match[2])
+        unit = unit_named(match[2])
         if (found[0] == "time") == (unit in ("s", "ms", "us", "ns")):
             return found[0], unit, found[1]
     return role, "", body
@@ -117,7 +117,7 @@ def interpret(cell: str) -> tuple[str | None, str, str]:
 def stated_unit(cell: str) -> str:
     """The unit that a cell names, alone or after any name, and "" if it is none that we know."""
     match = _WITH_UNIT.fullmatch(cell[:80])
-    unit = _unit((match[2] or match[3] or "") if match else cell)
+    unit = unit_named((match[2] or match[3] or "") if match else cell)
     return unit if unit in _UNIT_WORDS else ""
 
 

@@ -132,14 +132,16 @@ def _gather(
         heights = part(("altitude",)).values[kept, 0] * metres if columns.has("altitude") else np.array([])
         latitude, longitude = part(PLACE).values[kept].T
         positions, details["geo_origin"] = to_local(
-            source, latitude, longitude, _filled(heights, track["times"])
+            source, latitude, longitude, _interpolated(heights, track["times"])
         )
         track["positions"] = positions / metres
     if turn:
         found = read_orientations(source, columns, turn, part(turn), kept)
         track["quaternions"] = found.quaternions
         details |= {"euler_order": found.euler_order, "angle_unit": found.angle_unit}
-    lens = {name: _filled(part((name,)).values[kept, 0], track["times"]) for name in LENS if name in roles}
+    lens = {
+        name: _interpolated(part((name,)).values[kept, 0], track["times"]) for name in LENS if name in roles
+    }
     track["lens"] = {
         name: values * _lens_scale(source, columns, name)
         for name, values in lens.items()
@@ -165,7 +167,7 @@ def _timing(
     start, unit, timecode, details = origin + float(ticks[0]), "FRAMES", None, dict[str, Any]()
     for place, role in enumerate(roles[:2]):
         if role in CLOCKS and (clock := source.table.clock(columns.index[role])):
-            seconds = _filled(rows.values[kept, place], ticks)
+            seconds = _interpolated(rows.values[kept, place], ticks)
             timecode = None if seconds is None else clock.time_of_day(seconds)
             unit = "TEXT" if place == 0 else unit
     if unit != "TEXT" and roles[0] in CLOCKS:
@@ -216,7 +218,7 @@ def _parsed(
     )
 
 
-def _filled(values: Floats, times: Floats) -> Floats | None:
+def _interpolated(values: Floats, times: Floats) -> Floats | None:
     """With empty cells taken from their neighbours, or None if all are empty."""
     known = ~np.isnan(values)
     if known.all() or not known.any():

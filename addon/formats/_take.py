@@ -22,6 +22,7 @@ from ..live._protocol import Sample
 from ..live._take import SIGNATURE, Take
 from ._format import Format, Parsed
 from ._options import Options
+from ._poses import hold_last
 from ._reading import Reading, to_reading
 from ._source import Source, printable, quote
 from ._table import MOST_ROWS
@@ -130,13 +131,6 @@ def _has(column: Floats) -> bool:
     return not np.isnan(column).all()
 
 
-def _held(column: Floats) -> Floats:
-    """Each gap takes the value before it, and a gap at the start the first value."""
-    known = ~np.isnan(column)
-    result: Floats = column[known][np.maximum(np.cumsum(known) - 1, 0)]
-    return result
-
-
 def _track(source: Source, columns: _Columns) -> tuple[Track, _Columns]:
     """The poses on the take's clock, and their encoder counts."""
     # Where a sender splits a pose over several packets, those with the rotation set the pace.
@@ -144,7 +138,7 @@ def _track(source: Source, columns: _Columns) -> tuple[Track, _Columns]:
     rows = np.flatnonzero(~np.isnan(columns[pace]))
     times = _times(source, columns["arrived"][rows], columns["sent"][rows])
     order = np.argsort(times, kind="stable")
-    found = {name: _held(column)[rows[order]] for name, column in columns.items() if _has(column)}
+    found = {name: hold_last(column)[rows[order]] for name, column in columns.items() if _has(column)}
     positions, turns = (
         np.column_stack([found[name] for name in names]) if names[0] in found else None
         for names in (("x", "y", "z"), ("qw", "qx", "qy", "qz"))
