@@ -123,18 +123,10 @@ def _gather(
     if columns.has(*POSITION):
         track["positions"] = part(POSITION).values[kept]
     elif columns.has(*PLACE):
-        if unknown := {columns.units.get(role, "deg") for role in PLACE} & {"rad", "m"}:
-            raise source.error(
-                f"latitude and longitude must be in degrees, not {unknown.pop()}", columns.line
-            )
-        # The unit is the heights', but it will be applied to the whole position.
-        metres = UNITS[_length_unit(source, columns)]
-        heights = part(("altitude",)).values[kept, 0] * metres if columns.has("altitude") else np.array([])
-        latitude, longitude = part(PLACE).values[kept].T
-        positions, details["geo_origin"] = to_local(
-            source, latitude, longitude, _interpolated(heights, track["times"])
+        heights = part(("altitude",)).values[kept, 0] if columns.has("altitude") else np.array([])
+        track["positions"], details["geo_origin"] = _local_positions(
+            source, columns, part(PLACE).values[kept], _interpolated(heights, track["times"])
         )
-        track["positions"] = positions / metres
     if turn:
         found = read_orientations(source, columns, turn, part(turn), kept)
         track["quaternions"] = found.quaternions
@@ -151,6 +143,18 @@ def _gather(
     if height is not None and "sensor_width_mm" not in track["lens"]:
         track["lens"]["sensor_width_mm"], details["sensor_fit"] = height, "VERTICAL"
     return track, details
+
+
+def _local_positions(
+    source: Source, columns: Columns, places: Floats, heights: Floats | None
+) -> tuple[Floats, tuple[float, float, float]]:
+    """As `to_local`, but in the heights' unit, which will be applied to the whole position."""
+    if unknown := {columns.units.get(role, "deg") for role in PLACE} & {"rad", "m"}:
+        raise source.error(f"latitude and longitude must be in degrees, not {unknown.pop()}", columns.line)
+    metres = UNITS[_length_unit(source, columns)]
+    latitude, longitude = places.T
+    positions, origin = to_local(source, latitude, longitude, None if heights is None else heights * metres)
+    return positions / metres, origin
 
 
 def _timing(
