@@ -10,6 +10,8 @@ from ._table import Rows
 
 # Far beyond any real time or length, and small enough that no square of it overflows.
 _LARGEST_VALUE = 1e30
+# A step this many times a track's brisk ones is a leap.
+_LEAP = 3
 
 
 def keep_tracked(source: Source, rows: Rows, rotation: Sequence[int]) -> Rows:
@@ -37,6 +39,34 @@ def tracked(
     if lost.any():
         source.warnings.append(f"Left out {count_rows(rows, lost)} with a missing value or a zero rotation")
     return np.asarray(~(lost | dropped))
+
+
+def zero_dropouts(source: Source, positions: Rows, angles: Rows, good: Mask) -> Mask:
+    """Which `good` rows are zeros that a tracker wrote for want of a pose.
+
+    With angles, zeros are also a true pose. So they count as lost only between poses that are a leap away.
+    They pass without a warning only where the track starts or ends smoothly on them.
+    """
+    zero = good & ~positions.values.any(axis=1) & ~angles.values.any(axis=1)
+    lost, doubtful = np.zeros_like(zero), zero.copy()
+    if not zero.any() or not len(posed := np.flatnonzero(good & ~zero)):
+        return lost
+    after = np.searchsorted(posed, np.flatnonzero(zero))
+    far = _far_from_zero(positions.values[posed]) | _far_from_zero(angles.values[posed])
+    leaps = far[np.maximum(after - 1, 0)] & far[np.minimum(after, len(posed) - 1)]
+    between = (after > 0) & (after < len(posed))
+    lost[zero], doubtful[zero] = leaps & between, leaps != between
+    if lost.any():
+        source.warnings.append(f"Left out {count_rows(positions, lost)} of zeros, taken for lost tracking")
+    if doubtful.any():
+        source.warnings.append(f"Kept {count_rows(positions, doubtful)} of zeros, which may be lost tracking")
+    return lost
+
+
+def _far_from_zero(values: Floats) -> Mask:
+    steps = np.linalg.norm(np.diff(values, axis=0), axis=1)
+    brisk = np.quantile(steps[steps > 0], 0.9) if steps.any() else 0.0
+    return np.asarray(np.linalg.norm(values, axis=1) > _LEAP * brisk)
 
 
 def whole_rows(source: Source, rows: Rows, lengths: Floats) -> Rows:

@@ -13,7 +13,7 @@ from ._format import Parsed
 from ._options import SECONDS_PER
 from ._orientations import read_orientations
 from ._places import are_fixes, report_fixes, to_local
-from ._poses import in_time_order, tracked, whole_rows
+from ._poses import in_time_order, tracked, whole_rows, zero_dropouts
 from ._roles import CLOCKS, LENS, MATRIX, ORIENTATIONS, PAN_TILT_ROLL, PLACE, POSITION, QUATERNION, STATES
 from ._source import Source, quote
 from ._states import marked_lost, state_of, with_unnamed_state
@@ -111,6 +111,8 @@ def _gather(
         report_fixes(source, rows, fixed := are_fixes(part(PLACE).values) | dropped)
         dropped |= ~fixed
     good = tracked(source, rows, never_zero, needed, dropped)
+    if turn and not never_zero and columns.has(*POSITION):
+        good &= ~zero_dropouts(source, part(POSITION), part(turn), good)
     chosen = Rows(rows.values[good, :1], rows.lines[good])
     if turn == QUATERNION:
         turns = part(turn).values

@@ -72,6 +72,31 @@ def test_rows_marked_as_lost_are_left_out(read, separator, name, good, bad):
     assert reading.warnings == ("Left out 2 rows (from line 3) marked as lost",)
 
 
+@pytest.mark.parametrize("angles", ["rx,ry,rz", "yaw,pitch,roll", "rvx,rvy,rvz"])
+@pytest.mark.parametrize(
+    ("values", "kept", "warning"),
+    [
+        ([50, 51, 0, 0, 54, 55], [50, 51, 54, 55], "Left out 2 rows (from line 4) of zeros"),
+        ([50, 50, 0, 50], [50, 50, 50], "Left out 1 row (line 4) of zeros"),
+        ([0, 0, 50, 51], None, "Kept 2 rows (from line 2) of zeros"),
+        ([-20, -10, 0, 10, 20], None, "Kept 1 row (line 4) of zeros"),
+        ([0, 0, 10, 20, 10, 0], None, None),
+        ([0, 0], None, None),
+    ],
+    ids=["dropout", "dropout at rest", "late start", "through the origin", "from the origin", "never away"],
+)
+def test_zeros_among_angles_are_told_from_a_pose_at_the_origin(read, angles, values, kept, warning):
+    rows = "".join(f"{n},{value},0,0,{value},0,0\n" for n, value in enumerate(values))
+    reading = read(f"time,x,y,z,{angles}\n{rows}")
+    assert reading.track.positions[:, 0].tolist() == (kept or values)
+    assert [each.rpartition(",")[0] for each in reading.warnings] == ([warning] if warning else [])
+
+
+def test_a_dropout_may_have_a_zero_for_its_time_too(read):
+    reading = read("time,x,y,z,rx,ry,rz\n5,1,2,3,40,0,0\n0,0,0,0,0,0,0\n7,1,2,3,41,0,0\n")
+    assert (reading.track.times.tolist(), len(reading.warnings)) == ([0, 2], 1)
+
+
 def test_status_codes_are_not_guessed(read):
     text = "time,x,y,z,status\n0,1,2,3,0\n1,9,9,9,2\n"
     assert (len(read(text).track), "status changes" in read(text).warnings[0]) == (2, True)
