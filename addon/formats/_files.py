@@ -29,7 +29,8 @@ from . import (
     _vicon,
 )
 from ._format import Distortion, Format, Output
-from ._imu_folder import log_in, unpacked
+from ._imu_folder import log_in
+from ._imu_zip import unpacked
 from ._names import SUFFIXES
 from ._options import Options
 from ._reading import Reading, to_reading

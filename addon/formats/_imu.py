@@ -18,8 +18,9 @@ from ..core.errors import VersorError
 from ..core.track import Track
 from ._columns import named_columns
 from ._format import Format, Parsed
-from ._imu_columns import ACCELEROMETER, DOWNWARD, GYROSCOPE, LINEAR, MAGNETOMETER, Log, find_sensors, header
+from ._imu_columns import ACCELEROMETER, DOWNWARD, GYROSCOPE, LINEAR, MAGNETOMETER, find_sensors, header
 from ._imu_logs import LOGGERS, Logger
+from ._imu_table import Log
 from ._options import MOUNTS, RADIANS_PER
 from ._phones import upright
 from ._roles import ORIENTATIONS, PLACE, POSITION

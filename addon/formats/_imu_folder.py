@@ -1,13 +1,9 @@
-"""Logs that keep a file for each sensor, in a folder or a ZIP: phyphox and Sensor Logger."""
+"""Logs that keep a file for each sensor, in a folder: phyphox and Sensor Logger."""
 
 import csv
 import os
-import shutil
-import tempfile
-import zipfile
-import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -20,19 +16,16 @@ from ._imu_columns import (
     DOWNWARD,
     GYROSCOPE,
     LINEAR,
-    Log,
+    MAGNETOMETER,
     Sensor,
     find_sensors,
     header,
-    read_log,
     sensor_named,
 )
-from ._source import Source, printable, quote
+from ._imu_table import Log, read_log
+from ._source import Source, printable
 
-_MOST_FILES = 100
-_MOST_BYTES = 2 * 1024**3
-# Tables of readings shrink to about a third, and those of a sensor at rest to a twentieth.
-_MOST_SHRINKAGE = 200
+MOST_FILES = 100
 _SENSOR_WORD = lazy_pattern(r"(gyr|giro|acc|acel|beschl|mag|grav|lin|total)[^\W\d_]*|with(out)? g|[\W_]")
 
 
@@ -51,7 +44,7 @@ def _sensors(source: Source) -> dict[str, Sensor]:
         named = LINEAR
     found = find_sensors(header(source), named)
     if logger:
-        units = {GYROSCOPE: "rad/s", "magnetometer": "ut"}
+        units = {GYROSCOPE: "rad/s", MAGNETOMETER: "ut"}
         return {kind: Sensor(each.places, units.get(kind, "m/s2"), "") for kind, each in found.items()}
     return found
 
@@ -123,7 +116,7 @@ def _is_reversed(source: Source, log: Log) -> bool:
 def log_in(folder: Path) -> Path | None:
     """The folder's gyroscope file, or else any sensor's, whose reader will say what is missing."""
     found: dict[Path, bool] = {}
-    for path in _tables(folder)[:_MOST_FILES]:
+    for path in _tables(folder)[:MOST_FILES]:
         with suppress(VersorError):
             source = Source(path)
             if sensors := _sensors(source):
@@ -131,56 +124,3 @@ def log_in(folder: Path) -> Path | None:
     if sum(found.values()) > 1:
         raise VersorError(f"{printable(folder.name)}: there are several gyroscope logs in it; choose one")
     return max(found, key=found.__getitem__, default=None)
-
-
-@contextmanager
-def unpacked(path: Path) -> Iterator[Path]:
-    """The path itself, or for a ZIP the log within, unpacked for as long as it is needed."""
-    if path.suffix.lower() != ".zip" or not os.path.isfile(path):  # noqa: PTH113 (it never raises)
-        yield path
-        return
-    with tempfile.TemporaryDirectory(prefix="versor-") as temporary:
-        folder = Path(temporary) / "the ZIP"
-        try:
-            _unpack(path, folder)
-            if (log := log_in(folder)) is None:
-                raise VersorError("this ZIP holds no sensor log; unpack it and choose a file")
-            yield log
-        except VersorError as error:
-            raise VersorError(f"{printable(path.name)}: {error}") from None
-
-
-def _unpack(path: Path, folder: Path) -> None:
-    try:
-        (folder / "meta").mkdir(parents=True)
-        with zipfile.ZipFile(path) as archive:
-            for name, member in _members(archive, path.stat().st_size).items():
-                with archive.open(member) as packed, (folder / name).open("xb") as file:
-                    shutil.copyfileobj(packed, file)
-    except VersorError:
-        raise
-    except (zipfile.BadZipFile, zlib.error, EOFError, ValueError, NotImplementedError):
-        raise VersorError("the ZIP is damaged") from None
-    except OSError as error:
-        raise VersorError(f"cannot unpack it: {error.strerror}") from None
-
-
-def _members(archive: zipfile.ZipFile, size: int) -> dict[str, zipfile.ZipInfo]:
-    """The tables, by the bare names to unpack them under. `zipfile` stops at the size that each states."""
-    members: dict[str, zipfile.ZipInfo] = {}
-    for member in archive.infolist():
-        *folders, name = parts = member.filename.replace("\\", "/").split("/")
-        if ".." in parts or not parts[0] or ":" in name + parts[0][:2] or not member.filename.isprintable():
-            raise VersorError(f"the ZIP holds an unsafe name, {quote(member.filename)}")
-        if not name.lower().endswith(".csv") or name.startswith(".") or "meta" in folders:
-            continue
-        if member.flag_bits & 1 or member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-            raise VersorError(f"{quote(name)} is encrypted or unusually compressed; unpack the ZIP first")
-        if members.setdefault(name, member) is not member:
-            raise VersorError(f"the ZIP holds {quote(name)} twice; unpack it and choose a recording")
-    total = sum(member.file_size for member in members.values())
-    if len(members) > _MOST_FILES or total > min(_MOST_BYTES, _MOST_SHRINKAGE * size):
-        raise VersorError(
-            f"{len(members):,} tables of {total >> 20:,} MB are too much for a ZIP of this size"
-        )
-    return members

@@ -8,8 +8,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..core._strapdown import GRAVITY, Series
-from ._imu_columns import ACCELEROMETER, GYROSCOPE, LINEAR, MAGNETOMETER, Log, find_sensors, header, read_log
+from ._imu_columns import ACCELEROMETER, GYROSCOPE, LINEAR, MAGNETOMETER, find_sensors, header
 from ._imu_folder import is_phyphox, is_sensor_logger, read_folder, reverse_acceleration
+from ._imu_table import Log, read_log
 from ._source import Source, quote
 
 _XIMU_RATE = 256
