@@ -23,6 +23,8 @@ LAWS = ("COORDINATED", "LINEAR")
 _MOST_LOAD = 9.0
 # Banking does not turn an aircraft that stands still.
 _SLOWEST = 1.0
+# Seconds by which the chase camera swings in late.
+_CHASE_LAG = 0.6
 _FORWARD, _RIGHT, _DOWN = np.eye(3)
 
 
@@ -138,11 +140,11 @@ def _attitudes(noses: Floats, wings: Floats) -> Floats:
     return quaternion.multiply(level, roll)
 
 
-def _chase(flight: Track, size: float, lag: float = 0.6) -> Track:
-    """A camera with a level horizon that swings in behind an aircraft of that size, `lag` seconds late."""
+def _chase(flight: Track, size: float) -> Track:
+    """A camera with a level horizon that swings in behind an aircraft of that size."""
     assert flight.positions is not None and flight.quaternions is not None
     noses = quaternion.rotate(flight.quaternions, _FORWARD)
-    turns = aim.aim_along(_read(flight.times - lag, flight.times, noses), "ZY")
+    turns = aim.aim_along(_read(flight.times - _CHASE_LAG, flight.times, noses), "ZY")
     places = flight.positions + quaternion.rotate(turns, size * np.array([-2.0, 0, -0.5]))
     return Track(flight.times, places, quaternion.multiply(turns, quaternion.from_axis_angle(_RIGHT, -0.2)))
 

@@ -1,7 +1,6 @@
 """Versor's takes: a recorder's raw packets, decoded afresh at each reading."""
 
 import math
-import os
 from array import array
 from collections import defaultdict
 from collections.abc import Mapping
@@ -21,9 +20,7 @@ from ..live._pose import LEVEL, Quaternion
 from ..live._protocol import Sample
 from ..live._take import SIGNATURE, Take
 from ._format import Format, Parsed
-from ._options import Options
 from ._poses import hold_last
-from ._reading import Reading, to_reading
 from ._source import Source, printable, quote
 from ._table import MOST_ROWS
 
@@ -33,24 +30,13 @@ _COLUMNS = ("arrived", "sent", "timecode", "x", "y", "z", "qw", "qx", "qy", "qz"
 _Columns = dict[str, Floats]
 
 
-def read_take(
-    path: str | os.PathLike[str],
-    adjustments: Adjustments | None = None,
-    *,
-    stream: str = "",
-    protocol_options: Mapping[str, Any] | None = None,
-) -> Reading:
-    """As `read`, but each argument that is given replaces what the take has stored.
-
-    `Reading.start_time` is the seconds from the start of the recording to the first pose.
-    """
-    source = Source(path, Options(body=stream))
-    return to_reading(source, FORMAT.name, _parse(source, adjustments, protocol_options))
-
-
 def _parse(
     source: Source, adjustments: Adjustments | None = None, protocol_options: Mapping[str, Any] | None = None
 ) -> Parsed:
+    """Each argument that is given replaces what the take has stored.
+
+    `start_time` is the seconds from the start of the recording to the first pose.
+    """
     try:
         take = Take.open(source.path)
         adjustments = adjustments or Adjustments.from_json(take.metadata.get("adjustments", {}))

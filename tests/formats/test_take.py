@@ -7,7 +7,8 @@ from scipy.spatial.transform import Rotation
 from support.processes import ROOT
 from support.takes import freed, take, write_take
 from versor import VersorError, formats
-from versor.formats._take import read_take
+from versor.formats import _take
+from versor.formats._source import Source
 from versor.live._adjust import Adjustments
 from versor.live._protocol import Sample
 from versor.live._protocols import PROTOCOLS
@@ -67,7 +68,7 @@ def test_stored_adjustments_apply_and_can_be_replaced(tmp_path):
     stored = formats.read(path).track
     assert stored.positions[:, 0] == pytest.approx(2 * np.sin(steps / 9), abs=1e-4)
     assert stored.lens["focal_length_mm"] == pytest.approx(20 + steps)
-    mended = read_take(path, Adjustments(swap_xy=True, zoom_table=[(0, 50), (100, 250)])).track
+    mended = _take._parse(Source(path), Adjustments(swap_xy=True, zoom_table=[(0, 50), (100, 250)])).track
     assert mended.positions[:, 1] == pytest.approx(np.sin(steps / 9), abs=1e-4)
     assert mended.lens["focal_length_mm"] == pytest.approx(50 + 2 * steps)
 
