@@ -79,3 +79,14 @@ def by_components(formula: Callable[..., Sequence[Any] | Floats], width: int, *a
 def wrap(angles: Floats) -> Floats:
     """The same angles, within [-pi, pi]."""
     return angles - math.tau * np.rint(angles / math.tau)
+
+
+def interpolate_rows(wanted: Floats, known: Floats, rows: Floats, period: float | None = None) -> Floats:
+    """`np.interp` for each column of `rows` (n, k)."""
+    return np.column_stack([np.interp(wanted, known, column, period=period) for column in rows.T])
+
+
+def enumerate_parts(counts: Indices) -> tuple[Indices, Indices]:
+    """Each part's span, and its place in that span. Counts (2, 1) give (0, 0, 1) and (0, 1, 0)."""
+    span = np.repeat(np.arange(len(counts)), counts)
+    return span, np.arange(len(span)) - np.repeat(np.cumsum(counts) - counts, counts)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from . import _strapdown, quaternion
+from . import _strapdown, factor, quaternion
 from ._arrays import Floats
 from ._imu_checks import gap_warning, long_gaps, saturation_warning
 from ._sampling import usual_interval
@@ -155,7 +155,7 @@ def _joined(last: Floats, turns: Floats, *, keep_level: bool) -> Floats:
     """The orientations after a gap, turned to go on from the `last` before it."""
     jump = quaternion.right_quotient(last, turns[0])
     if keep_level:
-        jump = quaternion.from_axis_angle((0, 0, 1), 2 * math.atan2(jump[3], jump[0]))
+        jump = factor.swing_twist(jump, (0, 0, 1))[1]
     return quaternion.multiply(jump, turns)
 
 

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import Floats, Indices, Mask
+from ._arrays import Floats, Indices, Mask, enumerate_parts, interpolate_rows
 from ._channels import Channels
 
 TOLERANCE = math.radians(0.02)
@@ -58,8 +58,7 @@ def subframes_for(frames: Floats, turns: Floats) -> Floats:
     widths = np.diff(frames)
     parts = 2 ** np.ceil(np.log2(np.maximum(turns / LARGEST_STRIDE, 1)))
     counts = np.minimum(parts, np.maximum(widths // FINEST_SPACING, 1)).astype(np.intp)
-    span = np.repeat(np.arange(len(widths)), counts)
-    place = np.arange(len(span)) - np.repeat(np.cumsum(counts) - counts, counts)
+    span, place = enumerate_parts(counts)
     return np.asarray((frames[span] + widths[span] * place / counts[span])[place > 0])
 
 
@@ -142,7 +141,7 @@ class _Guide:
         return frames[np.minimum(frames - corners[left], corners[left + 1] - frames) >= FINEST_SPACING]
 
     def keys_at(self, frames: Floats) -> BezierKeys:
-        rough = np.column_stack([np.interp(frames, self.frames, channel) for channel in self.values.T])
+        rough = interpolate_rows(frames, self.frames, self.values)
         poses = self.motion.at(np.concatenate([frames, frames - _SLOPE_STEP, frames + _SLOPE_STEP]))
         poses = poses.reshape(3, len(frames), poses.shape[-1])
         values = self.channels.nearest(poses[0], rough)

@@ -6,7 +6,7 @@ that miss are split; then keys are taken out on trial, and stay out where the re
 
 import numpy as np
 
-from ._arrays import Floats, Indices, Mask
+from ._arrays import Floats, Indices, Mask, enumerate_parts
 from ._channels import Channels
 from ._hermite import Fit
 from ._key_fit import BezierKeys
@@ -106,6 +106,5 @@ class _Piece:
 def _splits(left: Indices, right: Indices, excess: Floats) -> Indices:
     """Samples that cut each segment evenly. A cubic's error falls with the fourth power of its width."""
     parts = np.clip(excess**0.25, 2, right - left).astype(np.intp)
-    segment = np.repeat(np.arange(len(parts)), parts)
-    place = np.arange(len(segment)) - np.repeat(np.cumsum(parts) - parts, parts)
+    segment, place = enumerate_parts(parts)
     return np.asarray(left[segment] + (right - left)[segment] * place // parts[segment])

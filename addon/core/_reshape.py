@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from . import factor, quaternion
-from ._arrays import Floats, wrap
+from ._arrays import Floats, interpolate_rows, wrap
 from ._channels import AxisAngleChannels
 from ._key_fit import Motion
 
@@ -41,7 +41,7 @@ def raised(motion: Motion, exponent: float) -> Motion:
     counted = channels.continuous(motion.at(samples), np.zeros(4))
 
     def at(frames: Floats) -> Floats:
-        rough = np.column_stack([np.interp(frames, samples, channel) for channel in counted.T])
+        rough = interpolate_rows(frames, samples, counted)
         return channels.to_poses(channels.nearest(motion.at(frames), rough) * (exponent, 1, 1, 1))
 
     return replace(motion, at=at)

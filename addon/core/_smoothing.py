@@ -37,15 +37,8 @@ def smooth_turns(times: Floats, turns: Floats, period: float) -> Floats:
     much smoother rate, is divided out first, and only what remains is averaged.
     """
     steps = np.diff(smooth_values(times, running_sum(own_turns(turns[:-1], turns[1:])), 4 * period), axis=0)
-    guide = _running_product(np.vstack([quaternion.IDENTITY, quaternion.from_rotation_vector(steps)]))
+    guide = quaternion._running_product(
+        np.vstack([quaternion.IDENTITY, quaternion.from_rotation_vector(steps)])
+    )
     rest = quaternion.make_continuous(quaternion.multiply(turns, quaternion.conjugate(guide)))
     return quaternion.normalize(quaternion.multiply(smooth_values(times, rest, period), guide))
-
-
-def _running_product(turns: Floats) -> Floats:
-    if len(turns) < 2:
-        return turns
-    result = turns.copy()
-    result[1::2] = _running_product(quaternion.multiply(turns[:-1:2], turns[1::2]))
-    result[2::2] = quaternion.multiply(result[1:-1:2], turns[2::2])
-    return result

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from . import quaternion, rates
-from ._arrays import Floats, Indices
+from ._arrays import Floats, Indices, interpolate_rows
 from ._sampling import running_sum, usual_interval
 
 GRAVITY = 9.80665
@@ -26,7 +26,7 @@ class Series(NamedTuple):
     values: Floats
 
     def at(self, times: Floats) -> Floats:
-        return np.column_stack([np.interp(times, self.times, axis) for axis in self.values.T])
+        return interpolate_rows(times, self.times, self.values)
 
 
 def even_grid(times: Floats) -> Floats:

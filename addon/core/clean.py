@@ -12,7 +12,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from . import quaternion
-from ._arrays import Floats, Mask, as_finite
+from ._arrays import Floats, Mask, as_finite, enumerate_parts
 from ._sampling import gaps_in, own_turns, running_sum, usual_interval
 from ._smoothing import smooth_turns, smooth_values
 from .errors import VersorError
@@ -78,8 +78,8 @@ def bridge_gaps(track: Track, longest: float = math.inf, *, breaks: ArrayLike = 
     )
     step = max(usual_interval(times), widths.sum() / _MOST_BRIDGE_POSES)
     counts = np.maximum(np.rint(widths / step).astype(np.intp) - 1, _FEWEST_BRIDGE_POSES)
-    gap = np.repeat(np.arange(len(left)), counts)
-    u = (np.arange(len(gap)) - np.repeat(np.cumsum(counts) - counts, counts) + 1) / (counts[gap] + 1)
+    gap, place = enumerate_parts(counts)
+    u = (place + 1) / (counts[gap] + 1)
     filling = track.resample(times[left][gap] + u * widths[gap])
     if (p := track.positions) is not None:
         a, d = p[left], p[right]

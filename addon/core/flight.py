@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import aim, euler, quaternion
-from ._arrays import Floats, as_finite, unit_vectors, wrap
+from ._arrays import Floats, as_finite, interpolate_rows, unit_vectors, wrap
 from ._sampling import running_sum
 from .errors import VersorError
 from .track import Track
@@ -96,7 +96,7 @@ def fly_along(
     total, tangents = marks[-1], unit_vectors(chords, "A step of the path")
     middles, period = (marks[:-1] + marks[1:]) / 2, total if closed else None
 
-    positions = _read(flown % total if closed else flown, marks, line)
+    positions = interpolate_rows(flown % total if closed else flown, marks, line)
     if not closed:
         positions += np.maximum(flown - total, 0)[:, None] * tangents[-1]
     if (np.einsum("ij,ij->i", tangents[:-1], tangents[1:]) < -0.999).any():
@@ -105,17 +105,13 @@ def fly_along(
         # Carry a smooth bend back over the first half chord, or the flight would start unbanked.
         first = tangents[0] + (tangents[0] - tangents[1]) * middles[0] / (middles[1] - middles[0])
         middles, tangents = np.append(0, middles), np.vstack([first, tangents])
-    noses = unit_vectors(_read(flown, middles, tangents, period), "The path's direction")
+    noses = unit_vectors(interpolate_rows(flown, middles, tangents, period), "The path's direction")
 
     # Change of speed acts along the nose, and so has no part in the bank.
     pull = np.diff(noses, axis=0) * distances / seconds**2
-    pull = _read(grid, grid[1:] - seconds[:, 0] / 2, _blurred(pull, ease / seconds.mean()))
+    pull = interpolate_rows(grid, grid[1:] - seconds[:, 0] / 2, _blurred(pull, ease / seconds.mean()))
     wings = np.cross(GRAVITY * _DOWN - pull, noses)
     return Track(grid, positions, _attitudes(noses, wings))
-
-
-def _read(wanted: Floats, known: Floats, rows: Floats, period: float | None = None) -> Floats:
-    return np.column_stack([np.interp(wanted, known, column, period=period) for column in rows.T])
 
 
 def _blurred(rows: Floats, width: float) -> Floats:
@@ -144,7 +140,7 @@ def _chase(flight: Track, size: float) -> Track:
     """A camera with a level horizon that swings in behind an aircraft of that size."""
     assert flight.positions is not None and flight.quaternions is not None
     noses = quaternion.rotate(flight.quaternions, _FORWARD)
-    turns = aim.aim_along(_read(flight.times - _CHASE_LAG, flight.times, noses), "ZY")
+    turns = aim.aim_along(interpolate_rows(flight.times - _CHASE_LAG, flight.times, noses), "ZY")
     places = flight.positions + quaternion.rotate(turns, size * np.array([-2.0, 0, -0.5]))
     return Track(flight.times, places, quaternion.multiply(turns, quaternion.from_axis_angle(_RIGHT, -0.2)))
 

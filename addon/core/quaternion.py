@@ -263,3 +263,13 @@ def make_continuous(q: ArrayLike) -> Floats:
     flips = np.einsum("...i,...i->...", series[1:], series[:-1]) < 0
     series[1:][np.logical_xor.accumulate(flips)] *= -1
     return series
+
+
+def _running_product(turns: Floats) -> Floats:
+    """The products (n, 4) of the first one, two, three and so on. Pairing them keeps the work linear."""
+    if len(turns) < 2:
+        return turns
+    result = turns.copy()
+    result[1::2] = _running_product(multiply(turns[:-1:2], turns[1::2]))
+    result[2::2] = multiply(result[1:-1:2], turns[2::2])
+    return result

@@ -44,11 +44,7 @@ def integrate(
         # The cross product is the coning term.
         return quaternion.from_rotation_vector((a + b) / 2 + np.cross(a, b) * math.sqrt(3) / 12)
 
-    poses = np.vstack([quaternion.normalize(start), turn(grid[:-1], grid[1:])])
-    reach = 1
-    while reach < len(poses):
-        poses[reach:] = quaternion.multiply(poses[:-reach], poses[reach:])
-        reach *= 2
+    poses = quaternion._running_product(np.vstack([quaternion.normalize(start), turn(grid[:-1], grid[1:])]))
 
     def orientation(wanted: Floats) -> Floats:
         inside = np.clip(wanted, grid[0], grid[-1])
