@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from .. import formats
+from ..core._sampling import USUAL_RATE_NOTE, at_usual_rate
 from ..core.errors import VersorError
 from ..core.track import Track
 from ..formats._files import choose_writer, opened, write_lines
@@ -87,8 +88,8 @@ def run_convert(options: argparse.Namespace) -> None:
         # Other tools match poses to images by the original stamps.
         track = replace(track, times=track.times + reading.start_time)
     elif not track.timed and writer.name not in _UNTIMED_WRITERS:
-        track = replace(track, times=track.times / 24, timed=True)
-        notes.append("The file has no times; took 24 poses a second (see --rate)")
+        track = at_usual_rate(track)
+        notes.append(USUAL_RATE_NOTE)
     formats.write(
         track,
         options.output,

@@ -1,5 +1,7 @@
 """How a track is sampled: its usual interval, its gaps, and the turns between its poses."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -10,6 +12,13 @@ from .track import Track
 
 # An interval this many times the usual one is a gap.
 GAP_FACTOR = 3.5
+_USUAL_RATE = 24
+USUAL_RATE_NOTE = f"The file has no times; took {_USUAL_RATE} poses a second (see --rate)"
+
+
+def at_usual_rate(track: Track) -> Track:
+    """A track that has only frame numbers, given times."""
+    return replace(track, times=track.times / _USUAL_RATE, timed=True)
 
 
 def usual_interval(times: Floats) -> float:

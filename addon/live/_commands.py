@@ -7,10 +7,10 @@ import signal
 import socket
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from ..core._sampling import USUAL_RATE_NOTE, at_usual_rate
 from ..core.errors import VersorError
 from ..core.track import Track
 from . import _sender, _take
@@ -149,8 +149,8 @@ def _send(options: argparse.Namespace, read: Callable[[], Track]) -> None:
     _sender.check(port, options.fps or 60)
     track = _sender.demo_move() if options.file == _DEMO and not _DEMO.is_file() else read()
     if not track.timed:
-        track = replace(track, times=track.times / 24, timed=True)
-        _say("Note: The file has no times; took 24 poses a second (see --rate)")
+        track = at_usual_rate(track)
+        _say(f"Note: {USUAL_RATE_NOTE}")
     try:
         host = socket.gethostbyname(options.host)
     except (OSError, UnicodeError):

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..core import euler
+from ..core._sampling import at_usual_rate
 from ..core.errors import VersorError
 from ..core.track import Track
 from . import _protocols
@@ -95,11 +96,10 @@ def order(protocol: str, port: int, track: Track | None, rate: float) -> dict[st
     check(port, rate)
     if track is None:
         return {"protocol": protocol, "port": port, "rate": rate, "track": None}
+    track = track if track.timed else at_usual_rate(track)
     arrays = {name: getattr(track, name) for name in ("times", "positions", "quaternions", "timecode")}
     plain = {name: values.tolist() for name, values in arrays.items() if values is not None}
     plain["lens"] = {name: values.tolist() for name, values in track.lens.items()}
-    if not track.timed:
-        plain["times"] = (track.times / 24).tolist()
     return {"protocol": protocol, "port": port, "rate": rate, "track": plain}
 
 
