@@ -1,8 +1,8 @@
 """Raw sensors on loopback sockets and pseudo-terminals, against the pose that Blender evaluates."""
 
+import importlib
 import os
 import sys
-import time
 from contextlib import ExitStack
 
 import bpy
@@ -17,15 +17,36 @@ from support.trackers import add_source, send, stop_afterward, until  # noqa: F4
 from versor.scene import _live_session
 
 TIMES = np.arange(200) / 100
+STEADY_RECORDER = """
+from itertools import count
+from versor.live import _fusion, _recorder
+
+def serve(link, source):
+    turn, readings = _fusion.Fuser.turn, count()
+    _fusion.Fuser.turn = lambda self, rate, arrived, sent: turn(self, rate, next(readings) / 100, sent)
+    _recorder.serve(link, source)
+"""
+
+
+@pytest.fixture
+def steady_arrivals(tmp_path, monkeypatch):
+    """A sender without a clock is timed by its arrivals, so the recorder is told that they were on time."""
+    # The child finds its function only in a module whose name starts with the package's.
+    (tmp_path / "versor_steady.py").write_text(STEADY_RECORDER)
+    monkeypatch.syspath_prepend(tmp_path)
+    connection, steady = map(importlib.import_module, ("versor.live._connection", "versor_steady"))
+    monkeypatch.setattr(connection, "_recorder", steady)
 
 
 @pytest.mark.once
 @pytest.mark.parametrize(
     ("name", "serial"), [("zigsim", False), ("ximu3", True), ("witmotion", True), ("arduino_clock", True)]
 )
-def test_the_camera_follows_a_known_motion(name, serial):
+def test_the_camera_follows_a_known_motion(request, name, serial):
     if serial and sys.platform == "win32":
         pytest.skip("needs a pseudo-terminal")
+    if clockless := name in ("zigsim", "witmotion"):
+        request.getfixturevalue("steady_arrivals")
     protocol, options, *_ = SENDERS[name]
     with ExitStack() as stack:
         cable, device = os.openpty() if serial else (0, 0)
@@ -36,16 +57,15 @@ def test_the_camera_follows_a_known_motion(name, serial):
         for option, value in options.items():
             setattr(source.options, option, value)
         bpy.ops.versor.start_live()
-        link, sent, start = _live_session.link_of(source), packets(name, TIMES), time.monotonic()
+        link, sent = _live_session.link_of(source), packets(name, TIMES)
         for first in range(0, len(sent), 4):
-            time.sleep(max(start + TIMES[first] - time.monotonic(), 0))
             if serial:
                 os.write(cable, b"".join(sent[first : first + 4]))
             else:
                 send(link.connection.status.port, *sent[first : first + 4])
             _live_session.update()
-        # The whole move is 60 degrees. Without a clock, a busy machine's delays count against it.
-        limit = 3 if name in ("zigsim", "witmotion") else 0.1
+        # The whole move is 60 degrees.
+        limit = 0.2 if clockless else 0.1
         until(lambda: link.sample and degrees_apart(orientation(item), camera(2)) < limit, 5)
         assert degrees_apart(orientation(item), camera(2)) < limit
 
