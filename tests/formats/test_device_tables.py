@@ -39,7 +39,7 @@ def test_places_become_metres_from_the_first_fix(read, text, options):
 
 
 @pytest.mark.parametrize("name", ["heading", "yaw"])
-def test_beside_a_latitude_yaw_is_by_the_compass(read, name):  # P3
+def test_beside_a_latitude_yaw_is_by_the_compass(read, name):
     track = read(f"time,lat,lon,{name},pitch,roll\n0,60,10,90,0,0\n1,60,10,30,-90,180\n").track
     turns = from_wxyz(track.quaternions)
     assert_allclose(turns.apply((0, 0, -1)), [(1, 0, 0), (0, 0, -1)], atol=1e-9)

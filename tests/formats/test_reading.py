@@ -77,7 +77,7 @@ def test_files_longer_than_a_block(tmp_path):
         formats.read(save(tmp_path, "\n".join(lines)))
 
 
-@pytest.mark.parametrize("irregular", ["", "\n"])
+@pytest.mark.parametrize("irregular", ["", "# A comment makes the rows be read cell by cell\n"])
 def test_nanoseconds_are_subtracted_as_integers(tmp_path, irregular):
     poses = wander(3, rate=1e9 / 3)
     reading = formats.read(save(tmp_path, text_of(poses, "euroc_pose") + irregular))

@@ -67,7 +67,7 @@ def test_colmap_opens_from_any_file_or_folder(tmp_path, name):
     assert (reading.distortion.model, reading.distortion.coefficients) == ("SIMPLE_RADIAL", {"k1": -0.1})
 
 
-def test_colmap_stores_world_to_camera(tmp_path):  # P1
+def test_colmap_stores_world_to_camera(tmp_path):
     path = model(tmp_path, "1 0.8 0 0.6 0 1 2 3 1 a.png\n\n")
     untouched, upright = read(path, world_axes="BLENDER"), read(path)
     assert untouched.track.positions[0] == pytest.approx((2.6, -2, -1.8))
@@ -78,7 +78,7 @@ def test_colmap_stores_world_to_camera(tmp_path):  # P1
 
 
 @pytest.mark.parametrize("second_line", ["\n", "", "1.5 2 -1 3 4 7 5 6 8 7 8 9\n"])
-def test_images_follow_the_numbers_in_their_names(tmp_path, second_line):  # P9
+def test_images_follow_the_numbers_in_their_names(tmp_path, second_line):
     rows = [(1, 2, 10), (2, 3, 12), (3, 1, 9)]
     text = "".join(f"{n} 1 0 0 0 {-x} 0 0 1 my take3_{frame}.png\n{second_line}" for n, x, frame in rows)
     reading = read(model(tmp_path, text))
@@ -105,7 +105,7 @@ def test_names_without_frame_numbers_give_a_frame_each(tmp_path, names):
         ("OPENCV_FISHEYE 2000 1000 1500 1500 1100 450 0 0 0 0", {"k1": 0, "k2": 0, "k3": 0, "k4": 0}),
     ],
 )
-def test_the_principal_point_becomes_a_shift(tmp_path, camera, terms):  # P12
+def test_the_principal_point_becomes_a_shift(tmp_path, camera, terms):
     reading = read(model(tmp_path, "1 1 0 0 0 0 0 0 7 a.png\n", f"7 {camera}\n"))
     lens = {name: values[0] for name, values in reading.track.lens.items()}
     assert lens == {"focal_length_mm": 27, "sensor_width_mm": 36, "shift_x": -0.05, "shift_y": -0.025}
@@ -178,7 +178,7 @@ def test_written_frames_keep_their_gaps_and_names_stay_text(tmp_path):
     assert read(tmp_path / "out.json").pose_names == names
 
 
-def test_y_up_is_turned_and_not_swapped(tmp_path):  # P2
+def test_y_up_is_turned_and_not_swapped(tmp_path):
     header = vendor.motive(tmp_path).read_text().replace("Millimeters", "Meters").splitlines()[:7]
     reading = read(save(tmp_path, "\n".join([*header, "0,0,,,,,,,,0,0.6,0,0.8,1,2,3\n"])))
     assert reading.track.positions[0] == pytest.approx((1, -3, 2))
@@ -250,7 +250,7 @@ def test_vicons_lost_rows_are_counted_and_its_next_table_is_left_alone(tmp_path)
     assert "2 rows" in reading.warnings[0]
 
 
-def test_a_gimbal_pointing_straight_down(tmp_path):  # P3
+def test_a_gimbal_pointing_straight_down(tmp_path):
     place = "[latitude: 60.0] [longitude: 10.0] [rel_alt: 1.0]"
     cues = [f"{place} [gb_yaw: {y} gb_pitch: {p} gb_roll: {r}]" for y, p, r in ((30, -90, 180), (90, 0, 0))]
     angles = rotations(read(vendor.subtitles(tmp_path, cues))).as_euler("xyz", degrees=True)
@@ -269,7 +269,7 @@ def test_a_gimbal_pointing_straight_down(tmp_path):  # P3
         "F/5.6, SS 400, RTK ({1}, {0}, 15), HOME (9.5, 59.5, -57.98m), D 6.70m, H {2}m, H.S 0.00m/s",
     ],
 )
-def test_subtitles_in_each_layout(tmp_path, layout):  # P11
+def test_subtitles_in_each_layout(tmp_path, layout):
     fixes = [("60.000", "10.000", "20.0"), ("60.001", "10.002", "25.0")]
     reading = read(vendor.subtitles(tmp_path, [layout.format(*fix) for fix in fixes]))
     assert reading.track.positions[1] == pytest.approx((111.60, 111.41, 5.00), abs=0.05)

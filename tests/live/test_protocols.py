@@ -359,6 +359,12 @@ def test_arduino_lines():
     assert "Quaternion:" in decode("arduino", [b"Orientation: 1 2 3\n" * 200])[1].hint
 
 
+def test_auto_does_not_take_junk_for_opentrack():
+    decoder, random = find("auto").decoder({}), np.random.default_rng(0)
+    assert not [sample for _ in range(3000) for sample in decoder.feed(random.bytes(48))]
+    assert decoder.rejected == 3000
+
+
 def test_auto_stays_with_one_tracker_until_it_is_switched_over():
     head = struct.pack("<6d", 1, 2, 3, 4, 5, 6)
     samples, decoder = decode("auto", [b"hello", *[freed(), head] * 20])
