@@ -10,7 +10,7 @@ from ..core._sampling import usual_interval
 from ..core.conventions import Convention
 from ..core.track import Track
 from ._format import Parsed
-from ._poses import _count_rows, _in_time_order
+from ._poses import count_rows, hold_last, in_time_order
 from ._source import Source
 from ._table import Rows
 
@@ -30,10 +30,10 @@ def read_fixes(
     before, and is absent if it is NaN throughout. A value that repeats glides to the next over at most
     `longest_hold` seconds.
     """
-    rows = _in_time_order(source, _with_a_fix(source, rows))
+    rows = in_time_order(source, _with_a_fix(source, rows))
     times, latitude, longitude = rows.values.T[:3]
     found = {
-        name: _filled(values)
+        name: hold_last(values)
         for name, values in zip(extras, rows.values.T[3:], strict=True)
         if not np.isnan(values).all()
     }
@@ -90,7 +90,7 @@ def report_fixes(source: Source, rows: Rows, good: Mask) -> None:
     if not good.any():
         raise source.error("there is no satellite fix: every position is missing, impossible or 0, 0")
     if not good.all():
-        source.warnings.append(f"Left out {_count_rows(rows, ~good)} without a satellite fix or a time")
+        source.warnings.append(f"Left out {count_rows(rows, ~good)} without a satellite fix or a time")
 
 
 def _next_change(times: Floats, values: Floats, longest_hold: float) -> tuple[Floats, Floats]:
@@ -114,8 +114,3 @@ def _with_a_fix(source: Source, rows: Rows) -> Rows:
     good = are_fixes(values[:, 1:3]) & ~np.isnan(values[:, 0])
     report_fixes(source, rows, good)
     return Rows(values[good], rows.lines[good])
-
-
-def _filled(values: Floats) -> Floats:
-    known = ~np.isnan(values)
-    return np.take(values, np.maximum.accumulate(np.where(known, np.arange(len(values)), known.argmax())))

@@ -10,11 +10,13 @@ from ._table import Rows
 
 # Far beyond any real time or length, and small enough that no square of it overflows.
 _LARGEST_VALUE = 1e30
+# A step this many times a track's brisk ones is a leap.
+_LEAP = 3
 
 
 def keep_tracked(source: Source, rows: Rows, rotation: Sequence[int]) -> Rows:
     """Without the rows where tracking was lost: an empty cell, or zeros in all the `rotation` columns."""
-    return _select(rows, tracked(source, rows, rotation, range(rows.values.shape[1])))
+    return select_rows(rows, tracked(source, rows, rotation, range(rows.values.shape[1])))
 
 
 def tracked(
@@ -35,8 +37,36 @@ def tracked(
         line = int(rows.lines[0]) if len(rows.lines) else None
         raise source.error("no row holds a whole pose: values are missing, or the rotation is zero", line)
     if lost.any():
-        source.warnings.append(f"Left out {_count_rows(rows, lost)} with a missing value or a zero rotation")
+        source.warnings.append(f"Left out {count_rows(rows, lost)} with a missing value or a zero rotation")
     return np.asarray(~(lost | dropped))
+
+
+def zero_dropouts(source: Source, positions: Rows, angles: Rows, good: Mask) -> Mask:
+    """Which `good` rows are zeros that a tracker wrote for want of a pose.
+
+    With angles, zeros are also a true pose. So they count as lost only between poses that are a leap away.
+    They pass without a warning only where the track starts or ends smoothly on them.
+    """
+    zero = good & ~positions.values.any(axis=1) & ~angles.values.any(axis=1)
+    lost, doubtful = np.zeros_like(zero), zero.copy()
+    if not zero.any() or not len(posed := np.flatnonzero(good & ~zero)):
+        return lost
+    after = np.searchsorted(posed, np.flatnonzero(zero))
+    far = _far_from_zero(positions.values[posed]) | _far_from_zero(angles.values[posed])
+    leaps = far[np.maximum(after - 1, 0)] & far[np.minimum(after, len(posed) - 1)]
+    between = (after > 0) & (after < len(posed))
+    lost[zero], doubtful[zero] = leaps & between, leaps != between
+    if lost.any():
+        source.warnings.append(f"Left out {count_rows(positions, lost)} of zeros, taken for lost tracking")
+    if doubtful.any():
+        source.warnings.append(f"Kept {count_rows(positions, doubtful)} of zeros, which may be lost tracking")
+    return lost
+
+
+def _far_from_zero(values: Floats) -> Mask:
+    steps = np.linalg.norm(np.diff(values, axis=0), axis=1)
+    brisk = np.quantile(steps[steps > 0], 0.9) if steps.any() else 0.0
+    return np.asarray(np.linalg.norm(values, axis=1) > _LEAP * brisk)
 
 
 def whole_rows(source: Source, rows: Rows, lengths: Floats) -> Rows:
@@ -51,22 +81,21 @@ def whole_rows(source: Source, rows: Rows, lengths: Floats) -> Rows:
         source.warnings.append(f"Line {rows.lines[-1]}, the last, is cut off and was left out")
         rows, off_by = Rows(rows.values[:-1], rows.lines[:-1]), off_by[:-1]
     if (odd := off_by > 0.02).any():
-        source.warnings.append(
-            f"Normalized the quaternion of {_count_rows(rows, odd)}, whose length is not 1"
-        )
+        source.warnings.append(f"Normalized the quaternion of {count_rows(rows, odd)}, whose length is not 1")
     return rows
 
 
-def _count_rows(rows: Rows, chosen: Mask) -> str:
+def count_rows(rows: Rows, chosen: Mask) -> str:
     count, first = int(chosen.sum()), rows.lines[chosen].min()
     return f"1 row (line {first})" if count == 1 else f"{count:,} rows (from line {first})"
 
 
-def _select(rows: Rows, chosen: Mask) -> Rows:
+def select_rows(rows: Rows, chosen: Mask) -> Rows:
     return rows if chosen.all() else Rows(rows.values[chosen], rows.lines[chosen])
 
 
-def _in_time_order(source: Source, rows: Rows) -> Rows:
+def in_time_order(source: Source, rows: Rows) -> Rows:
+    """Sorted by the first column."""
     steps = np.diff(rows.values[:, 0])
     if len(steps) and not steps.any():
         raise source.error(
@@ -76,11 +105,16 @@ def _in_time_order(source: Source, rows: Rows) -> Rows:
         source.notes.append("The rows ran newest first")
         rows = Rows(rows.values[::-1], rows.lines[::-1])
     elif (backward := np.concatenate([[False], steps < 0])).any():
-        source.warnings.append(
-            f"Time runs backward at {_count_rows(rows, backward)}; sorted the rows by time"
-        )
+        source.warnings.append(f"Time runs backward at {count_rows(rows, backward)}; sorted the rows by time")
         order = np.argsort(rows.values[:, 0], kind="stable")
         rows = Rows(rows.values[order], rows.lines[order])
     if (repeats := np.concatenate([[False], np.diff(rows.values[:, 0]) == 0])).any():
-        source.warnings.append(f"The time repeats in {_count_rows(rows, repeats)}")
+        source.warnings.append(f"The time repeats in {count_rows(rows, repeats)}")
     return rows
+
+
+def hold_last(column: Floats) -> Floats:
+    """Each NaN takes the value before it, and those at the start the first value."""
+    known = ~np.isnan(column)
+    result: Floats = column[known][np.maximum(np.cumsum(known) - 1, 0)]
+    return result

@@ -13,7 +13,7 @@ from ._format import Parsed
 from ._options import SECONDS_PER
 from ._orientations import read_orientations
 from ._places import are_fixes, report_fixes, to_local
-from ._poses import _in_time_order, tracked, whole_rows
+from ._poses import in_time_order, tracked, whole_rows, zero_dropouts
 from ._roles import CLOCKS, LENS, MATRIX, ORIENTATIONS, PAN_TILT_ROLL, PLACE, POSITION, QUATERNION, STATES
 from ._source import Source, quote
 from ._states import marked_lost, state_of, with_unnamed_state
@@ -111,35 +111,31 @@ def _gather(
         report_fixes(source, rows, fixed := are_fixes(part(PLACE).values) | dropped)
         dropped |= ~fixed
     good = tracked(source, rows, never_zero, needed, dropped)
+    if turn and not never_zero and columns.has(*POSITION):
+        good &= ~zero_dropouts(source, part(POSITION), part(turn), good)
     chosen = Rows(rows.values[good, :1], rows.lines[good])
     if turn == QUATERNION:
         turns = part(turn).values
         chosen = whole_rows(source, chosen, np.sqrt(np.einsum("ij,ij->i", turns, turns))[good])
     if roles[0] in CLOCKS:
-        chosen = _in_time_order(source, chosen)
+        chosen = in_time_order(source, chosen)
     kept = np.searchsorted(rows.lines, chosen.lines)
 
     track, details = _timing(source, columns, layout, roles, rows, kept, origin)
     if columns.has(*POSITION):
         track["positions"] = part(POSITION).values[kept]
     elif columns.has(*PLACE):
-        if unknown := {columns.units.get(role, "deg") for role in PLACE} & {"rad", "m"}:
-            raise source.error(
-                f"latitude and longitude must be in degrees, not {unknown.pop()}", columns.line
-            )
-        # The unit is the heights', but it will be applied to the whole position.
-        metres = UNITS[_length_unit(source, columns)]
-        heights = part(("altitude",)).values[kept, 0] * metres if columns.has("altitude") else np.array([])
-        latitude, longitude = part(PLACE).values[kept].T
-        positions, details["geo_origin"] = to_local(
-            source, latitude, longitude, _filled(heights, track["times"])
+        heights = part(("altitude",)).values[kept, 0] if columns.has("altitude") else np.array([])
+        track["positions"], details["geo_origin"] = _local_positions(
+            source, columns, part(PLACE).values[kept], _interpolated(heights, track["times"])
         )
-        track["positions"] = positions / metres
     if turn:
         found = read_orientations(source, columns, turn, part(turn), kept)
         track["quaternions"] = found.quaternions
         details |= {"euler_order": found.euler_order, "angle_unit": found.angle_unit}
-    lens = {name: _filled(part((name,)).values[kept, 0], track["times"]) for name in LENS if name in roles}
+    lens = {
+        name: _interpolated(part((name,)).values[kept, 0], track["times"]) for name in LENS if name in roles
+    }
     track["lens"] = {
         name: values * _lens_scale(source, columns, name)
         for name, values in lens.items()
@@ -149,6 +145,18 @@ def _gather(
     if height is not None and "sensor_width_mm" not in track["lens"]:
         track["lens"]["sensor_width_mm"], details["sensor_fit"] = height, "VERTICAL"
     return track, details
+
+
+def _local_positions(
+    source: Source, columns: Columns, places: Floats, heights: Floats | None
+) -> tuple[Floats, tuple[float, float, float]]:
+    """As `to_local`, but in the heights' unit, which will be applied to the whole position."""
+    if unknown := {columns.units.get(role, "deg") for role in PLACE} & {"rad", "m"}:
+        raise source.error(f"latitude and longitude must be in degrees, not {unknown.pop()}", columns.line)
+    metres = UNITS[_length_unit(source, columns)]
+    latitude, longitude = places.T
+    positions, origin = to_local(source, latitude, longitude, None if heights is None else heights * metres)
+    return positions / metres, origin
 
 
 def _timing(
@@ -165,7 +173,7 @@ def _timing(
     start, unit, timecode, details = origin + float(ticks[0]), "FRAMES", None, dict[str, Any]()
     for place, role in enumerate(roles[:2]):
         if role in CLOCKS and (clock := source.table.clock(columns.index[role])):
-            seconds = _filled(rows.values[kept, place], ticks)
+            seconds = _interpolated(rows.values[kept, place], ticks)
             timecode = None if seconds is None else clock.time_of_day(seconds)
             unit = "TEXT" if place == 0 else unit
     if unit != "TEXT" and roles[0] in CLOCKS:
@@ -216,7 +224,7 @@ def _parsed(
     )
 
 
-def _filled(values: Floats, times: Floats) -> Floats | None:
+def _interpolated(values: Floats, times: Floats) -> Floats | None:
     """With empty cells taken from their neighbours, or None if all are empty."""
     known = ~np.isnan(values)
     if known.all() or not known.any():

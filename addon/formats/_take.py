@@ -1,7 +1,6 @@
 """Versor's takes: a recorder's raw packets, decoded afresh at each reading."""
 
 import math
-import os
 from array import array
 from collections import defaultdict
 from collections.abc import Mapping
@@ -21,8 +20,7 @@ from ..live._pose import LEVEL, Quaternion
 from ..live._protocol import Sample
 from ..live._take import SIGNATURE, Take
 from ._format import Format, Parsed
-from ._options import Options
-from ._reading import Reading, to_reading
+from ._poses import hold_last
 from ._source import Source, printable, quote
 from ._table import MOST_ROWS
 
@@ -32,24 +30,13 @@ _COLUMNS = ("arrived", "sent", "timecode", "x", "y", "z", "qw", "qx", "qy", "qz"
 _Columns = dict[str, Floats]
 
 
-def read_take(
-    path: str | os.PathLike[str],
-    adjustments: Adjustments | None = None,
-    *,
-    stream: str = "",
-    protocol_options: Mapping[str, Any] | None = None,
-) -> Reading:
-    """As `read`, but each argument that is given replaces what the take has stored.
-
-    `Reading.start_time` is the seconds from the start of the recording to the first pose.
-    """
-    source = Source(path, Options(body=stream))
-    return to_reading(source, FORMAT.name, _parse(source, adjustments, protocol_options))
-
-
 def _parse(
     source: Source, adjustments: Adjustments | None = None, protocol_options: Mapping[str, Any] | None = None
 ) -> Parsed:
+    """Each argument that is given replaces what the take has stored.
+
+    `start_time` is the seconds from the start of the recording to the first pose.
+    """
     try:
         take = Take.open(source.path)
         adjustments = adjustments or Adjustments.from_json(take.metadata.get("adjustments", {}))
@@ -130,13 +117,6 @@ def _has(column: Floats) -> bool:
     return not np.isnan(column).all()
 
 
-def _held(column: Floats) -> Floats:
-    """Each gap takes the value before it, and a gap at the start the first value."""
-    known = ~np.isnan(column)
-    result: Floats = column[known][np.maximum(np.cumsum(known) - 1, 0)]
-    return result
-
-
 def _track(source: Source, columns: _Columns) -> tuple[Track, _Columns]:
     """The poses on the take's clock, and their encoder counts."""
     # Where a sender splits a pose over several packets, those with the rotation set the pace.
@@ -144,7 +124,7 @@ def _track(source: Source, columns: _Columns) -> tuple[Track, _Columns]:
     rows = np.flatnonzero(~np.isnan(columns[pace]))
     times = _times(source, columns["arrived"][rows], columns["sent"][rows])
     order = np.argsort(times, kind="stable")
-    found = {name: _held(column)[rows[order]] for name, column in columns.items() if _has(column)}
+    found = {name: hold_last(column)[rows[order]] for name, column in columns.items() if _has(column)}
     positions, turns = (
         np.column_stack([found[name] for name in names]) if names[0] in found else None
         for names in (("x", "y", "z"), ("qw", "qx", "qy", "qz"))

@@ -12,6 +12,7 @@ from scipy.spatial.transform import Rotation
 from support import vendor_samples as vendor
 from support.samples import save, wander
 from support.vendor_samples import POSES, SAMPLES
+from versor.core.errors import VersorError
 from versor.core.track import Track
 from versor.formats import read, write
 
@@ -66,7 +67,7 @@ def test_colmap_opens_from_any_file_or_folder(tmp_path, name):
     assert (reading.distortion.model, reading.distortion.coefficients) == ("SIMPLE_RADIAL", {"k1": -0.1})
 
 
-def test_colmap_stores_world_to_camera(tmp_path):  # P1
+def test_colmap_stores_world_to_camera(tmp_path):
     path = model(tmp_path, "1 0.8 0 0.6 0 1 2 3 1 a.png\n\n")
     untouched, upright = read(path, world_axes="BLENDER"), read(path)
     assert untouched.track.positions[0] == pytest.approx((2.6, -2, -1.8))
@@ -77,7 +78,7 @@ def test_colmap_stores_world_to_camera(tmp_path):  # P1
 
 
 @pytest.mark.parametrize("second_line", ["\n", "", "1.5 2 -1 3 4 7 5 6 8 7 8 9\n"])
-def test_images_follow_the_numbers_in_their_names(tmp_path, second_line):  # P9
+def test_images_follow_the_numbers_in_their_names(tmp_path, second_line):
     rows = [(1, 2, 10), (2, 3, 12), (3, 1, 9)]
     text = "".join(f"{n} 1 0 0 0 {-x} 0 0 1 my take3_{frame}.png\n{second_line}" for n, x, frame in rows)
     reading = read(model(tmp_path, text))
@@ -104,7 +105,7 @@ def test_names_without_frame_numbers_give_a_frame_each(tmp_path, names):
         ("OPENCV_FISHEYE 2000 1000 1500 1500 1100 450 0 0 0 0", {"k1": 0, "k2": 0, "k3": 0, "k4": 0}),
     ],
 )
-def test_the_principal_point_becomes_a_shift(tmp_path, camera, terms):  # P12
+def test_the_principal_point_becomes_a_shift(tmp_path, camera, terms):
     reading = read(model(tmp_path, "1 1 0 0 0 0 0 0 7 a.png\n", f"7 {camera}\n"))
     lens = {name: values[0] for name, values in reading.track.lens.items()}
     assert lens == {"focal_length_mm": 27, "sensor_width_mm": 36, "shift_x": -0.05, "shift_y": -0.025}
@@ -177,7 +178,7 @@ def test_written_frames_keep_their_gaps_and_names_stay_text(tmp_path):
     assert read(tmp_path / "out.json").pose_names == names
 
 
-def test_y_up_is_turned_and_not_swapped(tmp_path):  # P2
+def test_y_up_is_turned_and_not_swapped(tmp_path):
     header = vendor.motive(tmp_path).read_text().replace("Millimeters", "Meters").splitlines()[:7]
     reading = read(save(tmp_path, "\n".join([*header, "0,0,,,,,,,,0,0.6,0,0.8,1,2,3\n"])))
     assert reading.track.positions[0] == pytest.approx((1, -3, 2))
@@ -217,6 +218,28 @@ def test_motives_columns_may_come_in_any_order(tmp_path):
     assert_poses(read(save(tmp_path, "\n".join(lines) + "\n")))
 
 
+def vicon_with_columns(folder, order):
+    rows = [line.split(",") + [""] * 14 for line in vendor.vicon(folder).read_text("utf-8-sig").splitlines()]
+    return save(folder, "".join(",".join(row[n] for n in order) + "\n" for row in rows))
+
+
+@pytest.mark.parametrize(
+    "order", [[*range(13, 7, -1), 1, 0], [*range(8, 14), *range(8)]], ids=["one reversed", "two swapped"]
+)
+def test_vicons_columns_may_move_while_their_body_is_plain(tmp_path, order):
+    assert_poses(read(vicon_with_columns(tmp_path, order)))
+
+
+@pytest.mark.parametrize(
+    "order",
+    [range(13, -1, -1), [0, 1, 5, 6, 7, 2, 3, 4, 11, 12, 13, 8, 9, 10], [*range(8), 11, 12, 13, 8, 9, 10]],
+    ids=["reversed", "positions first", "one position first"],
+)
+def test_vicons_bodies_are_not_mixed_up(tmp_path, order):
+    with pytest.raises(VersorError, match="cannot tell whose each"):
+        read(vicon_with_columns(tmp_path, order))
+
+
 def test_vicons_lost_rows_are_counted_and_its_next_table_is_left_alone(tmp_path):
     text = (
         vendor.vicon(tmp_path).read_text("utf-8")
@@ -227,7 +250,7 @@ def test_vicons_lost_rows_are_counted_and_its_next_table_is_left_alone(tmp_path)
     assert "2 rows" in reading.warnings[0]
 
 
-def test_a_gimbal_pointing_straight_down(tmp_path):  # P3
+def test_a_gimbal_pointing_straight_down(tmp_path):
     place = "[latitude: 60.0] [longitude: 10.0] [rel_alt: 1.0]"
     cues = [f"{place} [gb_yaw: {y} gb_pitch: {p} gb_roll: {r}]" for y, p, r in ((30, -90, 180), (90, 0, 0))]
     angles = rotations(read(vendor.subtitles(tmp_path, cues))).as_euler("xyz", degrees=True)
@@ -246,7 +269,7 @@ def test_a_gimbal_pointing_straight_down(tmp_path):  # P3
         "F/5.6, SS 400, RTK ({1}, {0}, 15), HOME (9.5, 59.5, -57.98m), D 6.70m, H {2}m, H.S 0.00m/s",
     ],
 )
-def test_subtitles_in_each_layout(tmp_path, layout):  # P11
+def test_subtitles_in_each_layout(tmp_path, layout):
     fixes = [("60.000", "10.000", "20.0"), ("60.001", "10.002", "25.0")]
     reading = read(vendor.subtitles(tmp_path, [layout.format(*fix) for fix in fixes]))
     assert reading.track.positions[1] == pytest.approx((111.60, 111.41, 5.00), abs=0.05)
