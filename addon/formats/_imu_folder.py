@@ -114,7 +114,7 @@ def _is_reversed(source: Source, log: Log) -> bool:
 
 
 def log_in(folder: Path) -> Path | None:
-    """The folder's gyroscope file, or else any sensor's, whose reader will say what is missing."""
+    """The folder's gyroscope file, its orientations, or any sensor's, whose reader says what is missing."""
     found: dict[Path, bool] = {}
     for path in _tables(folder)[:MOST_FILES]:
         with suppress(VersorError):
@@ -123,4 +123,6 @@ def log_in(folder: Path) -> Path | None:
                 found[path] = GYROSCOPE in sensors
     if sum(found.values()) > 1:
         raise VersorError(f"{printable(folder.name)}: there are several gyroscope logs in it; choose one")
+    if not any(found.values()) and (folder / "Orientation.csv") in _tables(folder):
+        return folder / "Orientation.csv"
     return max(found, key=found.__getitem__, default=None)

@@ -1,4 +1,5 @@
 import json
+import shutil
 
 import numpy as np
 import pytest
@@ -65,6 +66,14 @@ def test_kitti_offers_the_times_beside_it(data):
     path = data / "kitti/00_orb.txt"
     reading = formats.read(path, times_file=formats.read(path).suggested_times_file)
     assert reading.track.times.tolist() == np.loadtxt(data / "kitti/00_times.txt").tolist()
+
+
+@pytest.mark.parametrize("zipped", [False, True])
+def test_a_recording_without_a_gyroscope_gives_its_orientations(data, tmp_path, zipped):
+    folder = shutil.copytree(data / "phone/sensorlogger_orientation", tmp_path / "recording")
+    shutil.copy(data / "phone/sensorlogger_android/Gravity.csv", folder)
+    found = formats.read(shutil.make_archive(folder, "zip", folder) if zipped else folder).track
+    assert found.quaternions.tolist() == formats.read(folder / "Orientation.csv").track.quaternions.tolist()
 
 
 @pytest.mark.parametrize("name", READ)
