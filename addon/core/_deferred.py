@@ -26,8 +26,10 @@ def lazy_pattern(source: AnyStr, flags: int = 0) -> re.Pattern[AnyStr]:
 class _Module:
     """Not `importlib.util.LazyLoader`, whose modules any add-on's search of `sys.modules` would load."""
 
+    __slots__ = ("_imported",)  # so that `__dict__` is the module's too
+
     def __init__(self, name: str) -> None:
-        vars(self)["_imported"] = cache(partial(import_module, name))
+        object.__setattr__(self, "_imported", cache(partial(import_module, name)))
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._imported(), name)

@@ -30,7 +30,7 @@ _COLUMNS = ("arrived", "sent", "timecode", "x", "y", "z", "qw", "qx", "qy", "qz"
 _Columns = dict[str, Floats]
 
 
-def _parse(
+def parse(
     source: Source, adjustments: Adjustments | None = None, protocol_options: Mapping[str, Any] | None = None
 ) -> Parsed:
     """Each argument that is given replaces what the take has stored.
@@ -155,4 +155,4 @@ def _times(source: Source, arrived: Floats, sent: Floats) -> Floats:
     return arrived
 
 
-FORMAT = Format("take", lambda source: source.head.startswith(SIGNATURE), _parse)
+FORMAT = Format("take", lambda source: source.head.startswith(SIGNATURE), parse)

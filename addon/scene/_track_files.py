@@ -136,7 +136,7 @@ def read(path: str, settings: Any, item: Object | None = None, **changes: Any) -
 def _read_corrected(path: str, options: dict[str, Any], corrections: dict[str, Any]) -> Reading:
     source = Source(path, Options(**{name: value for name, value in options.items() if name != "format"}))
     adjustments = Adjustments.from_json(corrections["adjustments"])
-    parsed = _take._parse(source, adjustments, corrections.get("protocol_options"))
+    parsed = _take.parse(source, adjustments, corrections.get("protocol_options"))
     return to_reading(source, _take.FORMAT.name, parsed)
 
 

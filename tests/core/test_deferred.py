@@ -24,8 +24,8 @@ def test_setting_a_name_reaches_the_real_module():
 from versor.formats import _tum
 _tum.FORMAT = 7
 from versor.formats._tum import FORMAT
-print(FORMAT, _tum.FORMAT)
-""") == ["7", "7"]
+print(FORMAT, _tum.FORMAT, vars(_tum)["FORMAT"])
+""") == ["7", "7", "7"]
 
 
 def test_public_names_are_the_real_things():

@@ -68,7 +68,7 @@ def test_stored_adjustments_apply_and_can_be_replaced(tmp_path):
     stored = formats.read(path).track
     assert stored.positions[:, 0] == pytest.approx(2 * np.sin(steps / 9), abs=1e-4)
     assert stored.lens["focal_length_mm"] == pytest.approx(20 + steps)
-    mended = _take._parse(Source(path), Adjustments(swap_xy=True, zoom_table=[(0, 50), (100, 250)])).track
+    mended = _take.parse(Source(path), Adjustments(swap_xy=True, zoom_table=[(0, 50), (100, 250)])).track
     assert mended.positions[:, 1] == pytest.approx(np.sin(steps / 9), abs=1e-4)
     assert mended.lens["focal_length_mm"] == pytest.approx(50 + 2 * steps)
 
