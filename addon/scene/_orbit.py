@@ -151,6 +151,7 @@ def _build(context: Context, builder: RigBuilder, plan: _Plan) -> None:
     name = plan.orbit.name if isinstance(plan.orbit, _tle.Tle) else "Satellite"
     body = _satellite_shapes.satellite(builder, settings.size * radius / 2)
     builder.active = builder.part("satellite", name, body)
+    builder.active.visible_shadow = False  # it is drawn as large as a country
     _journey.write(builder.active, "location", plan.path)
     _journey.write(builder.active, "rotation_quaternion", plan.turns)
 

@@ -52,12 +52,15 @@ class RigBuilder(Builder):
             )
 
     def set_range(self, first: int, last: int) -> None:
-        """Give the scene these frames and its other rigs', if the rig is new or the range is still theirs."""
+        """Make these the scene's frames, if the rig is new or the scene still has a range that rigs gave."""
         scene, settings = self.scene, self.rig.settings
-        given = (list(settings.get("range", ())), _span_of_rigs(scene))
+        present = [scene.frame_start, scene.frame_end]
+        played_own, played_all = present == list(settings.get("range", ())), present == span_of_rigs(scene)
         settings["range"] = [int(max(first, 0)), int(max(last, 0))]
-        if self.is_new or [scene.frame_start, scene.frame_end] in given:
-            scene.frame_start, scene.frame_end = _span_of_rigs(scene)
+        if played_all and not self.is_new:
+            scene.frame_start, scene.frame_end = span_of_rigs(scene)
+        elif played_own or self.is_new:
+            scene.frame_start, scene.frame_end = settings["range"]
 
     def set_markers(self, markers: Iterable[tuple[str, float]]) -> None:
         """Put names at frames on the timeline, in place of the rig's last ones."""
@@ -66,7 +69,7 @@ class RigBuilder(Builder):
         self.rig.settings["markers"] = [{"name": each.name, "frame": each.frame} for each in made]
 
 
-def _span_of_rigs(scene: Scene) -> list[int]:
+def span_of_rigs(scene: Scene) -> list[int]:
     frames = [frame for rig in Rig.all_in(scene) for frame in rig.settings.get("range", ())]
     return [min(frames), max(frames)] if frames else []
 

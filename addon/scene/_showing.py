@@ -8,6 +8,7 @@ from mathutils import Quaternion, Vector
 
 from . import _camera_view, _startup, _studio
 from ._rig import Rig
+from ._rig_builder import span_of_rigs
 from ._rig_kinds import GLOBE, kind_of
 from ._studio import View, vector
 
@@ -75,6 +76,8 @@ def present(context: Context, rig: Rig, originals: list[Object] | None) -> list[
     scene = context.scene
     if originals is not None:
         _startup.set_aside(scene, originals)
+    if "range" in rig.settings:  # a short route should not cut an orbit in half
+        scene.frame_start, scene.frame_end = span_of_rigs(scene)
     if _studio.is_camera_free(scene) or Rig.around(scene.camera) == rig:
         return frame(context, rig)
     view = _own_view(context, rig)

@@ -124,6 +124,7 @@ def _build(context: Context, builder: RigBuilder, plan: _Plan) -> None:
         )
         builder.key_pose(telescope, 0, turns=(1, 0, 0, 0))
         builder.set_markers(())
+    satellite.visible_shadow = telescope.visible_shadow = False  # they are drawn as large as a country
     builder.active = satellite
     builder.view = _orbit.view_of(*circle.states(circle.epoch), 1.25 * reach, ahead=1.2, aside=2.6)
 

@@ -1,8 +1,6 @@
 """The globe, the clock and routes, on the poses that Blender evaluates."""
 
 import sys
-from types import SimpleNamespace
-from unittest.mock import MagicMock
 
 import bpy
 import numpy as np
@@ -11,6 +9,8 @@ from geographiclib.geodesic import Geodesic
 from sgp4.propagation import gstime
 
 from support.scenes import add, matrices_at, refuses, snapshot
+from versor import VersorError
+from versor.ui._earth._operators import _preview
 
 ops = bpy.ops.versor
 SPHERE = Geodesic(1, 0)
@@ -177,15 +177,13 @@ def test_the_map_lies_with_greenwich_in_its_middle():
     assert "Map" not in bpy.data.objects["Earth"].data.materials[0].node_tree.nodes
 
 
-@pytest.mark.parametrize(
-    ("start", "shown"), [("2026-06-21T12:00Z", "2026-06-21T16:09:00Z"), ("21 June", "is not a date and time")]
-)
-def test_the_clock_dialog_shows_the_last_frames_time_or_the_mistake(start, shown):
-    tool = bpy.types.VERSOR_OT_set_clock
-    dialog = SimpleNamespace(layout=MagicMock(), start=start, seconds_per_frame=60, frame_start=1)
-    dialog._typed = lambda: tool._typed(dialog)
-    tool.draw(dialog, bpy.context)
-    assert shown in str(dialog.layout.mock_calls)
+def test_the_clock_dialog_shows_the_last_frames_time_or_the_mistake():
+    typed = bpy.context.window_manager.operator_properties_last("versor.set_clock")
+    typed.start, typed.seconds_per_frame, typed.frame_start = "2026-06-21T12:00Z", 60, 1
+    assert _preview(typed, 250) == [("Frame 250", "2026-06-21T16:09:00Z")]
+    typed.start = "21 June"
+    with pytest.raises(VersorError, match="is not a date and time"):
+        _preview(typed, 250)
 
 
 def test_only_what_the_scene_lacks_is_added():

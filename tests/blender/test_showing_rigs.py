@@ -143,9 +143,17 @@ def test_framing_needs_a_rig():
     refuses("'Camera' is no part of such a rig", ops.rig_frame, rig="Camera")
 
 
-def test_the_scene_plays_every_rig_to_its_end(scene):
+def test_a_script_gets_the_frames_of_the_rig_that_it_adds(scene):
     ops.add_orbit()
-    ops.add_route()
+    ops.add_route(frame_end=100)
+    assert (scene.frame_start, scene.frame_end) == (1, 100)
+    bpy.data.objects["Route"].versor_route.frame_end = 80
+    assert scene.frame_end == 80
+
+
+def test_after_a_click_the_scene_plays_every_rig_to_its_end(scene):
+    click("orbit")
+    click("route")
     assert (scene.frame_start, scene.frame_end) == (1, 241)
     route = bpy.data.objects["Route"].versor_route
     for arrival, end in ((300, 300), (100, 241)):
@@ -153,6 +161,12 @@ def test_the_scene_plays_every_rig_to_its_end(scene):
         assert scene.frame_end == end
     scene.frame_end, route.frame_end = 50, 400
     assert scene.frame_end == 50
+
+
+@pytest.mark.parametrize("name", ["orbit", "weather_satellite"])
+def test_a_satellite_casts_no_shadow_on_the_globe(name):
+    getattr(ops, f"add_{name}")()
+    assert not bpy.context.active_object.visible_shadow
 
 
 def test_labels_cast_no_shadows(scene):

@@ -2,6 +2,7 @@
 
 import textwrap
 from contextlib import suppress
+from typing import Any
 
 from bpy.props import FloatProperty, IntProperty, StringProperty
 from bpy.types import Context, Event
@@ -31,6 +32,19 @@ class VERSOR_OT_add_route(AddRig):
     bl_label = "Add Route"
     bl_description = "Add a traveller that follows great circles over the globe, and draws its way"
     kind = _route.KIND
+
+
+def _typed_clock(typed: Any) -> _clock.Clock:
+    clock = _clock.Clock(earth.parse_time(typed.start), typed.seconds_per_frame, typed.frame_start)
+    earth.format_time(clock.start)  # refuses a time that its zone pushes off the calendar
+    return clock
+
+
+def _preview(typed: Any, frame: int) -> list[tuple[str, str]]:
+    clock = _typed_clock(typed)
+    with suppress(VersorError):  # a late frame may lie beyond the calendar
+        return [(f"Frame {frame}", earth.format_time(float(clock.days_at(frame))))]
+    return []
 
 
 class VERSOR_OT_set_clock(Tool):
@@ -75,24 +89,16 @@ class VERSOR_OT_set_clock(Tool):
             split_layout(self.layout).prop(self, name)
         # OK closes the dialog, so a mistake should show before it.
         try:
-            clock, last = self._typed(), context.scene.frame_end
+            facts(self.layout, _preview(self, context.scene.frame_end), 0.4)
         except VersorError as error:
             column = self.layout.column(align=True)
             column.alert = True
             for line in textwrap.wrap(str(error), 52):
                 column.label(text=line, translate=False)
-            return
-        with suppress(VersorError):  # a late frame may lie beyond the calendar
-            facts(self.layout, [(f"Frame {last}", earth.format_time(float(clock.days_at(last))))], 0.4)
-
-    def _typed(self) -> _clock.Clock:
-        clock = _clock.Clock(earth.parse_time(self.start), self.seconds_per_frame, self.frame_start)
-        earth.format_time(clock.start)  # refuses a time that its zone pushes off the calendar
-        return clock
 
     def run(self, context: Context) -> None:
         self._fill(context)
-        clock = self._typed()
+        clock = _typed_clock(self)
         with keeping_in_step(context):
             _clock.set_by_user(context.scene, clock)
         # Without a globe nothing else changes, so the panel would go on showing the old clock.
