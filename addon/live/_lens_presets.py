@@ -1,6 +1,6 @@
 """What vendors put into FreeD's zoom and focus fields, as lens tables to start from."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,8 +11,7 @@ _FOCUS_ROWS = 9
 _FULL_16, _FULL_24 = (0, 0xFFFF), (0, 0xFFFFFF)
 
 
-@dataclass(frozen=True)
-class LensPreset:
+class LensPreset(NamedTuple):
     """number: fixed, for stored enums.
     zoom, focus: the counts at wide and tele, and at near and far. None where they are not known.
     counts_per_unit: for each millimetre of focal length and metre of focus, if the vendor sends lengths.

@@ -175,8 +175,7 @@ class Encoder:
         raise NotImplementedError
 
 
-@dataclass(frozen=True)
-class Option:
+class Option(NamedTuple):
     """A setting of a protocol. Its value has the type of `default`, and is one of any `choices`."""
 
     name: str
@@ -198,8 +197,7 @@ def gyroscope_scale(options: Options) -> float:
     return math.pi / 180 if options[GYROSCOPE_UNIT.name] == "DEG" else 1.0
 
 
-@dataclass(frozen=True)
-class SerialSettings:
+class SerialSettings(NamedTuple):
     """Eight data bits and one stop bit. `parity` is pyserial's letter; `start` is written on opening."""
 
     baud: int

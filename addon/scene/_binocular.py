@@ -1,7 +1,6 @@
 """A pair of eyes on a camera: Blender's off-axis stereo, with a driver that converges it on an object."""
 
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from bpy.types import Context, FCurve, Object, Scene
@@ -26,8 +25,7 @@ _SURFACES = {"MESH", "CURVE", "SURFACE", "META", "FONT", "CURVES", "POINTCLOUD",
 _SURFACES |= {"GPENCIL", "GREASEPENCIL"}
 
 
-@dataclass(frozen=True)
-class Disparity:
+class Disparity(NamedTuple):
     """`pixels` is the right eye's x minus the left's: negative in front of the screen."""
 
     name: str

@@ -1,9 +1,8 @@
 """Every satellite of a TLE file, as objects that share one mesh."""
 
 from collections import Counter
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import bpy
 import numpy as np
@@ -41,8 +40,7 @@ class Settings(_journey.Timing):
     orbit_lines: BoolProperty(name="Orbit Lines", description="Draw each satellite's path through space")
 
 
-@dataclass(frozen=True)
-class _Plan:
+class _Plan(NamedTuple):
     settings: Any
     text: str
     journey: Journey

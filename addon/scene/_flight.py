@@ -1,7 +1,6 @@
 """The flight rig: an aircraft with its trail and cameras, over fields, and a helmet sight in it."""
 
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import bpy
 import numpy as np
@@ -31,8 +30,7 @@ _LEVEL = Track(np.zeros(1), quaternions=quaternion.IDENTITY[None])
 _SKY = (0.56, 0.7, 0.88)
 
 
-@dataclass(frozen=True)
-class _Plan:
+class _Plan(NamedTuple):
     settings: Any
     flown: _flight_plan.Flown
 

@@ -1,9 +1,8 @@
 """One satellite on its orbit, with the orbit's line and its track over the ground."""
 
 import math
-from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, FloatVectorProperty, StringProperty
@@ -94,8 +93,7 @@ class Settings(_journey.Timing):
     ground_track: BoolProperty(name="Ground Track", description="Draw the path over the ground", default=True)
 
 
-@dataclass(frozen=True)
-class _Plan:
+class _Plan(NamedTuple):
     settings: Any
     orbit: orbit.Orbit
     journey: Journey

@@ -1,7 +1,7 @@
 """An equation's phase space, drawn and keyed. All three axes have one scale, or the angles would be wrong."""
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from bpy.types import Material, Mesh
@@ -20,8 +20,7 @@ _CURVE_POINTS = 3000
 _UPRIGHT = quaternion.from_axis_angle(_X, math.pi / 2)
 
 
-@dataclass(frozen=True)
-class Portrait:
+class Portrait(NamedTuple):
     """A solved equation. The curve has `stride` points to a frame."""
 
     equation: Equation

@@ -5,8 +5,7 @@ viewport, every renderer and `world_to_camera_view`, which all normalize them, s
 """
 
 import math
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import bpy
 import numpy as np
@@ -73,8 +72,7 @@ def check_changeable(item: Object) -> None:
         raise VersorError(f"'{item.name}' is animated, constrained or parented; choose a projection again")
 
 
-@dataclass(frozen=True)
-class Stance:
+class Stance(NamedTuple):
     """A camera's orientation, and the shear that follows it in the camera's own coordinates."""
 
     orientation: Floats

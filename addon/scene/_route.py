@@ -1,8 +1,7 @@
 """A route on the globe: pins at its stops, an arc that draws on, and a traveller at the arc's tip."""
 
 import math
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from bpy.props import FloatProperty, FloatVectorProperty, IntProperty, StringProperty
@@ -65,8 +64,7 @@ class Settings:
     )
 
 
-@dataclass(frozen=True)
-class _Plan:
+class _Plan(NamedTuple):
     settings: Any
     stops: list[_route.Stop]
     route: _route.Route

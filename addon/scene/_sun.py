@@ -1,9 +1,8 @@
 """A sun light for a place and a time. The root's +Y is north, so turning the root turns the site."""
 
 import math
-from dataclasses import dataclass
 from datetime import datetime, timedelta
-from typing import Any
+from typing import Any, NamedTuple
 
 import bpy
 import numpy as np
@@ -94,8 +93,7 @@ class Settings:
     )
 
 
-@dataclass(frozen=True)
-class _Plan:
+class _Plan(NamedTuple):
     settings: Any
     moment: datetime
     frames: Floats

@@ -1,8 +1,7 @@
 """A sun-synchronous weather satellite, whose telescope watches stars set through the air."""
 
 import math
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import bpy
 import numpy as np
@@ -58,16 +57,14 @@ class Settings(_journey.Timing):
     )
 
 
-@dataclass(frozen=True)
-class _Work:
+class _Work(NamedTuple):
     watch: _occultation.Watch
     path: BezierKeys
     turns: BezierKeys
     telescope: BezierKeys
 
 
-@dataclass(frozen=True)
-class _Plan:
+class _Plan(NamedTuple):
     settings: Any
     orbit: orbit.Kepler
     journey: Journey

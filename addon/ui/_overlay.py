@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby, pairwise
 from operator import attrgetter
-from typing import Any
+from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import blf
@@ -27,8 +27,7 @@ _FONT, _FONT_SIZE = 0, 13
 _HAS_POINT_SHADER = bpy.app.version >= (4, 5)
 
 
-@dataclass(frozen=True)
-class Lines:
+class Lines(NamedTuple):
     """Polylines (n, 3), `width` pixels wide. `color` is RGB or RGBA: one, or one for each vertex in turn."""
 
     polylines: Sequence[ArrayLike]
@@ -36,8 +35,7 @@ class Lines:
     width: float = 1.5
 
 
-@dataclass(frozen=True)
-class Points:
+class Points(NamedTuple):
     """Dots (n, 3), `size` pixels across. `color` is as for lines."""
 
     positions: ArrayLike
@@ -45,8 +43,7 @@ class Points:
     size: float = 8.0
 
 
-@dataclass(frozen=True)
-class Label:
+class Label(NamedTuple):
     position: ArrayLike
     text: str
     color: tuple[float, float, float]

@@ -1,9 +1,8 @@
 """The active body's orientation as properties that can be read and edited. The scene stores only how."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import bpy
 import numpy as np
@@ -41,8 +40,7 @@ KIND_ITEMS = [
 ]
 
 
-@dataclass(frozen=True)
-class _Typed:
+class _Typed(NamedTuple):
     """The last edit. Its numbers stay on show until the body turns, so they can be typed one at a time."""
 
     subject: tuple[Any, ...]
