@@ -12,15 +12,10 @@ from ..core._arrays import Floats
 from ..core._channels import channels_for
 from ..core._key_fit import subframes_for
 from ..core.errors import VersorError
-from . import _clips, _keys
+from . import _clips, _curves, _keys, _mend, _playback, _rewrite
 from ._actions import Clip, animation_of, strips_of
 from ._body import Body, rotation_property
-from ._clips import Edit
-from ._curves import scene_span
-from ._mend import mend
-from ._playback import Playback
 from ._readers import drivers_reading
-from ._rewrite import rewrite
 
 EULER_MODES = ("XYZ", "XZY", "YXZ", "YZX", "ZXY", "ZYX")
 
@@ -49,10 +44,10 @@ class _Turn(NamedTuple):
             return []
         return clip.curves(self.body.path(self.name(mode)), channels_for(mode).count)
 
-    def playback(self, clip: Clip, mode: str, users: Sequence[Any]) -> Playback | None:
+    def playback(self, clip: Clip, mode: str, users: Sequence[Any]) -> "_playback.Playback | None":
         if not any(curves := self.curves(clip, mode)):
             return None
-        return Playback.of(curves, channels_for(mode), self.values(mode), _span(clip, users))
+        return _playback.Playback.of(curves, channels_for(mode), self.values(mode), _span(clip, users))
 
 
 def _unturned(mode: str) -> Floats:
@@ -69,7 +64,7 @@ def _span(clip: Clip, users: Sequence[Any]) -> tuple[float, float]:
     frames: list[float] = []
     for user in users:
         if isinstance(user, AnimData):
-            frames += scene_span()
+            frames += _curves.scene_span()
         elif isinstance(user, NlaStrip):
             frames += user.action_frame_start, user.action_frame_end
         else:
@@ -104,7 +99,7 @@ def convert(modes: dict[Body, str], tolerance: float, all_actions: bool) -> list
     """Give each body its mode. Returns warnings, or raises VersorError before changing anything."""
     played = {owner: _clips.clips_of(owner) for owner in {body.owner for body in modes}}
     changing = {body: mode for body, mode in modes.items() if mode != body.mode}
-    edits: list[Edit] = []
+    edits: list[_clips.Edit] = []
     warnings = drivers_reading(changing)
     for body, mode in changing.items():
         _check(body, mode, played[body.owner])
@@ -135,7 +130,7 @@ def _plan(
     mode: str,
     tolerance: float,
     warnings: list[str],
-) -> list[Edit]:
+) -> "list[_clips.Edit]":
     body = turn.body
     if not (old := turn.playback(clip, old_mode, users)):
         if turn.name(mode) != turn.name(old_mode) and any(turn.curves(clip, mode)):
@@ -145,16 +140,16 @@ def _plan(
         return []
     _keys.check_curves([*turn.curves(clip, old_mode), *turn.curves(clip, mode)], body.name)
     # In other channels a sign flip would be a turn like any other, and past repair.
-    if old_mode == "QUATERNION" and len(flips := mend(old, keep_spins=True).flips):
+    if old_mode == "QUATERNION" and len(flips := _mend.mend(old, keep_spins=True).flips):
         warnings.append(
             f"'{body.name}' takes the long way to frame {flips[0]:g}, and still does; if that is a flip,"
             " undo and use Repair Flips first"
         )
     reference = _reference(old.values(old.motion.corners[:1])[0], old_mode, mode)
-    curves, remarks = rewrite(old, old.motion, channels_for(mode), reference, tolerance, body.name)
+    curves, remarks = _rewrite.rewrite(old, old.motion, channels_for(mode), reference, tolerance, body.name)
     warnings += remarks
     basis = (old_mode, mode, old.span if old.goes_on else None, *(c.first_value for c in old.channels))
-    return [Edit(body, clip, turn.name(old_mode), turn.name(mode), curves, basis)]
+    return [_clips.Edit(body, clip, turn.name(old_mode), turn.name(mode), curves, basis)]
 
 
 def _other_clips(

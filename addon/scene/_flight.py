@@ -32,7 +32,7 @@ _SKY = (0.56, 0.7, 0.88)
 
 class _Plan(NamedTuple):
     settings: Any
-    flown: _flight_plan.Flown
+    flown: "_flight_plan.Flown"
 
 
 def _plan(context: Context, settings: Any, rig: Rig | None) -> _Plan:

@@ -15,7 +15,6 @@ from . import _gimbal_keys, _gimbal_shapes
 from ._actions import animation_of, played_curves
 from ._body import Body
 from ._extent import reach
-from ._gimbal_keys import ANGLES, PATHS
 from ._rig import Rig, hang
 from ._space import as_array, check_evaluated, delta_rotation, space_of
 
@@ -28,7 +27,7 @@ _POSE_PATHS = ("location", "rotation_", "delta_location", "delta_rotation_")
 
 def angles_of(rig: Rig) -> Floats:
     """The three angles. One that the user has deleted counts as 0."""
-    return np.array([float(rig.root.get(name, 0.0)) for name in ANGLES])
+    return np.array([float(rig.root.get(name, 0.0)) for name in _gimbal_keys.ANGLES])
 
 
 def add_alone(context: Context, order: str, size: float) -> Rig:
@@ -129,7 +128,9 @@ def _build(rig: Rig, order: str, size: float, angles: Floats) -> None:
     rig.settings.update({"version": VERSION, "order": order, "size": size, "aircraft": aircraft})
     with rig.rebuilding() as builder:
         builder.reshape(root, _gimbal_shapes.stand(builder, order, size))
-        for index, (role, name, angle) in enumerate(zip(_RINGS, ANGLES, angles.tolist(), strict=True)):
+        for index, (role, name, angle) in enumerate(
+            zip(_RINGS, _gimbal_keys.ANGLES, angles.tolist(), strict=True)
+        ):
             root[name] = angle
             root.id_properties_ui(name).update(
                 subtype="ANGLE",
@@ -137,10 +138,10 @@ def _build(rig: Rig, order: str, size: float, angles: Floats) -> None:
                 default=0.0,
                 description=f"The turn of the {role.lower()} ring, about its {order[index]} axis",
             )
-            root.property_overridable_library_set(PATHS[index], True)
+            root.property_overridable_library_set(_gimbal_keys.PATHS[index], True)
             mesh = _gimbal_shapes.ring(builder, order, index, size)
             carrier = _fixed(builder.part(role, f"{root.name} {role} Ring", mesh, carrier))
-            _drive(carrier, "XYZ".index(order[index]), root, PATHS[index])
+            _drive(carrier, "XYZ".index(order[index]), root, _gimbal_keys.PATHS[index])
         if aircraft:
             mesh = _gimbal_shapes.aircraft(builder, order, size)
             _fixed(builder.part("Aircraft", f"{root.name} Aircraft", mesh, carrier))

@@ -7,7 +7,7 @@ import bpy
 from bpy.app.handlers import persistent
 
 from ..core.errors import VersorError
-from ..live._connection import clock
+from ..live import _connection
 from . import _live_settings
 from ._live_session import endings, links, restore_leftovers, stop, stop_all
 from ._takes_live import released
@@ -19,7 +19,7 @@ def _after_frame_change(*_: Any) -> None:
     """NLA strips have just posed the target, and its parents may have moved."""
     for link in links() if not bpy.app.is_job_running("RENDER") else ():
         with suppress(VersorError):
-            link.show(*link.find(), clock(), again=True)
+            link.show(*link.find(), _connection.clock(), again=True)
 
 
 def _before_save(*_: Any) -> None:

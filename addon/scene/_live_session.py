@@ -16,33 +16,34 @@ import bpy
 
 from ..core.errors import VersorError
 from ..core.track import Track
-from ..live._connection import Connection, Simulator, Source, clock
-from . import _live_sources, _live_suspend
-from ._live_link import Link
+from ..live import _connection
+from . import _live_link, _live_sources, _live_suspend
 from ._space import space_of
 
 _TICK_SECONDS = 0.004
 _REDRAW_SECONDS = 0.25
 
-tick_hooks: list[Callable[[Link], None]] = []
-end_hooks: list[Callable[[Link], None]] = []
+tick_hooks: "list[Callable[[_live_link.Link], None]]" = []
+end_hooks: "list[Callable[[_live_link.Link], None]]" = []
 # Why a source, by its uid, stopped without being asked to.
 endings: dict[str, str] = {}
 
-_links: list[Link] = []
+_links: "list[_live_link.Link]" = []
 _next_redraw = 0.0
 
 
-def links() -> list[Link]:
+def links() -> "list[_live_link.Link]":
     return list(_links)
 
 
-def link_of(source: Any) -> Link | None:
+def link_of(source: Any) -> "_live_link.Link | None":
     # A copy of a scene has sources with the same uids.
     return next((each for each in _links if each.uid == source.uid and each.scene == source.id_data), None)
 
 
-def start(source: Any, *, simulate: bool = False, track: Track | None = None) -> tuple[Link, list[str]]:
+def start(
+    source: Any, *, simulate: bool = False, track: Track | None = None
+) -> "tuple[_live_link.Link, list[str]]":
     """Connect, and suspend the target's action. Returns warnings too, or raises before any change.
 
     With `simulate`, the simulator plays `track`, or else its own move, in place of the tracker.
@@ -63,12 +64,14 @@ def start(source: Any, *, simulate: bool = False, track: Track | None = None) ->
     _live_sources.check_allowed(description)
     with ExitStack() as undo:
         connection = _shared_connection(description) or _connect(description, undo)
-        simulator = Simulator(description.protocol, connection.status.port, track) if simulate else None
+        simulator = (
+            _connection.Simulator(description.protocol, connection.status.port, track) if simulate else None
+        )
         undo.pop_all()
 
     restore_leftovers()
     source.uid = source.uid or _live_sources.new_uid()
-    link = Link(source, connection, simulator)
+    link = _live_link.Link(source, connection, simulator)
     for holder in _live_suspend.holders_of(body):
         _live_suspend.suspend(holder, link.token)
     _links.append(link)
@@ -78,7 +81,7 @@ def start(source: Any, *, simulate: bool = False, track: Track | None = None) ->
     return link, warnings
 
 
-def _shared_connection(wanted: Source) -> Connection | None:
+def _shared_connection(wanted: "_connection.Source") -> "_connection.Connection | None":
     for link in _links:
         found = link.connection.source
         if (wanted.port or wanted.device) and (found.port, found.device) == (wanted.port, wanted.device):
@@ -91,8 +94,8 @@ def _shared_connection(wanted: Source) -> Connection | None:
     return None
 
 
-def _connect(description: Source, undo: ExitStack) -> Connection:
-    connection = Connection(description)
+def _connect(description: "_connection.Source", undo: ExitStack) -> "_connection.Connection":
+    connection = _connection.Connection(description)
     undo.callback(connection.close)
     connection.wait(lambda status: status.listening or status.error, 20)
     if not connection.status.listening:
@@ -114,7 +117,7 @@ def restore_leftovers() -> None:
             _live_suspend.restore(holder)
 
 
-def stop(link: Link, reason: str = "") -> None:
+def stop(link: "_live_link.Link", reason: str = "") -> None:
     """Disconnect, and give the target its action back. The panel shows the reason."""
     if link not in _links:
         return
@@ -144,7 +147,7 @@ def update() -> None:
     """Read what has arrived, pose the targets, and end the links that cannot go on."""
     arrivals = {connection: connection.poll() for connection in {link.connection for link in _links}}
     # A render reads the scene from another thread.
-    now, may_write = clock(), not bpy.app.is_job_running("RENDER")
+    now, may_write = _connection.clock(), not bpy.app.is_job_running("RENDER")
     for link in links() if may_write else ():
         try:
             source, body = link.find()
@@ -169,8 +172,8 @@ def _tick() -> float | None:
         for link in links():
             stop(link, "An unexpected error; the console has the details")
         raise
-    if clock() > _next_redraw:
-        _next_redraw = clock() + _REDRAW_SECONDS
+    if _connection.clock() > _next_redraw:
+        _next_redraw = _connection.clock() + _REDRAW_SECONDS
         _redraw_sidebars()
     return _TICK_SECONDS if _links else None
 

@@ -10,22 +10,19 @@ import numpy as np
 from bpy.app.handlers import persistent
 from bpy.types import Context, Image, Object, Scene
 
-from ..core import euler, quaternion
-from ..core._match import CENTER, Pinhole
+from ..core import _match, euler, quaternion
 from ..core.errors import VersorError
-from ..formats import _fspy
-from ..formats._source import printable
-from . import _camera_view, _match_camera
+from ..formats import _fspy, _source
+from . import _camera_view, _match_camera, _track_camera
 from ._match_settings import KINDS, VERSION, held, is_matched, match_of
 from ._timeline import units_per_metre
-from ._track_camera import set_picture_size
 
 # Each scene's camera when last seen, by their session ids.
 _cameras: dict[int, int] = {}
 
 
 def from_photograph(context: Context, path: Path) -> Object:
-    name = printable(path.name)
+    name = _source.printable(path.name)
     if not path.is_file():
         raise VersorError(f"{name}: there is no such file")
     with ExitStack() as undo:
@@ -38,9 +35,11 @@ def from_photograph(context: Context, path: Path) -> Object:
             raise VersorError(f"{name}: Blender cannot read this as a picture")
         size = np.array(image.size, dtype=np.float64)
         turn = quaternion.to_matrix(euler.from_angles(np.radians([-45, 0, 82]), "ZYX"))
-        view = Pinhole(size, 0.8 * size.max(), np.array(CENTER), turn, np.zeros(3))
+        view = _match.Pinhole(size, 0.8 * size.max(), np.array(_match.CENTER), turn, np.zeros(3))
         metre = units_per_metre(context.scene)
-        item = _add_camera(undo, printable(path.stem), image, view.placed(np.array([0.5, 0.3]), 10 * metre))
+        item = _add_camera(
+            undo, _source.printable(path.stem), image, view.placed(np.array([0.5, 0.3]), 10 * metre)
+        )
         undo.pop_all()
     with held():
         match_of(item).height, match_of(item).reference_length = 1.6 * metre, metre
@@ -50,7 +49,7 @@ def from_photograph(context: Context, path: Path) -> Object:
 
 
 def from_fspy(context: Context, path: Path, upright: bool) -> tuple[Object, list[str]]:
-    name, metre = printable(path.stem), units_per_metre(context.scene)
+    name, metre = _source.printable(path.stem), units_per_metre(context.scene)
     try:
         with ExitStack() as undo:
             state, picture = _fspy.unpack(path)
@@ -61,7 +60,7 @@ def from_fspy(context: Context, path: Path, upright: bool) -> tuple[Object, list
             item = _add_camera(undo, name, image, view)
             undo.pop_all()
     except VersorError as error:
-        raise VersorError(f"{printable(path.name)}: {error}") from None
+        raise VersorError(f"{_source.printable(path.name)}: {error}") from None
     _keep_lines(item, project, metre)
     _put_in_scene(context, item)
     tipped = ["Z is not up in this picture; turn on Upright to rename the axes"] * (
@@ -82,14 +81,14 @@ def _packed(undo: ExitStack, name: str, picture: bytes) -> Image:
     return result
 
 
-def _add_camera(undo: ExitStack, name: str, image: Image | None, view: Pinhole) -> Object:
+def _add_camera(undo: ExitStack, name: str, image: Image | None, view: "_match.Pinhole") -> Object:
     if not (view.size.min() >= 4 and view.size.max() <= 65536):
         raise VersorError("The picture's sides must have 4 to 65,536 pixels")
     camera = bpy.data.cameras.new(name)
     undo.callback(bpy.data.cameras.remove, camera)
     item = bpy.data.objects.new(name, camera)
     undo.callback(bpy.data.objects.remove, item)
-    set_picture_size(bpy.context.scene, camera, tuple(map(int, view.size)), on_scene=False)
+    _track_camera.set_picture_size(bpy.context.scene, camera, tuple(map(int, view.size)), on_scene=False)
     _match_camera.show_view(item, view)
     if image:
         shown = camera.background_images.new()
@@ -101,7 +100,7 @@ def _add_camera(undo: ExitStack, name: str, image: Image | None, view: Pinhole) 
     return item
 
 
-def _keep_lines(item: Object, project: _fspy.Project, metre: float) -> None:
+def _keep_lines(item: Object, project: "_fspy.Project", metre: float) -> None:
     """Store settings that give the same camera again, so that dragging goes on where fSpy left off."""
     match, view = match_of(item), project.view
     with held():
@@ -110,7 +109,7 @@ def _keep_lines(item: Object, project: _fspy.Project, metre: float) -> None:
         match.principal_point = view.principal
         if project.points == 3:
             match.principal_mode = "SOLVE"
-        elif not np.allclose(view.principal, CENTER):
+        elif not np.allclose(view.principal, _match.CENTER):
             match.principal_mode = "MANUAL"
         if view.position @ view.rotation[:, 2] > 0:
             match.origin = view.project(np.zeros(3))
@@ -151,7 +150,7 @@ def look_through(context: Context, item: Object) -> None:
 
 def _use_picture_size(scene: Scene) -> None:
     camera: Any = scene.camera.data
-    set_picture_size(scene, camera, _match_camera.picture_size(scene.camera), on_scene=True)
+    _track_camera.set_picture_size(scene, camera, _match_camera.picture_size(scene.camera), on_scene=True)
 
 
 def _camera_id(scene: Scene) -> int:

@@ -15,9 +15,9 @@ from mathutils import Matrix
 from ..core import _projection, euler, quaternion
 from ..core._arrays import Floats
 from ..core.errors import VersorError
+from . import _lens
 from ._actions import animation_of
 from ._binocular import is_binocular, is_rig_driver, remove_binocular
-from ._lens import half_frame, own_lens, sensor_size
 from ._stored import check_version, settings_on
 
 VERSION = 1
@@ -145,7 +145,7 @@ def place(scene: Scene, item: Object) -> None:
     )
     if is_binocular(item) and settings.kind not in PERSPECTIVE:
         remove_binocular(scene, item)
-    camera = own_lens(item)
+    camera = _lens.own_lens(item)
     if settings.kind in PERSPECTIVE:
         eye = _fit_perspective(scene, camera, settings, points)
     else:
@@ -160,7 +160,7 @@ def place(scene: Scene, item: Object) -> None:
 
 
 def _fit_parallel(scene: Scene, camera: Any, settings: Any, view: Stance, points: Floats) -> Floats:
-    half, render = half_frame(scene, camera), scene.render
+    half, render = _lens.half_frame(scene, camera), scene.render
     eye, scale = _projection.fit_parallel(points, half * (1 - settings.margin))
     if settings.tile_width and settings.kind in AXONOMETRIC:
         pixels = np.array([render.resolution_x, render.resolution_y])
@@ -176,9 +176,9 @@ def _fit_parallel(scene: Scene, camera: Any, settings: Any, view: Stance, points
 
 
 def _fit_perspective(scene: Scene, camera: Any, settings: Any, points: Floats) -> Floats:
-    focal = settings.lens / sensor_size(camera)
+    focal = settings.lens / _lens.sensor_size(camera)
     middle = np.array([0, 0 if settings.kind == "THREE_POINT" else -math.tan(settings.elevation)])
-    half = half_frame(scene, camera) * (1 - settings.margin) / focal
+    half = _lens.half_frame(scene, camera) * (1 - settings.margin) / focal
     eye = _projection.fit_perspective(points, middle - half, middle + half)
     camera.type, camera.lens = "PERSP", settings.lens
     camera.shift_x, camera.shift_y = middle * focal

@@ -66,8 +66,8 @@ class Settings:
 
 class _Plan(NamedTuple):
     settings: Any
-    stops: list[_route.Stop]
-    route: _route.Route
+    stops: "list[_route.Stop]"
+    route: "_route.Route"
     frames: Floats
     places: Floats
     turns: Floats
@@ -129,7 +129,7 @@ def _view(plan: _Plan) -> View:
     return View(middle * (1, 1, 0.6), frame=float(plan.frames.mean()))
 
 
-def _measure(builder: RigBuilder, stops: list[_route.Stop]) -> None:
+def _measure(builder: RigBuilder, stops: "list[_route.Stop]") -> None:
     try:
         legs = _route.geodesics(stops)
     except VersorError as error:

@@ -10,11 +10,10 @@ from bpy.types import Context, Object
 
 from ..core import spherical
 from ..core._arrays import Floats
-from . import _keys, _rig_kinds, _shapes
+from . import _keys, _rig_kinds, _shapes, _spherical_figure
 from ._rig import Rig
 from ._rig_builder import RigBuilder
 from ._rig_kinds import RigKind
-from ._spherical_figure import Figure, draw, key_walk
 from ._studio import View
 
 PARTS = ("side_a", "side_b", "side_c", "angle_a", "angle_b", "angle_c")
@@ -99,7 +98,7 @@ class PolygonSettings(_Shared):
 @dataclass(frozen=True)
 class _Plan:
     settings: Any
-    figures: list[Figure]
+    figures: "list[_spherical_figure.Figure]"
 
     def __post_init__(self) -> None:
         _keys.check_frames(self.settings.frame_start, self.last_frame, "The walk")
@@ -116,8 +115,10 @@ def _build_figures(context: Context, builder: RigBuilder, plan: _Plan) -> None:
         builder.root.location = context.scene.cursor.location
     for index, figure in enumerate(figures):
         offset = 1.15 * settings.radius * (2 * index + 1 - len(figures))
-        walker = draw(builder, index + 1, figure, settings.radius, offset, settings.show_labels)
-        key_walk(builder, walker, figure, settings.frame_start, settings.frames_per_step)
+        walker = _spherical_figure.draw(
+            builder, index + 1, figure, settings.radius, offset, settings.show_labels
+        )
+        _spherical_figure.key_walk(builder, walker, figure, settings.frame_start, settings.frames_per_step)
     builder.set_range(settings.frame_start, plan.last_frame)
     builder.view = View((0, -1, 0.3), (0, 0, 0), settings.radius * (0.7 + 0.35 * len(figures)))
     areas = [figure.polygon.area for figure in figures]
@@ -136,9 +137,11 @@ def point_places(rig: Rig) -> Floats | None:
 def _plan_triangle(_context: Context, settings: Any, rig: Rig | None) -> _Plan:
     movable = settings.source == "POINTS"
     if movable and rig and (points := point_places(rig)) is not None:
-        return _Plan(settings, [Figure.through(spherical.triangle_through(points), points)])
+        return _Plan(settings, [_spherical_figure.Figure.through(spherical.triangle_through(points), points)])
     parts = [getattr(settings, name) if getattr(settings, f"use_{name}") else None for name in PARTS]
-    figures = [Figure.facing_front(each) for each in spherical.solve_triangle(parts[:3], parts[3:])]
+    figures = [
+        _spherical_figure.Figure.facing_front(each) for each in spherical.solve_triangle(parts[:3], parts[3:])
+    ]
     return _Plan(settings, figures[:1] if movable else figures)
 
 
@@ -191,7 +194,7 @@ def follow_points(context: Context) -> None:
 def _plan_polygon(_context: Context, settings: Any, _rig: Rig | None) -> _Plan:
     name = settings.given.lower()
     polygon = spherical.regular_polygon(settings.corners, **{name: getattr(settings, name)})
-    return _Plan(settings, [Figure.facing_front(polygon)])
+    return _Plan(settings, [_spherical_figure.Figure.facing_front(polygon)])
 
 
 def _build_polygon(context: Context, builder: RigBuilder, plan: _Plan) -> None:

@@ -15,11 +15,8 @@ from bpy.app.handlers import persistent
 from bpy.types import Scene
 
 from ..core.errors import VersorError
-from ..live._connection import Connection, clock
-from . import _live_session, _takes, _takes_journal, _takes_playback
-from ._live_link import Link
-from ._takes_correct import corrections_of
-from ._takes_journal import Note, Part
+from ..live import _connection
+from . import _live_link, _live_session, _takes, _takes_correct, _takes_journal, _takes_playback
 from ._takes_stored import check_version, free_name, takes_of
 from ._timeline import frame_rate
 
@@ -28,12 +25,12 @@ from ._timeline import frame_rate
 class Recording:
     """`start` is the `clock` of the first frame, and lies ahead until `files` are open."""
 
-    note: Note
+    note: "_takes_journal.Note"
     scene_id: int
     start: float
     seconds: float
-    links: list[Link] = field(default_factory=list)
-    files: dict[Connection, Path] = field(default_factory=dict)
+    links: "list[_live_link.Link]" = field(default_factory=list)
+    files: "dict[_connection.Connection, Path]" = field(default_factory=dict)
     target_ids: dict[str, int] = field(default_factory=dict)
     drops_frames: bool = False
 
@@ -55,12 +52,12 @@ current: Recording | None = None
 news = News()
 
 
-def links_of(scene: Scene) -> list[Link]:
+def links_of(scene: Scene) -> "list[_live_link.Link]":
     return [link for link in _live_session.links() if link.scene == scene]
 
 
 def _report(fault: str) -> None:
-    news.fault, news.time = news.fault or fault, clock()
+    news.fault, news.time = news.fault or fault, _connection.clock()
 
 
 def begin(scene: Scene, name: str, countdown: float, seconds: float, stop_at_end: bool) -> None:
@@ -74,8 +71,8 @@ def begin(scene: Scene, name: str, countdown: float, seconds: float, stop_at_end
         seconds = min(seconds or left, left)
     name = free_name(scene, name.strip() or f"Take {takes_of(scene).last_number + 1}")
     _takes_playback.stand_at(scene, frame)
-    note = Note(uuid.uuid4().hex, name, bpy.data.filepath, frame, [])
-    current, news = Recording(note, scene.session_uid, clock() + countdown, seconds), News()
+    note = _takes_journal.Note(uuid.uuid4().hex, name, bpy.data.filepath, frame, [])
+    current, news = Recording(note, scene.session_uid, _connection.clock() + countdown, seconds), News()
     if not countdown:
         _roll(current)
 
@@ -90,21 +87,21 @@ def _roll(recording: Recording) -> None:
         folder = _takes_journal.make_folder(scene)
         _takes_playback.stand_at(scene, recording.note.frame_start)
         recording.drops_frames = _takes_playback.play(scene)
-        recording.start, recording.links = clock(), links
-        parts: dict[Link, Part] = {}
+        recording.start, recording.links = _connection.clock(), links
+        parts: dict[_live_link.Link, _takes_journal.Part] = {}
         for connection in dict.fromkeys(link.connection for link in links):
             sharing = [link for link in links if link.connection is connection]
             shot = Path(bpy.data.filepath).stem
             path = _takes_journal.free_path(folder, shot, recording.note.name, sharing[0].name)
             connection.start_take(path, _metadata(recording.note, scene, sharing))
-            recording.files[connection], lead = path, clock() - recording.start
+            recording.files[connection], lead = path, _connection.clock() - recording.start
             parts |= {link: _part(recording, link, path, lead) for link in sharing}
         undo.pop_all()
     recording.note = replace(recording.note, parts=[parts[link] for link in links])
     news.warnings += _takes_journal.write(recording.note)
 
 
-def _metadata(note: Note, scene: Scene, links: list[Link]) -> dict[str, Any]:
+def _metadata(note: "_takes_journal.Note", scene: Scene, links: "list[_live_link.Link]") -> dict[str, Any]:
     """The first source's settings, which readers apply, and those of any that share its connection."""
     first, *others = (
         {
@@ -124,11 +121,11 @@ def _metadata(note: Note, scene: Scene, links: list[Link]) -> dict[str, Any]:
     return take | first | {"other_sources": others, "fused_start": fused}
 
 
-def _part(recording: Recording, link: Link, path: Path, lead: float) -> Part:
+def _part(recording: Recording, link: "_live_link.Link", path: Path, lead: float) -> "_takes_journal.Part":
     source, body = link.find()
     recording.target_ids[body.owner.name] = body.owner.session_uid
-    bone, corrections = body.name * body.is_bone, corrections_of(source)
-    return Part(
+    bone, corrections = body.name * body.is_bone, _takes_correct.corrections_of(source)
+    return _takes_journal.Part(
         link.name,
         link.uid,
         body.owner.name,
@@ -185,10 +182,10 @@ def wait() -> None:
         _live_session.update()
 
 
-def _on_tick(_link: Link) -> None:
+def _on_tick(_link: "_live_link.Link") -> None:
     if current is None:
         return
-    elapsed = clock() - current.start
+    elapsed = _connection.clock() - current.start
     if not current.files and elapsed >= 0:
         try:
             _roll(current)
@@ -200,7 +197,7 @@ def _on_tick(_link: Link) -> None:
             bpy.ops.ed.undo_push(message="Record Take")
 
 
-def _on_end(link: Link) -> None:
+def _on_end(link: "_live_link.Link") -> None:
     """The other sources record on."""
     if current is None:
         return
@@ -211,7 +208,7 @@ def _on_end(link: Link) -> None:
         finish()
 
 
-def recoverable() -> list[Note]:
+def recoverable() -> "list[_takes_journal.Note]":
     return [note for note in _takes_journal.unlisted() if not current or note.uid != current.note.uid]
 
 

@@ -58,7 +58,7 @@ class Settings(_journey.Timing):
 
 
 class _Work(NamedTuple):
-    watch: _occultation.Watch
+    watch: "_occultation.Watch"
     path: BezierKeys
     turns: BezierKeys
     telescope: BezierKeys
@@ -160,7 +160,7 @@ def _build_sun(builder: RigBuilder, journey: Journey, reach: float) -> None:
 
 
 def _build_stars(
-    builder: RigBuilder, journey: Journey, watch: _occultation.Watch, telescope: Object, reach: float
+    builder: RigBuilder, journey: Journey, watch: "_occultation.Watch", telescope: Object, reach: float
 ) -> None:
     """A marker for each occultation, a mark for each star, and the line of sight while one is held."""
     found, lost = journey.frames_at(watch.found), journey.frames_at(watch.lost)

@@ -7,9 +7,8 @@ import numpy as np
 from bpy.props import BoolProperty, EnumProperty, FloatVectorProperty
 from bpy.types import Context, UILayout
 
-from ...scene import _rate_curves
+from ...scene import _rate_curves, _turning
 from ...scene._body import active_body, selected_bodies
-from ...scene._turning import topmost, uncarried
 from .._form import FormTool, FrameRange
 from .._tool import SelectionTool
 from .._widgets import ORDER_ITEMS, facts, numbers
@@ -50,10 +49,10 @@ class VERSOR_OT_spin(RangeTool):
     def run(self, context: Context) -> list[str]:
         bodies, frames = selected_bodies(context), self.frames(context)
         if self.use_curves:
-            bodies, warnings = topmost(bodies)
+            bodies, warnings = _turning.topmost(bodies)
             plans = [_rate_curves.plan_spin_from_curves(context, body, frames) for body in bodies]
         else:
-            bodies, warnings = bodies if bodies[0].is_bone else uncarried(bodies), []
+            bodies, warnings = bodies if bodies[0].is_bone else _turning.uncarried(bodies), []
             plans = [_rate_curves.plan_spin(context, body, np.array(self.rate[:]), frames) for body in bodies]
         return warnings + [warning for planned in plans for warning in planned.write()]
 

@@ -7,8 +7,7 @@ from bpy.props import EnumProperty, FloatVectorProperty, IntProperty
 from bpy.types import Context
 
 from ...core.errors import VersorError
-from ...scene._homogeneous import transform_objects
-from ...scene._homogeneous_mesh import transform_meshes
+from ...scene import _homogeneous, _homogeneous_mesh
 from .._form import FormTool
 from .._tool import Tool
 from ._properties import KIND_ITEMS, PROPERTY, VERSION, product, stored
@@ -55,7 +54,9 @@ class VERSOR_OT_apply_homogeneous(FormTool):
             matrix = product(stored(context))
         else:
             raise VersorError("The list has no step to apply; add one")
-        transform = transform_objects if self.target == "OBJECTS" else transform_meshes
+        transform = (
+            _homogeneous.transform_objects if self.target == "OBJECTS" else _homogeneous_mesh.transform_meshes
+        )
         return transform(context, list(context.selected_objects), matrix, self.space == "LOCAL")
 
 

@@ -8,9 +8,8 @@ from bpy.types import Camera, Context, Event
 from ...core.errors import VersorError
 from ...live._lens_presets import LENS_PRESETS
 from ...live._protocol import Sample
-from ...scene import _live_session
+from ...scene import _live_session, _live_sources
 from ...scene._live_settings import note_edit
-from ...scene._live_sources import adjustments_of, find_source
 from ...scene._timeline import units_per_metre
 from .._widgets import split_layout
 from ._operators import ONCE, SourceTool, source_argument
@@ -63,11 +62,13 @@ class VERSOR_OT_zero_live(SourceTool):
         return "Go back to the tracker's own origin and heading" if properties.clear else cls.bl_description
 
     def run(self, context: Context) -> None:
-        source = find_source(context.scene, self.source)
+        source = _live_sources.find_source(context.scene, self.source)
         if self.clear:
             source.zero_position, source.zero_quaternion = (0, 0, 0), (1, 0, 0, 0)
         else:
-            zeroed = adjustments_of(source).zeroed_at(_newest(source), keep_level=self.keep_level)
+            zeroed = _live_sources.adjustments_of(source).zeroed_at(
+                _newest(source), keep_level=self.keep_level
+            )
             source.zero_position, source.zero_quaternion = zeroed.zero_position, zeroed.zero_quaternion
 
 
@@ -111,7 +112,7 @@ class VERSOR_OT_set_lens_preset(SourceTool):
             layout.label(text="Enter the range that your lens's rings show", icon="INFO")
 
     def run(self, context: Context) -> None:
-        source, preset = find_source(context.scene, self.source), LENS_PRESETS[self.preset]
+        source, preset = _live_sources.find_source(context.scene, self.source), LENS_PRESETS[self.preset]
         source.encoder_bits = preset.encoder_bits
         _fill(source.zoom_table, preset.zoom_table(self.wide, self.tele))
         _fill(source.focus_table, preset.focus_table(self.near, self.far))
@@ -133,7 +134,7 @@ class VERSOR_OT_add_lens_point(SourceTool):
     )
 
     def run(self, context: Context) -> None:
-        source, given = find_source(context.scene, self.source), self.properties.is_property_set
+        source, given = _live_sources.find_source(context.scene, self.source), self.properties.is_property_set
         points = getattr(source, f"{self.table.lower()}_table")
         rows = {point.count: point.value for point in points}
         if given("count"):
@@ -168,7 +169,7 @@ class VERSOR_OT_remove_lens_point(SourceTool):
     )
 
     def run(self, context: Context) -> None:
-        points = getattr(find_source(context.scene, self.source), f"{self.table.lower()}_table")
+        points = getattr(_live_sources.find_source(context.scene, self.source), f"{self.table.lower()}_table")
         if not -len(points) <= self.index < len(points):
             raise VersorError(f"The {self.table.lower()} table has no point {self.index}")
         points.remove(self.index % len(points))

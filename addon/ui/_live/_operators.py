@@ -9,12 +9,10 @@ from bpy.types import Context
 
 from ... import formats
 from ...core.errors import VersorError
-from ...scene import _live_session, _live_sources
+from ...scene import _live_session, _live_sources, _track_apply, _track_files
 from ...scene._body import Body, active_body
 from ...scene._live_settings import PROTOCOL_ITEMS, active_source, live_settings
 from ...scene._poses import find_body
-from ...scene._track_apply import link_object
-from ...scene._track_files import absolute
 from ...scene._track_settings import PATH_OPTIONS
 from .._tool import Tool
 from .._track._shared import default_target
@@ -158,7 +156,7 @@ class VERSOR_OT_simulate_live(Tool):
         is_new = not (self.source or active_source(scene))
         source = None if is_new else _live_sources.find_source(scene, self.source)
         path = self.filepath or (source.simulator_file if source else "")
-        track = formats.read(absolute(path)).track if path else None
+        track = formats.read(_track_files.absolute(path)).track if path else None
         with ExitStack() as undo:
             if source is None:
                 source = _add(context, "Tracker", _usual_target(context))
@@ -166,7 +164,7 @@ class VERSOR_OT_simulate_live(Tool):
             if source.target is None:
                 camera = source.target = bpy.data.objects.new("Camera", bpy.data.cameras.new("Camera"))
                 undo.callback(bpy.data.batch_remove, [camera, camera.data])
-                link_object(context, camera)
+                _track_apply.link_object(context, camera)
                 scene.camera = scene.camera or camera
             context.view_layer.update()
             _, warnings = _live_session.start(source, simulate=True, track=track)

@@ -3,8 +3,7 @@
 from bpy.types import Context, UILayout
 
 from ...core.errors import VersorError
-from ...scene import _magnetic_rig
-from ...scene._magnetic_signals import REPORT, last_solved
+from ...scene import _magnetic_rig, _magnetic_signals
 from ...scene._rig import Rig
 from .._widgets import SidebarPanel, facts, paragraph, split_layout
 from ._rig import PROPERTY
@@ -36,8 +35,8 @@ class VERSOR_PT_magnetic(SidebarPanel):
         layout.separator()
         Solve.draw_named(split_layout(layout.column()), context, Solve.inputs(context), *Solve.fields[:2])
         layout.operator("versor.magnetic_solve", text="Solve Signals", icon="IMPORT")
-        if item := last_solved(context):
-            report, box = item[REPORT], layout.box()
+        if item := _magnetic_signals.last_solved(context):
+            report, box = item[_magnetic_signals.REPORT], layout.box()
             box.label(text=f"{item.name}: rms / worst", translate=False)
             shown = [(label, *report[name], unit) for name, label, unit in _FIGURES if name in report]
             facts(box, [(label, f"{rms:.2f} / {worst:.2f}{unit}") for label, rms, worst, unit in shown], 0.35)

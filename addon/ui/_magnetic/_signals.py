@@ -7,11 +7,10 @@ from bpy.types import Context, Event, UILayout
 
 from ...core.errors import VersorError
 from ...formats._options import Options
-from ...scene import _magnetic_rig, _magnetic_signals
+from ...scene import _magnetic_rig, _magnetic_signals, _track_files
 from ...scene._body import Body, active_body
 from ...scene._poses import find_body
 from ...scene._rig import is_part
-from ...scene._track_files import absolute
 from ...scene._track_sensors import HEMISPHERES
 from ...scene._track_settings import PATH_OPTIONS
 from .._form import FormTool, FrameRange
@@ -95,7 +94,9 @@ class VERSOR_OT_magnetic_simulate(FrameRange, SignalTool):
         if not self.filepath:
             raise VersorError("Choose a file to write")
         body, frames = self._body(context), self.frames(context)
-        _magnetic_signals.simulate(context, body, absolute(self.filepath), frames, self.noise, self.seed)
+        _magnetic_signals.simulate(
+            context, body, _track_files.absolute(self.filepath), frames, self.noise, self.seed
+        )
         solving = VERSOR_OT_magnetic_solve.inputs(context)
         solving.filepath, solving.reference = self.filepath, "" if body.is_bone else body.name
         self.report({"INFO"}, f"Wrote {len(frames):,} samples of '{body.name}'")
@@ -138,7 +139,7 @@ class VERSOR_OT_magnetic_solve(SignalTool):
         scene = context.scene
         _, warnings = _magnetic_signals.solve(
             context,
-            absolute(self.filepath),
+            _track_files.absolute(self.filepath),
             Options(hemisphere=self.hemisphere, solver=self.solver, known_range=self.known_range or None),
             self.frame_start if self.properties.is_property_set("frame_start") else None,
             find_body(scene, self.target).owner if self.target else None,

@@ -8,7 +8,7 @@ from bpy.types import Context, Object
 from mathutils import Matrix
 
 from ...core._figures import AXIS_COLORS
-from ...scene._match_camera import fits_scene, picture_size
+from ...scene import _match_camera
 from ...scene._match_settings import VERSION, has_reference, is_matched, match_of, used_lines
 from .._overlay import Drawing, Label, Lines, Points
 from .._widgets import length
@@ -29,7 +29,11 @@ def edited_camera(context: Context) -> Object | None:
     if not (space.overlay.show_overlays and is_matched(item) and item.is_editable):
         return None
     match = match_of(item)
-    return item if match.show_lines and match.version <= VERSION and fits_scene(context.scene, item) else None
+    return (
+        item
+        if match.show_lines and match.version <= VERSION and _match_camera.fits_scene(context.scene, item)
+        else None
+    )
 
 
 def picture_plane(context: Context, item: Object) -> Matrix:
@@ -60,7 +64,9 @@ def drawings(context: Context) -> Iterator[tuple[Drawing, Matrix]]:
     if has_reference(match):
         text = length(context, match.reference_length)
         others.append((match.reference_start[:], match.reference_end[:], _YELLOW, text))
-    drawing = _drawing(tuple(lines), tuple(others), picture_size(item), match.problem.partition(";")[0])
+    drawing = _drawing(
+        tuple(lines), tuple(others), _match_camera.picture_size(item), match.problem.partition(";")[0]
+    )
     yield drawing, context.region_data.view_matrix.inverted() @ picture_plane(context, item)
 
 

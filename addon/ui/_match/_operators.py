@@ -6,11 +6,10 @@ from bpy.props import BoolProperty, EnumProperty, StringProperty
 from bpy.types import Context, Event, FileHandler, Object
 
 from ...core.errors import VersorError
-from ...scene import _match_camera, _match_import
+from ...scene import _match_camera, _match_import, _track_files
 from ...scene._body import Body
 from ...scene._match_settings import AXIS_ITEMS, VERSION, is_matched, match_of, used_axes
 from ...scene._stored import check_version
-from ...scene._track_files import absolute
 from .._tool import Tool
 
 
@@ -29,7 +28,7 @@ class _FileTool(Tool):
     def path(self) -> Path:
         if not self.properties.filepath:
             raise VersorError("Choose a file")
-        return Path(absolute(self.properties.filepath))
+        return Path(_track_files.absolute(self.properties.filepath))
 
 
 class VERSOR_OT_match_photograph(_FileTool):

@@ -4,7 +4,7 @@ from typing import Any
 
 from bpy.types import Context, Object, UILayout
 
-from ...scene._match_camera import fits_scene, picture_size
+from ...scene import _match_camera
 from ...scene._match_settings import VERSION, VersorMatch, match_of, used_axes, used_lines
 from .._widgets import SidebarPanel, facts, paragraph, split_layout
 from ._operators import matched_camera
@@ -44,8 +44,8 @@ class VERSOR_PT_match(SidebarPanel):
 
 def _draw_view(layout: UILayout, context: Context, item: Object) -> None:
     space: Any = context.space_data
-    if not fits_scene(context.scene, item):
-        width, height = picture_size(item)
+    if not _match_camera.fits_scene(context.scene, item):
+        width, height = _match_camera.picture_size(item)
         paragraph(
             layout, context, f"The picture is {width} x {height}, and the scene has another shape", "INFO"
         )

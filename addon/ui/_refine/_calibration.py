@@ -7,9 +7,9 @@ import numpy as np
 from bpy.types import Context, Object
 
 from ...core import calibrate
+from ...scene import _track_source
 from ...scene._timeline import frame_rate
 from ...scene._track_refine import STORED_ANGLES, cleaned, shifted
-from ...scene._track_source import source_track
 from . import _updates
 from ._cleanup import Compared, RefineTool
 
@@ -20,7 +20,7 @@ class VERSOR_OT_find_time_offset(Compared, RefineTool):
     bl_description = "Shift the track in time until it turns when the reference does"
 
     def work(self, context: Context, item: Object, settings: Any) -> list[str]:
-        track, *_ = cleaned(context, settings, source_track(context, item), filters=False)
+        track, *_ = cleaned(context, settings, _track_source.source_track(context, item), filters=False)
         found = calibrate.find_time_offset(track, self.reference_track(context, item, settings))
         rate = frame_rate(context.scene)
         report = f"Found {found.seconds * rate:.2f} ± {max(found.uncertainty * rate, 0.01):.2f} frames"
@@ -35,7 +35,7 @@ class VERSOR_OT_find_mount(Compared, RefineTool):
     bl_description = "Find how the tracker sits on the reference camera, and key the camera's own pose"
 
     def work(self, context: Context, item: Object, settings: Any) -> list[str]:
-        track, *_ = cleaned(context, settings, source_track(context, item), filters=False)
+        track, *_ = cleaned(context, settings, _track_source.source_track(context, item), filters=False)
         mount = calibrate.find_mount(shifted(settings, track), self.reference_track(context, item, settings))
         report = f"Found to ± {max(math.degrees(mount.uncertainty), 0.01):.2f}°"
         changes = {

@@ -7,11 +7,10 @@ from bpy.types import Context, Object
 
 from ...core.errors import VersorError
 from ...core.track import Track
-from ...scene import _track_reference
+from ...scene import _track_reference, _track_source
 from ...scene._poses import find_body
 from ...scene._track_refine import STEPS_OFF, settings_of
 from ...scene._track_settings import PATH_OPTIONS
-from ...scene._track_source import has_source
 from .._tool import Tool
 from . import _updates
 
@@ -24,7 +23,7 @@ class RefineTool(Tool):
     @classmethod
     def obstacle(cls, context: Context) -> str | None:
         item = context.active_object
-        if item is None or not has_source(item):
+        if item is None or not _track_source.has_source(item):
             return "Select an object with an imported track"
         return None if item.is_editable else "The object is linked from a library"
 

@@ -5,11 +5,10 @@ from typing import Any
 from bpy.types import Context, UILayout
 
 from ...core.errors import VersorError
+from ...scene import _track_source, _track_start
 from ...scene._actions import find_curve
 from ...scene._body import Body
 from ...scene._track_refine import PROPERTY, settings_of
-from ...scene._track_source import has_source
-from ...scene._track_start import has_path
 from .._widgets import SidebarPanel, facts, paragraph, split_layout
 from ._updates import why_waiting
 
@@ -20,7 +19,7 @@ class RefinePanel(SidebarPanel):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        return has_source(context.active_object)
+        return _track_source.has_source(context.active_object)
 
     def draw(self, context: Context) -> None:
         try:
@@ -62,7 +61,7 @@ class VERSOR_PT_track_clean(RefinePanel):
 
     def draw_settings(self, layout: UILayout, context: Context, settings: Any) -> None:
         periods = {"smooth_rotation": "Rotation"}
-        if has_path(context.active_object):
+        if _track_start.has_path(context.active_object):
             layout.prop(settings, "show_path")
             periods = {"smooth_location": "Location"} | periods
         _optional(layout, settings, "use_smooth", **periods)
@@ -133,7 +132,7 @@ class VERSOR_PT_track_place(RefinePanel):
                 row.prop(mark, "location", index=axis, text="")
         if settings.use_placement:
             _report(layout, context, settings.fit_report)
-            moves = has_path(context.active_object)
+            moves = _track_start.has_path(context.active_object)
             for name in ("location", "rotation", "scale") if moves else ("rotation",):
                 layout.column().prop(settings, name)
             if not moves:

@@ -7,10 +7,10 @@ import numpy as np
 from bpy.types import Context
 from mathutils import Matrix
 
-from ...core._path import Path
+from ...core import _path as _core_path
+from ...scene import _track_source
 from ...scene._stored import track_record
 from ...scene._track_refine import PROPERTY
-from ...scene._track_source import has_source
 from .._overlay import Drawing, Label, Lines, Points
 
 # From still to fast. It brightens all the way and holds no red, which is for gaps.
@@ -28,7 +28,7 @@ def forget() -> None:
 def drawings(context: Context) -> Iterator[tuple[Drawing, Matrix]]:
     shown = {}
     for item in {context.active_object, context.scene.camera, *context.selected_objects}:
-        if item is None or not has_source(item):
+        if item is None or not _track_source.has_source(item):
             continue
         settings = getattr(item, PROPERTY)
         inputs: dict[str, Any] = {
@@ -43,7 +43,7 @@ def drawings(context: Context) -> Iterator[tuple[Drawing, Matrix]]:
                 if known is None or known[0] != made_from:
                     known = (
                         made_from,
-                        _path(Path.from_text(made_from)) if part == "path" else _marks(made_from),
+                        _path(_core_path.Path.from_text(made_from)) if part == "path" else _marks(made_from),
                     )
                 shown[key] = known
     _cache.clear()
@@ -57,7 +57,7 @@ def _marks(marks: list[tuple[float, Any]]) -> Drawing:
     return Drawing(points=[Points(np.array([place for _, place in marks]), _MARK_COLOR)], labels=labels)
 
 
-def _path(path: Path) -> Drawing:
+def _path(path: "_core_path.Path") -> Drawing:
     stops = np.linspace(0, max(float(np.percentile(path.speeds, 95)), 1e-9), len(_RAMP))
     colors = np.column_stack([np.interp(path.speeds, stops, channel) for channel in _RAMP.T])
     gap_ends = np.array([gap[[0, -1]] for gap in path.gaps]).reshape(-1, 3)

@@ -17,15 +17,12 @@ from bpy.types import Context, Object
 from ...core import fit, quaternion
 from ...core.errors import VersorError
 from ...core.track import Track
-from ...scene import _track_start
+from ...scene import _track_files, _track_reference, _track_source, _track_start
 from ...scene._body import Body
 from ...scene._poses import find_body, world_orientation, world_position
 from ...scene._space import check_evaluated
 from ...scene._timeline import units_per_metre
-from ...scene._track_files import reading_of
-from ...scene._track_reference import check_independent
 from ...scene._track_refine import PROPERTY, STORED_ANGLES, VERSION, cleaned, mounted, pivot_of, shifted
-from ...scene._track_source import breaks_in, source_track, times_at
 from .._widgets import length
 from . import _updates
 from ._cleanup import Compared, RefineTool
@@ -34,8 +31,14 @@ _POOR_FIT = math.radians(5)
 
 
 def _unplaced(context: Context, item: Object, settings: Any, *, filters: bool = True) -> Track:
-    source = source_track(context, item)
-    track, *_ = cleaned(context, settings, source, breaks_in(source, reading_of(item)), filters=filters)
+    source = _track_source.source_track(context, item)
+    track, *_ = cleaned(
+        context,
+        settings,
+        source,
+        _track_source.breaks_in(source, _track_files.reading_of(item)),
+        filters=filters,
+    )
     return mounted(settings, shifted(settings, track))
 
 
@@ -55,7 +58,9 @@ class PlacingTool(RefineTool):
     def place(self, context: Context, item: Object, placement: fit.Placement) -> list[str]:
         if not 1e-6 <= placement.scale <= 1e6:
             raise VersorError(f"The fit would scale the track by {placement.scale:.3g}; check the reference")
-        start = placement.move(pivot_of(source_track(context, item))) * units_per_metre(context.scene)
+        start = placement.move(pivot_of(_track_source.source_track(context, item))) * units_per_metre(
+            context.scene
+        )
         report = _residual(context, placement)
         changes = {
             "use_placement": True,
@@ -107,7 +112,7 @@ class VERSOR_OT_start_track_at(PlacingTool):
         other = find_body(context.scene, self.reference).owner if self.reference else settings.reference
         if other is None:
             raise VersorError("Choose an object to start at")
-        check_independent(item, other)
+        _track_reference.check_independent(item, other)
         check_evaluated(context, other)
         size = settings.scale if settings.use_placement else 1.0
         track = fit.Placement(quaternion.IDENTITY, np.zeros(3), size).apply(
@@ -148,7 +153,7 @@ class VERSOR_OT_step_track_back(RefineTool):
         if settings.use_placement:
             start = np.array(settings.location)
         else:
-            start = pivot_of(source_track(context, item)) * units_per_metre(context.scene)
+            start = pivot_of(_track_source.source_track(context, item)) * units_per_metre(context.scene)
             changes |= {"rotation": (0, 0, 0), "scale": 1}
         return _updates.apply(context, item, changes | {"location": (start + way[:]).tolist()})
 
@@ -180,7 +185,7 @@ class VERSOR_OT_fit_track_to_marks(Scaling, PlacingTool):
         )
 
     def work(self, context: Context, item: Object, settings: Any) -> list[str]:
-        times = times_at(context, item, [mark.frame for mark in settings.marks])
+        times = _track_source.times_at(context, item, [mark.frame for mark in settings.marks])
         points = np.array([mark.location[:] for mark in settings.marks]) / units_per_metre(context.scene)
         track = _unplaced(context, item, settings)
         return self.place(context, item, fit.fit_to_points(track, times, points, scale=self.scales(settings)))

@@ -8,11 +8,9 @@ from typing import Any
 from bpy.types import Context, Object
 
 from ...core.errors import VersorError
+from ...scene import _track_apply, _track_files, _track_source
 from ...scene._stored import track_record
-from ...scene._track_apply import reapply
-from ...scene._track_files import applied_settings
 from ...scene._track_refine import VERSION, settings_of
-from ...scene._track_source import has_source, source_track
 
 # More poses or frames than this would make a slider stutter.
 _LIVE_POSES = 30_000
@@ -35,27 +33,27 @@ def _quietly() -> Iterator[None]:
 def changed(settings: Any, context: Context) -> None:
     item = settings.id_data
     settings.version = settings.version or VERSION
-    if _quiet or not has_source(item):
+    if _quiet or not _track_source.has_source(item):
         return
     record, reason = track_record(item), ""
     try:
         if (
             record.last_frame - record.first_frame > _LIVE_FRAMES
-            or len(source_track(context, item)) > _LIVE_POSES
+            or len(_track_source.source_track(context, item)) > _LIVE_POSES
         ):
             reason = "A track this long is updated on a click"
         else:
-            reapply(context, item)
+            _track_apply.reapply(context, item)
     except VersorError as error:
         reason = str(error)
     if reason:
         # Whatever next writes the keys also replaces this record, and so clears the note.
-        record.applied = json.dumps(applied_settings(item) | {_WAITING: reason})
+        record.applied = json.dumps(_track_files.applied_settings(item) | {_WAITING: reason})
 
 
 def why_waiting(item: Object) -> str:
     """Why the keys lag behind the settings, if they do."""
-    return str(applied_settings(item).get(_WAITING, ""))
+    return str(_track_files.applied_settings(item).get(_WAITING, ""))
 
 
 def apply(context: Context, item: Object, changes: Mapping[str, Any]) -> list[str]:
@@ -66,7 +64,7 @@ def apply(context: Context, item: Object, changes: Mapping[str, Any]) -> list[st
         try:
             for name, value in changes.items():
                 setattr(settings, name, value)
-            warnings = reapply(context, item)
+            warnings = _track_apply.reapply(context, item)
         except VersorError:
             for name, value in before.items():
                 setattr(settings, name, value)

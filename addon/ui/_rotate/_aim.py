@@ -8,11 +8,9 @@ from bpy.types import Context, Event, UILayout
 
 from ...core.aim import TRACKING_ORDERS
 from ...core.errors import VersorError
-from ...scene import _pointing
+from ...scene import _pointing, _turning
 from ...scene._body import Body, active_body, selected_bodies
-from ...scene._pointing import Sight
 from ...scene._poses import find_body
-from ...scene._turning import parents_first, topmost
 from .._form import FormTool, FrameRange
 from .._tool import SelectionTool
 from .._widgets import split_layout
@@ -60,8 +58,8 @@ class Targeting(FrameRange):
         items=[("WORLD", "World", "The world's"), ("LOCAL", "Parent", "The parent's, as a turret on a ship")],
     )
 
-    def sight(self) -> Sight:
-        return Sight(self.order, self.pointer, self.space == "WORLD")
+    def sight(self) -> "_pointing.Sight":
+        return _pointing.Sight(self.order, self.pointer, self.space == "WORLD")
 
     def parties(self, context: Context) -> tuple[list[Body], Body | None]:
         """The bodies to turn, and their target."""
@@ -104,11 +102,11 @@ class VERSOR_OT_aim(Targeting, OneShot):
     def run(self, context: Context) -> list[str]:
         bodies, target = self.parties(context)
         if self.bake:
-            bodies, warnings = topmost(bodies, by_place=True)
+            bodies, warnings = _turning.topmost(bodies, by_place=True)
             plans = _pointing.plan_aim(context, bodies, target, self.sight(), self.frames(context))
             return warnings + [warning for planned in plans for warning in planned.write()]
         with self.editing(context) as edit:
-            for body in parents_first(bodies):
+            for body in _turning.parents_first(bodies):
                 _pointing.aim_now(context, edit, body, target, self.sight())
         return edit.warnings
 
@@ -150,7 +148,7 @@ class VERSOR_OT_follow_target(Targeting, FormTool, SelectionTool):
     def run(self, context: Context) -> list[str]:
         bodies, target = self.parties(context)
         sight = self.sight() if self.goal == "DIRECTION" else None
-        bodies, warnings = topmost(bodies, by_place=bool(sight))
+        bodies, warnings = _turning.topmost(bodies, by_place=bool(sight))
         frames = self.frames(context)
         plans = _pointing.plan_follow(context, bodies, target, sight, frames, self.frequency, self.damping)
         return warnings + [warning for planned in plans for warning in planned.write()]

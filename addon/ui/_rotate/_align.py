@@ -13,11 +13,10 @@ from ...core import quaternion
 from ...core._arrays import Floats
 from ...core.align import align_points
 from ...core.errors import VersorError
-from ...scene import _vertices
+from ...scene import _turning, _vertices
 from ...scene._body import active_body, selected_bodies
 from ...scene._poses import world_position
 from ...scene._stored import check_version
-from ...scene._turning import parents_first, uncarried
 from .._overlay import Drawing, Label, Lines, Points
 from .._tool import Tool
 from .._widgets import length, paragraph, redraw_viewports
@@ -78,7 +77,7 @@ class VERSOR_OT_align_points(OneShot):
             centre = world_position(active if active and active in bodies else bodies[0])
             sources, targets = (_points(pairs) - centre).swapaxes(0, 1)
             fit = align_points(sources, targets, shift=self.move)
-            for body in parents_first(uncarried(bodies)):
+            for body in _turning.parents_first(_turning.uncarried(bodies)):
                 edit.change(
                     body, lambda m: m.then(lambda q: quaternion.multiply(fit.rotation, q)), world=True
                 )

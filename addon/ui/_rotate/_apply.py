@@ -16,10 +16,9 @@ from ...core._key_fit import Motion
 from ...core.errors import VersorError
 from ...core.sequence import RotationSequence
 from ...core.step_text import parse_steps
-from ...scene import _vertices
+from ...scene import _turning, _vertices
 from ...scene._body import Body, selected_bodies
 from ...scene._poses import world_orientation, world_position
-from ...scene._turning import Change, parents_first, topmost, uncarried
 from .._widgets import paragraph
 from ._readout import KIND_ITEMS
 from ._readout_panel import notation_in
@@ -61,7 +60,7 @@ class TurnTool(OneShot):
         curls = bodies[0].is_bone and not world and self.pivot == "ORIGINS"
         with self.editing(context) as edit:
             pivot = self._pivot(context, lambda: np.mean([world_position(body) for body in bodies], axis=0))
-            for body in parents_first(bodies if curls else uncarried(bodies)):
+            for body in _turning.parents_first(bodies if curls else _turning.uncarried(bodies)):
                 made = edit.change(body, change, world=world)
                 if pivot is not None:
                     edit.carry(body, made, pivot - quaternion.rotate(made, pivot))
@@ -155,11 +154,11 @@ class OrientationTool(OneShot):
         self.fill(settings_of(context), ["space"])
         return super().invoke(context, event)
 
-    def change_each(self, context: Context, change: Change) -> list[str]:
+    def change_each(self, context: Context, change: "_turning.Change") -> list[str]:
         bodies, world = selected_bodies(context), self.space == "WORLD"
-        bodies, warnings = topmost(bodies) if world else (bodies, [])
+        bodies, warnings = _turning.topmost(bodies) if world else (bodies, [])
         with self.editing(context) as edit:
-            for body in parents_first(bodies):
+            for body in _turning.parents_first(bodies):
                 edit.change(body, change, world=world)
         return warnings + edit.warnings
 

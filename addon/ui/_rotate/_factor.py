@@ -12,7 +12,6 @@ from ...core.errors import VersorError
 from ...core.sequence import AXES
 from ...scene import _factors
 from ...scene._body import active_body, selected_bodies
-from ...scene._factors import Factoring
 from .._form import FormTool, FrameRange
 from .._tool import SelectionTool
 from .._widgets import ORDER_ITEMS, facts, numbers, paragraph
@@ -20,8 +19,8 @@ from ._readout import orientation_of
 from ._shared import AXIS_ITEMS, SPACE_ITEMS, OneShot, RotateSubpanel, describe_turn, settings_of
 
 
-def _factoring(values: Any) -> Factoring:
-    return Factoring(values.method, values.axis, values.angle, values.order, values.turn_first)
+def _factoring(values: Any) -> "_factors.Factoring":
+    return _factors.Factoring(values.method, values.axis, values.angle, values.order, values.turn_first)
 
 
 def _angle(name: str, description: str, degrees: float, **limits: Any) -> Any:
@@ -171,7 +170,7 @@ class VERSOR_PT_factor(RotateSubpanel):
             row.operator("versor.limit_swing_twist", text=f"Remove {part}").remove = part.upper()
 
 
-def _describe(each: _factors.Factor) -> str:
+def _describe(each: "_factors.Factor") -> str:
     return f"{numbers(np.degrees(each.values), 2)}°" if each.axis else describe_turn(each.values[0])
 
 

@@ -9,10 +9,10 @@ from ...core import euler
 from ...core._arrays import Floats
 from ...core.errors import VersorError
 from ...core.notation import Notation
+from ...scene import _turning
 from ...scene._actions import animation_of
 from ...scene._body import Body, active_body, selected_bodies
 from ...scene._space import check_evaluated
-from ...scene._turning import parents_first
 from .._form import FormTool
 from .._widgets import ORDER_ITEMS, SidebarPanel, lock_gauge, paragraph, split_layout
 from ._readout import last_edit, notation_properties, orientation_of
@@ -27,7 +27,7 @@ def notation_in(values: Any) -> Notation:
 
 def _orient_all(tool: Any, context: Context, orientation: Floats) -> list[str]:
     with tool.editing(context) as edit:
-        for body in parents_first(selected_bodies(context)):
+        for body in _turning.parents_first(selected_bodies(context)):
             edit.orient(body, orientation, world=tool.space == "WORLD")
     return list(edit.warnings)
 

@@ -9,7 +9,7 @@ from bpy.types import Context, Event, UILayout
 
 from ...core import quaternion
 from ...core._arrays import Floats
-from ...scene._turning import Turning, turning
+from ...scene import _turning
 from .._form import FormTool
 from .._tool import SelectionTool
 from .._widgets import SidebarPanel, numbers
@@ -51,8 +51,8 @@ class OneShot(FormTool, SelectionTool):
         self.fill(settings_of(context), ["scope"])
         return super().invoke(context, event)
 
-    def editing(self, context: Context) -> AbstractContextManager[Turning]:
-        return turning(context, all_keys=self.scope == "ALL_KEYS")
+    def editing(self, context: Context) -> "AbstractContextManager[_turning.Turning]":
+        return _turning.turning(context, all_keys=self.scope == "ALL_KEYS")
 
 
 def draw_body_choice(layout: UILayout, context: Context, values: Any, name: str) -> None:

@@ -16,7 +16,6 @@ from ...core.sequence import AXES, RotationSequence, Step
 from ...scene import _sequence_keys
 from ...scene._body import Body
 from ...scene._keys import LAST_FRAME
-from ...scene._sequence_keys import Built, Plan
 from ...scene._space import space_over
 from ...scene._stored import check_version, settings_on
 
@@ -94,10 +93,10 @@ def store_steps(settings: Any, steps: Iterable[Step]) -> None:
     settings.version, settings.draft, settings.problem = VERSION, "", ""
 
 
-def built_of(settings: Any) -> Built | None:
+def built_of(settings: Any) -> "_sequence_keys.Built | None":
     if not settings.built_property:
         return None
-    return Built(
+    return _sequence_keys.Built(
         settings.built_property,
         settings.built_first,
         settings.built_last,
@@ -106,7 +105,7 @@ def built_of(settings: Any) -> Built | None:
     )
 
 
-def store_built(settings: Any, built: Built) -> None:
+def store_built(settings: Any, built: "_sequence_keys.Built") -> None:
     settings.built_property, settings.built_first, settings.built_last = (
         built.property_name,
         built.first,
@@ -130,12 +129,12 @@ def store_start(body: Body, values: Floats) -> None:
     settings.start_mode, settings.start_values = body.mode, [*values, 0.0][:4]
 
 
-def plan_from_list(context: Context, body: Body, start: Floats) -> Plan:
+def plan_from_list(context: Context, body: Body, start: Floats) -> "_sequence_keys.Plan":
     settings = settings_of(body)
     return _sequence_keys.plan(context, body, read_sequence(settings), start, settings.frame_start)
 
 
-def write(planned: Plan, previous: Built | None) -> list[str]:
+def write(planned: "_sequence_keys.Plan", previous: "_sequence_keys.Built | None") -> list[str]:
     """Write the keys, and store what a rebuild needs. Returns warnings."""
     settings = settings_of(planned.body)
     if settings.axes == "FIXED":

@@ -7,7 +7,7 @@ import blf
 import bpy
 from bpy.types import SpaceView3D
 
-from ...live._connection import clock
+from ...live import _connection
 from ...scene import _takes_recording
 
 _FONT = 0
@@ -35,7 +35,7 @@ def _write(text: str, size: float, height: float, color: tuple[float, float, flo
 
 def _shows_fault() -> bool:
     news = _takes_recording.news
-    return bool(news.fault) and clock() < news.time + _FAULT_SECONDS
+    return bool(news.fault) and _connection.clock() < news.time + _FAULT_SECONDS
 
 
 def _draw() -> None:
@@ -47,10 +47,15 @@ def _draw() -> None:
     blf.shadow(_FONT, 6, 0, 0, 0, 0.8)  # level 6 is an outline
     blf.shadow_offset(_FONT, 0, 0)
     if recording and recording.files:
-        text = f"● {recording.note.name}   {elapsed_text(clock() - recording.start)}"
+        text = f"● {recording.note.name}   {elapsed_text(_connection.clock() - recording.start)}"
         _write(text, 30 * scale, 70 * scale, _RED)
     elif recording:
-        _write(str(max(math.ceil(recording.start - clock()), 1)), min(height / 3, 250), height / 2, _WHITE)
+        _write(
+            str(max(math.ceil(recording.start - _connection.clock()), 1)),
+            min(height / 3, 250),
+            height / 2,
+            _WHITE,
+        )
         _write(recording.note.name, 30 * scale, 70 * scale, _WHITE)
     if _shows_fault():
         _write(_takes_recording.news.fault, 24 * scale, 120 * scale, _RED)

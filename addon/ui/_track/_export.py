@@ -8,10 +8,9 @@ from bpy.types import Context, Event
 
 from ...core.errors import VersorError
 from ...formats._names import LABELS, SUFFIXES
+from ...scene import _track_export, _track_files
 from ...scene._body import active_body
 from ...scene._keys import check_frames
-from ...scene._track_export import export
-from ...scene._track_files import absolute
 from ...scene._track_settings import PATH_OPTIONS
 from .._form import FrameRange
 from .._tool import Tool
@@ -78,7 +77,9 @@ class VERSOR_OT_export_track(FrameRange, Tool):
         if last < first:
             raise VersorError(f"The end frame, {last}, must not come before the start frame, {first}")
         check_frames(first, last, "The track")
-        name, warnings = export(context, body, absolute(self.filepath), self.format, first, last)
+        name, warnings = _track_export.export(
+            context, body, _track_files.absolute(self.filepath), self.format, first, last
+        )
         self.report({"INFO"}, f"Wrote {last - first + 1:,} {LABELS[name]} poses of '{body.name}'")
         return warnings
 

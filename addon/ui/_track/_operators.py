@@ -7,15 +7,12 @@ from typing import Any
 from bpy.props import BoolProperty, CollectionProperty, StringProperty
 from bpy.types import Context, Event, FileHandler, Object, PropertyGroup
 
+from ... import formats
 from ...core.errors import VersorError
-from ...formats import Reading
 from ...formats._names import LABELS
-from ...scene import _track_files
+from ...scene import _track_apply, _track_files, _track_import, _track_keys
 from ...scene._stored import track_record
 from ...scene._takes_live import released
-from ...scene._track_apply import reapply, written_keys
-from ...scene._track_import import import_reading
-from ...scene._track_keys import was_edited
 from ...scene._track_settings import TrackSettings, values_of
 from .._confirm import ask_to_replace
 from .._tool import Tool
@@ -140,7 +137,7 @@ class VERSOR_OT_import_track(TrackSettings, Tool):
             _track_files.forget(path)
         reading = _track_files.read(path, self.properties)
         with released(target) if target else nullcontext():
-            item, warnings = import_reading(
+            item, warnings = _track_import.import_reading(
                 context, reading, target, values_of(self.properties), self._others(path, reading)
             )
         found = f"{len(reading.track):,} {LABELS[reading.format]} poses"
@@ -148,7 +145,7 @@ class VERSOR_OT_import_track(TrackSettings, Tool):
         self.report({"INFO"}, ". ".join([f"'{item.name}' {verb} {found}", *reading.notes]))
         return warnings
 
-    def _others(self, path: str, reading: Reading) -> list[Reading]:
+    def _others(self, path: str, reading: "formats.Reading") -> "list[formats.Reading]":
         chosen = [*self.other_bodies, *(body for body in self.internal_choices if body.use)]
         names = dict.fromkeys(body.name for body in chosen if body.name != reading.body)
         if names and not reading.bodies:
@@ -186,7 +183,7 @@ class VERSOR_OT_apply_track(TrackTool):
     def invoke(self, context: Context, event: Event) -> set[str]:
         item = context.active_object
         with released(item):
-            edited = was_edited(item, written_keys(item))
+            edited = _track_keys.was_edited(item, _track_apply.written_keys(item))
         if self.replace_edits or not edited:
             return self.execute(context)
         return ask_to_replace(self, context, event, f"'{item.name}'")
@@ -200,7 +197,7 @@ class VERSOR_OT_apply_track(TrackTool):
         if self.internal_own_origin:
             record.origin = "START"
         try:
-            return reapply(context, item, replace_edits=self.replace_edits)
+            return _track_apply.reapply(context, item, replace_edits=self.replace_edits)
         except VersorError:
             record.times_file, record.origin = before
             raise

@@ -5,13 +5,17 @@ from typing import Any
 import bpy
 from bpy.types import Context, Object, UILayout
 
-from ...scene import _stored, _track_files, _track_start
+from ...scene import (
+    _stored,
+    _track_apply,
+    _track_files,
+    _track_origin,
+    _track_shake,
+    _track_source,
+    _track_start,
+)
 from ...scene._timeline import units_per_metre
-from ...scene._track_apply import current_settings
-from ...scene._track_origin import FAR_METRES
 from ...scene._track_sensors import IMU, MAGNETIC
-from ...scene._track_shake import is_layer
-from ...scene._track_source import has_source
 from .._widgets import SidebarPanel, facts, paragraph, split_layout
 from . import _shared
 
@@ -25,7 +29,7 @@ def _news(context: Context, item: Object) -> tuple[str, bool]:
         return "A newer Versor saved this track", True
     if not (stamp := _track_files.recent_stamp(item)):
         return "The file is missing. The keys still play", True
-    if _track_files.applied_settings(item) != current_settings(context, item):
+    if _track_files.applied_settings(item) != _track_apply.current_settings(context, item):
         return "The settings have changed", False
     return "The file has changed" * (stamp != record.stamp), False
 
@@ -49,7 +53,7 @@ def draw_warnings(layout: UILayout, context: Context, record: Any) -> None:
 def _is_far_away(context: Context, item: Object) -> bool:
     if _stored.track_record(item).origin != "AUTO" or not _track_start.has_path(item):
         return False
-    return _track_start.start_of(item).length > FAR_METRES * units_per_metre(context.scene)
+    return _track_start.start_of(item).length > _track_origin.FAR_METRES * units_per_metre(context.scene)
 
 
 class VERSOR_PT_track(SidebarPanel):
@@ -62,7 +66,7 @@ class VERSOR_PT_track(SidebarPanel):
         row.scale_y = 1.3
         row.operator("versor.import_track", text="Import...", icon="IMPORT")
         row.operator("versor.export_track", text="Export...", icon="EXPORT")
-        if not has_source(item):
+        if not _track_source.has_source(item):
             paragraph(
                 layout, context, f"Onto '{target.name}'" if target else "Onto a new camera", "CAMERA_DATA"
             )
@@ -93,7 +97,7 @@ class _Settings(SidebarPanel):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        return has_source(context.active_object)
+        return _track_source.has_source(context.active_object)
 
     def draw(self, context: Context) -> None:
         self.draw_settings(split_layout(self.layout), _stored.track_record(context.active_object))
@@ -120,7 +124,7 @@ class VERSOR_PT_track_file(_Settings):
 
     def draw_settings(self, layout: UILayout, record: Any) -> None:
         layout.prop(record, "filepath", text="")
-        if is_layer(record.id_data):
+        if _track_shake.is_layer(record.id_data):
             _shared.draw_shake(layout, record)
         else:
             # Shake needs an object of its own, which only an import makes.

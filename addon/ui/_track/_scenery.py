@@ -3,8 +3,8 @@
 import numpy as np
 from bpy.types import Context, Scene
 
-from ...core._path import Path
-from ...scene._stage import add_stage
+from ...core import _path
+from ...scene import _stage
 from ...scene._stored import track_record
 from ...scene._timeline import units_per_metre
 from ._shared import TrackTool
@@ -32,10 +32,12 @@ class VERSOR_OT_add_track_scenery(TrackTool):
     def run(self, context: Context) -> None:
         scene, item = context.scene, context.active_object
         drawn = track_record(item).drawn_path
-        path = np.vstack(Path.from_text(drawn).runs if drawn else [item.matrix_world.translation[:]])
+        path = np.vstack(_path.Path.from_text(drawn).runs if drawn else [item.matrix_world.translation[:]])
         middle = (path.min(axis=0) + path.max(axis=0)) / 2
         ends = middle + np.outer((-0.5, 0.5), (_LEAST_METRES * units_per_metre(scene), 0, 0))
-        add_stage(scene, np.vstack([path, ends]), keep_clear=path, sky=scene.world is None)[_MARK] = True
+        _stage.add_stage(scene, np.vstack([path, ends]), keep_clear=path, sky=scene.world is None)[_MARK] = (
+            True
+        )
 
 
 CLASSES = (VERSOR_OT_add_track_scenery,)
