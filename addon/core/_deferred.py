@@ -50,7 +50,8 @@ def defer_modules(package_name: str, **homes: str) -> None:
     def find(name: str) -> Any:
         if name in homes:
             return getattr(import_module(f"{package_name}.{homes[name]}"), name)
-        if name.startswith("_") and not name.endswith("__") and (folder / f"{name}.py").is_file():
+        is_internal = name.startswith("_") and not name.endswith("__")
+        if is_internal and ((folder / f"{name}.py").is_file() or (folder / name).is_dir()):
             return vars(package).setdefault(name, _Module(f"{package_name}.{name}"))
         raise AttributeError(f"module {package_name!r} has no attribute {name!r}")
 

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from ..core.errors import VersorError
 from ._fusion import Fuser
+from ._options import ALWAYS_FUSE, GYROSCOPE_UNIT, LABELS, Option
 from ._pose import LEVEL, Quaternion, Vector
 
 Options = Mapping[str, Any]
@@ -175,24 +176,6 @@ class Encoder:
         raise NotImplementedError
 
 
-class Option(NamedTuple):
-    """A setting of a protocol. Its value has the type of `default`, and is one of any `choices`."""
-
-    name: str
-    label: str
-    description: str
-    default: bool | int | str
-    choices: tuple[str, ...] = ()
-
-
-ALWAYS_FUSE = Option(
-    "always_fuse", "Always Fuse", "Fuse the gyroscope and accelerometer even if an orientation is sent", False
-)
-GYROSCOPE_UNIT = Option(
-    "gyroscope_unit", "Gyro Unit", "Radians or degrees a second, for a raw gyroscope", "RAD", ("RAD", "DEG")
-)
-
-
 def gyroscope_scale(options: Options) -> float:
     return math.pi / 180 if options[GYROSCOPE_UNIT.name] == "DEG" else 1.0
 
@@ -213,7 +196,6 @@ class Protocol:
     """
 
     name: str
-    label: str
     decoder_type: Callable[[Options], Decoder]
     port: int | None = None
     serial: SerialSettings | None = None
@@ -221,6 +203,10 @@ class Protocol:
     encoder_type: Callable[[], Encoder] | None = None
     recognize: Callable[[bytes], bool] | None = None
     group_of: Callable[[Options], str] | None = None
+
+    @property
+    def label(self) -> str:
+        return LABELS[self.name]
 
     def decoder(self, options: Options | None = None) -> Decoder:
         """A fresh decoder. Options that are left out have their defaults; bad ones raise `VersorError`."""

@@ -16,8 +16,8 @@ from bpy.props import (
 )
 from bpy.types import Context, Object, PropertyGroup, Scene
 
-from ..live._protocol import Option
-from ..live._protocols import PROTOCOLS
+from ..live import _protocols
+from ..live._options import LABELS, OPTIONS, Option
 from . import _stored
 from ._track_settings import PATH_OPTIONS
 
@@ -53,7 +53,7 @@ def _option(option: Option) -> Any:
 class VersorLiveOptions(PropertyGroup):
     """The options of all the protocols."""
 
-    __annotations__ = {option.name: _option(option) for each in PROTOCOLS.values() for option in each.options}
+    __annotations__ = {option.name: _option(option) for each in OPTIONS.values() for option in each}
 
 
 class VersorZoomPoint(PropertyGroup):
@@ -67,8 +67,8 @@ class VersorFocusPoint(PropertyGroup):
 
 
 PROTOCOL_ITEMS = [
-    (name.upper(), each.label, "Recognize what arrives on the port" * (name == "auto"), _number(name))
-    for name, each in PROTOCOLS.items()
+    (name.upper(), label, "Recognize what arrives on the port" * (name == "auto"), _number(name))
+    for name, label in LABELS.items()
 ]
 _TRANSPORTS = [("UDP", "UDP", "A network port", 0), ("SERIAL", "Serial", "A serial or USB device", 1)]
 _PARITIES = [
@@ -81,8 +81,12 @@ _PARITIES = [
 
 def _use_usual_port(source: Any, _context: Context) -> None:
     """A port that the user has chosen stays."""
-    usual = PROTOCOLS[source.protocol.lower()].port
-    if usual and source.protocol != "AUTO" and source.port in {each.port for each in PROTOCOLS.values()}:
+    usual = _protocols.PROTOCOLS[source.protocol.lower()].port
+    if (
+        usual
+        and source.protocol != "AUTO"
+        and source.port in {each.port for each in _protocols.PROTOCOLS.values()}
+    ):
         source.port = usual
 
 

@@ -9,7 +9,8 @@ from bpy.types import Scene
 from ..core._channels import channels_for
 from ..core.errors import VersorError
 from ..live._adjust import Adjustments
-from ..live._protocol import Option, Protocol
+from ..live._options import Option
+from ..live._protocol import Protocol
 from ..live._protocols import PROTOCOLS
 from ..live._source import AUTO, Source
 from . import _live_settings, _stored

@@ -16,8 +16,11 @@ from scipy.spatial.transform import Rotation
 from support.rotations import about, degrees_apart, random_rotations, wxyz
 from support.wire import camera, decode, freed, otio, witmotion
 from versor.core.errors import VersorError
+from versor.live._options import LABELS, OPTIONS
 from versor.live._protocol import Sample
 from versor.live._protocols import PROTOCOLS, find, recognize
+from versor.live._protocols._zigsim import HOLDS
+from versor.live._protocols.ximu3 import _WORLDS
 
 pytestmark = pytest.mark.once
 
@@ -387,3 +390,11 @@ def test_auto_stays_with_one_tracker_until_it_is_switched_over():
 def test_bad_options_are_named(name, options, cause):
     with pytest.raises(VersorError, match=cause):
         find(name).decoder(options)
+
+
+def test_the_menus_list_what_the_decoders_offer():
+    assert list(LABELS) == list(PROTOCOLS)
+    assert {name: each.options for name, each in PROTOCOLS.items() if name != "auto"} == OPTIONS
+    choices = {option.name: option.choices for each in OPTIONS.values() for option in each}
+    assert choices["phone"] == tuple(HOLDS)
+    assert choices["earth_axes"] == tuple(_WORLDS)

@@ -2,52 +2,11 @@
 
 from collections.abc import Mapping
 
-from ...core.conventions import CAMERA_AXES, QUATERNION_ORDERS, UNITS, WORLD_AXES, Convention
+from ...core.conventions import QUATERNION_ORDERS, Convention
 from ...core.errors import VersorError
+from .._options import PAN_TILT_ROLL
 from .._pose import Axes, camera_from_angles, scaled
-from .._protocol import GYROSCOPE_UNIT, Option, Options, Sample, gyroscope_scale
-
-_ANGLES = "PAN_TILT_ROLL"
-OPTIONS = (
-    Option("position_address", "Position", "An address with x, y and z, or three with one number each", ""),
-    Option(
-        "rotation_address",
-        "Rotation",
-        "An address with the rotation, or one for each number. In the position's own address it follows z",
-        "",
-    ),
-    Option(
-        "rotation_format",
-        "Rotation As",
-        "A quaternion in this order, or degrees to the right, up and clockwise",
-        "XYZW",
-        (*QUATERNION_ORDERS, _ANGLES),
-    ),
-    Option(
-        "axes",
-        "Axes",
-        "The world and camera axes of the mapped position and quaternion",
-        "BLENDER",
-        tuple(name for name in WORLD_AXES if name in CAMERA_AXES),
-    ),
-    Option("unit", "Unit", "The unit of the mapped position", "M", tuple(UNITS)),
-    Option("zoom_address", "Zoom", "An address with the focal length in millimetres, or a count", ""),
-    Option("focus_address", "Focus", "An address with the focus distance in metres, or a count", ""),
-    Option("gyroscope_address", "Gyroscope", "An address with a raw gyroscope's x, y and z, or three", ""),
-    GYROSCOPE_UNIT,
-    Option(
-        "accelerometer_address",
-        "Accelerometer",
-        "An address with x, y and z, gravity included, or three. In the gyroscope's address they follow it",
-        "",
-    ),
-    Option(
-        "reverse_accelerometer",
-        "Reverse Accelerometer",
-        "For a fused camera that is upside down, as with the raw values of an iPhone",
-        False,
-    ),
-)
+from .._protocol import Options, Sample, gyroscope_scale
 
 
 class AddressMap:
@@ -61,7 +20,7 @@ class AddressMap:
         self.sizes: dict[str, int] = {}
         # For each part, the address and argument of each of its numbers.
         self._places: dict[str, list[tuple[str, int]]] = {}
-        counts = {"position": 3, "rotation": 3 if self._format == _ANGLES else 4, "zoom": 1, "focus": 1}
+        counts = {"position": 3, "rotation": 3 if self._format == PAN_TILT_ROLL else 4, "zoom": 1, "focus": 1}
         for part, count in (counts | dict.fromkeys(self._raw_scales, 3)).items():
             addresses = options[f"{part}_address"].split()
             if len(addresses) not in (0, 1, count) or not all(each.startswith("/") for each in addresses):
@@ -81,7 +40,7 @@ class AddressMap:
         position = turn = None
         if place := parts.get("position"):
             position = self._axes.position((place[0], place[1], place[2]))
-        if (numbers := parts.get("rotation")) and self._format == _ANGLES:
+        if (numbers := parts.get("rotation")) and self._format == PAN_TILT_ROLL:
             turn = camera_from_angles(-numbers[0], numbers[1], numbers[2])
         elif numbers:
             w, x, y, z = (numbers[index] for index in QUATERNION_ORDERS[self._format])

@@ -4,10 +4,9 @@ import math
 
 from ...core.conventions import Convention
 from ...core.errors import VersorError
+from .._options import VMC_ASPECTS
 from .._pose import LEVEL, ORIGIN, Axes
 from .._protocol import Encoder, Sample
-
-ASPECTS = {"16:9": 16 / 9, "16:10": 1.6, "4:3": 4 / 3, "21:9": 21 / 9, "1:1": 1.0, "9:16": 9 / 16}
 
 _CAMERA = "/VMC/Ext/Cam"
 # A device comes at its real scale and at the avatar's. They are separate streams, so that they never mix.
@@ -51,7 +50,7 @@ class VmcEncoder(Encoder):
         w, x, y, z = _AXES.source_quaternion(sample.quaternion or LEVEL)
         numbers = [*_AXES.source_position(sample.position or ORIGIN), x, y, z, w]
         if focal_length := sample.lens.get("focal_length_mm"):
-            height = sample.lens.get("sensor_width_mm", _SENSOR_MM) / ASPECTS["16:9"]
+            height = sample.lens.get("sensor_width_mm", _SENSOR_MM) / VMC_ASPECTS["16:9"]
             numbers.append(math.degrees(2 * math.atan(height / 2 / focal_length)))
         builder = self._builder_type(_CAMERA if focal_length else "/VMC/Ext/Tra/Pos/Local")
         builder.add_arg(sample.stream or "Camera", "s")

@@ -6,11 +6,9 @@ from ...core._deferred import lazy_pattern
 from ...core.conventions import QUATERNION_ORDERS, Convention
 from ...core.errors import VersorError
 from .._framing import LineDecoder
+from .._options import OPTIONS
 from .._pose import Axes, Vector, scaled
 from .._protocol import (
-    ALWAYS_FUSE,
-    GYROSCOPE_UNIT,
-    Option,
     Options,
     Protocol,
     Sample,
@@ -75,20 +73,7 @@ class _Decoder(LineDecoder):
 
 PROTOCOL = Protocol(
     "arduino",
-    "Arduino",
     _Decoder,
     serial=SerialSettings(115200),
-    options=(
-        Option(
-            "quaternion_order", "Order", "The order of the four numbers", "WXYZ", tuple(QUATERNION_ORDERS)
-        ),
-        Option(
-            "raw_columns",
-            "Raw Columns",
-            "What a line of bare sensor readings holds. Use ms or us for a clock, and - to skip a number",
-            "ax ay az gx gy gz",
-        ),
-        GYROSCOPE_UNIT,
-        ALWAYS_FUSE,
-    ),
+    options=OPTIONS["arduino"],
 )

@@ -59,4 +59,4 @@ def protocol(candidates: Sequence[Protocol]) -> Protocol:
     known = [each for each in candidates if each.recognize]
     options = tuple(dict.fromkeys(option for each in known for option in each.options))
     group_of = next((each.group_of for each in known if each.group_of), None)
-    return Protocol("auto", "Auto", partial(_Decoder, known), port=40000, options=options, group_of=group_of)
+    return Protocol("auto", partial(_Decoder, known), port=40000, options=options, group_of=group_of)

@@ -2,8 +2,9 @@
 
 from ...core.errors import VersorError
 from .._framing import PacketDecoder
+from .._options import OPTIONS
 from .._pose import LEVEL, ORIGIN, camera_angles, camera_from_angles
-from .._protocol import Encoder, Option, Protocol, Sample, SerialSettings
+from .._protocol import Encoder, Protocol, Sample, SerialSettings
 
 _POSE, _RADAMEC_POSE = 0xD1, 0xA2
 _SIZES = {_POSE: 29, _RADAMEC_POSE: 30, 0xD0: 4, 0xD2: 16, 0xD6: 18, 0xD7: 18, 0xD8: 21}
@@ -62,11 +63,10 @@ def _recognize(data: bytes) -> bool:
 
 PROTOCOL = Protocol(
     "freed",
-    "FreeD",
     _Decoder,
     port=40000,
     serial=SerialSettings(38400, "O", _START_STREAM),
-    options=(Option("ignore_checksum", "Ignore Checksum", "Use packets whose checksum is wrong", False),),
+    options=OPTIONS["freed"],
     encoder_type=_Encoder,
     recognize=_recognize,
 )

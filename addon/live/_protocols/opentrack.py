@@ -5,8 +5,9 @@ import sys
 from collections.abc import Iterator
 
 from ...core.errors import VersorError
+from .._options import OPTIONS
 from .._pose import LEVEL, ORIGIN, camera_angles, camera_from_angles
-from .._protocol import Decoder, Encoder, Option, Protocol, Sample
+from .._protocol import Decoder, Encoder, Protocol, Sample
 
 _LITTLE, _BIG = struct.Struct("<6d"), struct.Struct(">6d")
 
@@ -42,10 +43,9 @@ def _recognize(data: bytes) -> bool:
 
 PROTOCOL = Protocol(
     "opentrack",
-    "opentrack",
     _Decoder,
     port=4242,
-    options=(Option("big_endian", "Big Endian", "For home-made senders with the other byte order", False),),
+    options=OPTIONS["opentrack"],
     encoder_type=_Encoder,
     recognize=_recognize,
 )

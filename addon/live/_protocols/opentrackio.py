@@ -9,7 +9,8 @@ from typing import Any
 
 from ...core.errors import VersorError
 from .._framing import Recent
-from .._protocol import MOST_STREAMS, Decoder, Encoder, Option, Options, Protocol, Sample
+from .._options import OPTIONS
+from .._protocol import MOST_STREAMS, Decoder, Encoder, Options, Protocol, Sample
 from . import _opentrackio_tree
 
 _MAGIC = b"OTrk"
@@ -145,13 +146,9 @@ def _group(options: Options) -> str:
 
 PROTOCOL = Protocol(
     "opentrackio",
-    "OpenTrackIO",
     _Decoder,
     port=55555,
-    options=(
-        Option("source_number", "Source Number", "Join the multicast group 239.135.1.N, from 1 to 200", 1),
-        Option("old_group", "Version 1.0.0", "Join 235.135.1.N instead, as version 1.0.0 has it", False),
-    ),
+    options=OPTIONS["opentrackio"],
     encoder_type=_Encoder,
     recognize=_recognize,
     group_of=_group,

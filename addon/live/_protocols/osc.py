@@ -7,8 +7,9 @@ from functools import partial
 from ...core.conventions import Convention
 from ...core.errors import VersorError
 from .._framing import Recent
+from .._options import OPTIONS, VMC_ASPECTS
 from .._pose import IDENTITY, Axes
-from .._protocol import ALWAYS_FUSE, Decoder, Option, Options, Protocol, Sample
+from .._protocol import Decoder, Options, Protocol, Sample
 from . import _osc_mapping, _vmc, _zigsim
 from ._osc_messages import BUNDLE, messages
 
@@ -74,7 +75,7 @@ class _Decoder(Decoder):
                     raise VersorError(f"{address[:60]!r} must carry {size} finite numbers")
                 touched[group] = self._rounds[group]
                 yield from touched[group].put(key, numbers, build)
-            elif sample := _vmc.read(address, arguments, _vmc.ASPECTS[self.options["vmc_aspect"]]):
+            elif sample := _vmc.read(address, arguments, VMC_ASPECTS[self.options["vmc_aspect"]]):
                 self._understood = True
                 yield sample
         for each in touched.values():
@@ -105,23 +106,9 @@ def _recognize(data: bytes) -> bool:
 
 PROTOCOL = Protocol(
     "osc",
-    "OSC",
     _Decoder,
     port=39539,
-    options=(
-        Option(
-            "phone",
-            "Phone",
-            "How a phone with ZIG SIM or raw sensors is held",
-            "PORTRAIT",
-            tuple(_zigsim.HOLDS),
-        ),
-        Option(
-            "vmc_aspect", "VMC Picture", "The shape of a VMC camera's picture", "16:9", tuple(_vmc.ASPECTS)
-        ),
-        *_osc_mapping.OPTIONS,
-        ALWAYS_FUSE,
-    ),
+    options=OPTIONS["osc"],
     encoder_type=_vmc.VmcEncoder,
     recognize=_recognize,
 )

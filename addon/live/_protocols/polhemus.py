@@ -3,8 +3,9 @@
 from ...core._deferred import lazy_pattern
 from ...core.conventions import Convention
 from .._framing import LineDecoder
+from .._options import OPTIONS
 from .._pose import Axes, from_angles
-from .._protocol import Option, Options, Protocol, Sample, SerialSettings
+from .._protocol import Options, Protocol, Sample, SerialSettings
 
 # The numbers run together, so they are cut by width.
 _FASTRAK = lazy_pattern(rb"0([1-4])[ A-Za-z]" + rb"([ \d+-]{4}\.\d\d)" * 6)
@@ -33,8 +34,7 @@ class _Decoder(LineDecoder):
 
 PROTOCOL = Protocol(
     "polhemus",
-    "Polhemus",
     _Decoder,
     serial=SerialSettings(115200, start=b"C\r"),
-    options=(Option("device_unit", "Unit", "The unit that the tracker is set to", "IN", ("IN", "CM")),),
+    options=OPTIONS["polhemus"],
 )

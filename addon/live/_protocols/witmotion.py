@@ -6,8 +6,9 @@ import struct
 from ...core.conventions import Convention
 from .._framing import PacketDecoder
 from .._fusion import GRAVITY
+from .._options import OPTIONS
 from .._pose import Axes, Vector, from_angles, scaled
-from .._protocol import ALWAYS_FUSE, Option, Protocol, Sample, SerialSettings
+from .._protocol import Protocol, Sample, SerialSettings
 
 _START, _ANGLES, _QUATERNION, _BLUETOOTH = 0x55, 0x53, 0x59, 0x61
 _FORCE, _RATE = 0x51, 0x52
@@ -54,11 +55,7 @@ class _Decoder(PacketDecoder):
 
 PROTOCOL = Protocol(
     "witmotion",
-    "WitMotion",
     _Decoder,
     serial=SerialSettings(9600),
-    options=(
-        Option("long_packets", "Long Packets", "For Bluetooth models that send 28 bytes, not 20", False),
-        ALWAYS_FUSE,
-    ),
+    options=OPTIONS["witmotion"],
 )

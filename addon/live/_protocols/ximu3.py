@@ -10,8 +10,9 @@ from ...core import quaternion
 from ...core.conventions import Convention
 from .._framing import LineDecoder
 from .._fusion import GRAVITY
+from .._options import OPTIONS
 from .._pose import IDENTITY, LEVEL, Axes, conjugate, from_angles, multiply, scaled
-from .._protocol import ALWAYS_FUSE, Encoder, Option, Options, Protocol, Sample, SerialSettings
+from .._protocol import Encoder, Options, Protocol, Sample, SerialSettings
 
 # Quaternion, angles, rotation matrix, and inertial: degrees a second, then g.
 _VALUE_COUNTS = {"Q": 4, "A": 3, "R": 9, "I": 6}
@@ -88,14 +89,10 @@ def _recognize(data: bytes) -> bool:
 
 PROTOCOL = Protocol(
     "ximu3",
-    "x-IMU3",
     _Decoder,
     port=8000,
     serial=SerialSettings(115200),
-    options=(
-        Option("earth_axes", "Earth Axes", "The sensor's earth axes convention", "NWU", tuple(_WORLDS)),
-        ALWAYS_FUSE,
-    ),
+    options=OPTIONS["ximu3"],
     encoder_type=_Encoder,
     recognize=_recognize,
 )

@@ -1,21 +1,23 @@
 """Zeroing a source, and filling its lens tables."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty
 from bpy.types import Camera, Context, Event
 
 from ...core.errors import VersorError
 from ...live._lens_presets import LENS_PRESETS
-from ...live._protocol import Sample
 from ...scene import _live_session, _live_sources
 from ...scene._live_settings import note_edit
 from ...scene._timeline import units_per_metre
 from .._widgets import split_layout
 from ._operators import ONCE, SourceTool, source_argument
 
+if TYPE_CHECKING:
+    from ...live._protocol import Sample
 
-def _newest(source: Any) -> Sample:
+
+def _newest(source: Any) -> "Sample":
     _live_session.update()
     if (link := _live_session.link_of(source)) is None:
         raise VersorError(f"Connect '{source.name}' first")
@@ -24,7 +26,7 @@ def _newest(source: Any) -> Sample:
     return link.sample
 
 
-def present_count(source: Any, sample: Sample | None, table: str) -> int | None:
+def present_count(source: Any, sample: "Sample | None", table: str) -> int | None:
     """What the ZOOM or FOCUS encoder reads, in the source's bits."""
     count = sample.encoders.get(table.lower()) if sample else None
     return None if count is None else min(round(count) % (1 << int(source.encoder_bits)), 2**31 - 1)

@@ -5,7 +5,7 @@ from typing import Any
 import bpy
 from bpy.types import Context, UILayout, UIList
 
-from ...live._protocols import PROTOCOLS
+from ...live._options import LABELS
 from ...scene import _live_link, _live_session, _live_sources, _live_suspend
 from ...scene._live_settings import VERSION, active_source, live_settings
 from .._widgets import SidebarPanel, facts, paragraph, split_layout
@@ -39,7 +39,7 @@ def _draw_status(layout: UILayout, context: Context, link: "_live_link.Link") ->
     if body := link.body:
         lines.append(("Moves", body.name))
     if status.detected or link.simulator:
-        lines.append(("Protocol", PROTOCOLS[status.detected or link.connection.source.protocol].label))
+        lines.append(("Protocol", LABELS[status.detected or link.connection.source.protocol]))
     if link.stream and len(status.streams) > 1:
         lines.append(("Stream", f"{link.stream} (of {len(status.streams)})"))
     lines += [
