@@ -3,60 +3,10 @@
 import bpy
 
 from ..scene import _stored
-from . import (
-    _animation,
-    _binocular,
-    _earth,
-    _flight,
-    _gimbal,
-    _guides,
-    _homogeneous,
-    _lab,
-    _live,
-    _magnetic,
-    _match,
-    _menu,
-    _orbit,
-    _overlay,
-    _perspective,
-    _phase_space,
-    _refine,
-    _rigs,
-    _rotate,
-    _sequence,
-    _spherical,
-    _sun,
-    _takes,
-    _track,
-)
+from . import _menu, _overlay, _rigs
+from ._panels import PANELS
 
-# Each has `CLASSES`, and `attach` and `detach` for what it adds to Blender's own types and menus.
-_PARTS = (
-    _overlay,
-    _rotate,
-    _animation,
-    _gimbal,
-    _sequence,
-    _track,
-    _refine,
-    _live,
-    _takes,
-    _perspective,
-    _match,
-    _guides,
-    _binocular,
-    _homogeneous,
-    _rigs,
-    _earth,
-    _sun,
-    _orbit,
-    _lab,
-    _spherical,
-    _phase_space,
-    _flight,
-    _magnetic,
-    _menu,
-)
+_PARTS = (_overlay, _rigs, *(part for panel in PANELS for part in panel.parts), _menu)
 
 
 def _register() -> None:

@@ -1,53 +1,23 @@
 """The Versor submenu of the Object and Pose menus, through which search finds the operators."""
 
-from types import ModuleType
-
 import bpy
 from bpy.types import Context, Menu
 
-from . import (
-    _animation,
-    _binocular,
-    _earth,
-    _flight,
-    _gimbal,
-    _homogeneous,
-    _live,
-    _magnetic,
-    _match,
-    _orbit,
-    _perspective,
-    _phase_space,
-    _refine,
-    _rigs,
-    _rotate,
-    _sequence,
-    _spherical,
-    _sun,
-    _takes,
-    _track,
-)
+from . import _rigs
+from ._panels import PANELS, Panel
 
 
-def _submenu(name: str, label: str, *parts: ModuleType) -> type[Menu]:
+def _submenu(panel: Panel) -> type[Menu]:
     def draw(menu: Menu, _context: Context) -> None:
-        for part in parts:
-            if part is not parts[0]:
+        for place, part in enumerate(each for each in panel.parts if hasattr(each, "draw_menu")):
+            if place:
                 menu.layout.separator()
             part.draw_menu(menu.layout)
 
-    return type(f"VERSOR_MT_tools_{name}", (Menu,), {"bl_label": label, "draw": draw})
+    return type(f"VERSOR_MT_tools_{panel.name}", (Menu,), {"bl_label": panel.label, "draw": draw})
 
 
-_SUBMENUS = (
-    _submenu("rotate", "Rotate", _rotate, _animation, _gimbal),
-    _submenu("sequence", "Sequence", _sequence),
-    _submenu("track", "Track", _track, _refine),
-    _submenu("live", "Live", _live, _takes),
-    _submenu("perspective", "Perspective", _perspective, _binocular, _match, _homogeneous),
-    _submenu("earth", "Earth & Sky", _earth, _orbit, _sun),
-    _submenu("lab", "Lab", _spherical, _phase_space, _flight, _magnetic),
-)
+_SUBMENUS = tuple(map(_submenu, PANELS))
 
 
 class VERSOR_MT_tools(Menu):
