@@ -1,10 +1,7 @@
 """Drawing the panels and overlays beside a 200,000-pose track, in the program that VERSOR_BLENDER names."""
 
 import json
-import os
 import shutil
-import subprocess
-import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -12,15 +9,9 @@ from pathlib import Path
 import numpy as np
 from bench_constellation import walker
 from bench_import import write_walk
+from full_program import BLENDER, install, run
 
 HERE = Path(__file__).parent
-
-
-def _run(*command: object, folder: Path) -> None:
-    environment = {**os.environ, "BLENDER_USER_RESOURCES": str(folder / "profile")}
-    done = subprocess.run(list(map(str, command)), env=environment, capture_output=True, text=True)
-    if done.returncode:
-        sys.exit(done.stdout + done.stderr)
 
 
 def _write_files(folder: Path) -> None:
@@ -37,27 +28,22 @@ def _write_files(folder: Path) -> None:
         np.savetxt(folder / name, np.column_stack([times, columns]), "%.6f", ",", header=header, comments="")
 
 
-def _times(blender: str, folder: Path) -> dict:
-    builder, package = next(Path(sys.prefix).glob("**/bl_pkg/cli/blender_ext.py")), folder / "versor.zip"
-    build = ("build", "--source-dir", HERE.parent, "--output-filepath", package)
-    _run(sys.executable, builder, *build, folder=folder)
-    install = ("extension", "install-file", "--repo", "user_default", "--enable", package)
-    _run(blender, "--command", *install, folder=folder)
+def _times(folder: Path) -> dict:
+    install(folder, "--enable")
     _write_files(folder)
     start = f"import sys; sys.path += {[str(HERE), str(HERE.parent / 'tests/gui')]}; import draw_scenario"
     options = ("--enable-event-simulate", "--python-exit-code", "1", "--python-expr", start)
     screen = ("xvfb-run", "-a", "-s", "-screen 0 1000x700x24", "timeout", "1200")
-    _run(*screen, blender, *options, "--", folder, folder=folder)
+    run(*screen, BLENDER, *options, "--", folder, folder=folder)
     return json.loads((folder / "times.json").read_text())
 
 
 def measure() -> Iterator[str]:
-    blender = os.environ.get("VERSOR_BLENDER")
-    if not (blender and shutil.which("xvfb-run")):
+    if not (BLENDER and shutil.which("xvfb-run")):
         yield "skipped: needs xvfb-run, and VERSOR_BLENDER set to the full Blender program"
         return
     with tempfile.TemporaryDirectory() as folder:
-        times = _times(blender, Path(folder))
+        times = _times(Path(folder))
     yield "median CPU time of a redraw, in the scene where it is slowest (target 2 ms)"
     yield f"{'':<44}{'at rest':>11}{'in motion':>11}"
     for name, both in sorted(times["seconds"].items(), key=lambda entry: -max(entry[1])):

@@ -1,26 +1,44 @@
 """Enabling the extension in a fresh process: numpy and bpy loaded, and bytecode cached as for users."""
 
-import os
-import subprocess
+import statistics
 import sys
 import tempfile
 from collections.abc import Iterator
+from pathlib import Path
 
-RUNS = 7
-_CHILD = """
-import time, numpy, bpy
-start = time.process_time()
-import versor
-versor.register()
-print("RESULT", time.process_time() - start, flush=True)
+from full_program import BLENDER, install, run
+
+RUNS = 9
+_TIMED = """
+import time, numpy, bpy, addon_utils
+start = time.thread_time()
+{}
+print("RESULT", time.thread_time() - start, flush=True)
+assert hasattr(bpy.types, "VERSOR_OT_rotate")
 """
 
 
+def _report(name: str, folder: Path, *command: str) -> str:
+    # The first run compiles.
+    _, *times = (
+        float(run(*command, folder=folder).partition("RESULT")[2].split()[0]) for _ in range(1 + RUNS)
+    )
+    return f"{name}: best {min(times):.3f} s, median {statistics.median(times):.3f} s"
+
+
 def measure() -> Iterator[str]:
-    with tempfile.TemporaryDirectory() as folder:
-        environment = {**os.environ, "PYTHONPYCACHEPREFIX": folder, "PYTHONDONTWRITEBYTECODE": ""}
-        times = []
-        for _ in range(1 + RUNS):
-            output = subprocess.check_output([sys.executable, "-c", _CHILD], env=environment, text=True)
-            times.append(float(output.partition("RESULT")[2].split()[0]))
-    yield f"enable: {min(times[1:]):.3f} s of CPU time, best of {RUNS} (target 0.1 s)"
+    yield f"CPU time in {RUNS} fresh processes (target 0.1 s)"
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        python = (sys.executable, "-X", f"pycache_prefix={folder / 'bytecode'}")
+        yield _report(
+            "the pip package", folder, *python, "-c", _TIMED.format("import versor; versor.register()")
+        )
+        if not BLENDER:
+            yield "the installed ZIP: needs VERSOR_BLENDER set to the full Blender program"
+            return
+        install(folder)
+        code = _TIMED.format("addon_utils.enable('bl_ext.user_default.versor')")
+        yield _report(
+            "the installed ZIP", folder, BLENDER, "-b", "--python-exit-code", "1", "--python-expr", code
+        )
