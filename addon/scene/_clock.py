@@ -1,7 +1,7 @@
 """The scene's one clock, which says what date and time each frame shows.
 
 The user sets it. Until then the first rig that needs one may: its `plan` asks `proposed`, and its `build`
-hands the answer to `adopt`. Whoever changes the clock does so inside `_rig_kinds.keeping_in_step`.
+hands the answer to `adopt`. Whoever changes the clock does so inside `_rig_editing.keeping_in_step`.
 """
 
 from dataclasses import asdict, dataclass
@@ -25,6 +25,15 @@ class Clock:
     """The time at `frame_start`, in days since 2000-01-01 12:00 UT."""
     seconds_per_frame: float
     frame_start: int
+
+    @classmethod
+    def parse(cls, start: str, seconds_per_frame: float, frame_start: int) -> "Clock":
+        clock = cls(earth.parse_time(start), seconds_per_frame, frame_start)
+        clock.text_at(frame_start)  # refuses a time that its zone pushes off the calendar
+        return clock
+
+    def text_at(self, frame: float) -> str:
+        return earth.format_time(float(self.days_at(frame)))
 
     def seconds_at(self, frames: ArrayLike) -> Floats:
         return (np.asarray(frames, dtype=np.float64) - self.frame_start) * self.seconds_per_frame

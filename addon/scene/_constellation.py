@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 import bpy
 import numpy as np
-from bpy.props import BoolProperty, FloatProperty, StringProperty
 from bpy.types import Context
 
 from ..core import _satellite, _tle, earth
@@ -16,28 +15,11 @@ from . import _journey, _satellite_shapes
 from ._journey import Journey
 from ._rig import Rig
 from ._rig_builder import RigBuilder
-from ._rig_kinds import RigKind
 from ._shapes import tubes
 from ._studio import View
 
 _LARGEST_FILE = 20_000_000
 _MOST_REVOLUTIONS = 100_000
-
-
-class Settings(_journey.Timing):
-    filepath: StringProperty(
-        name="File", description="A text file of two-line element sets", subtype="FILE_PATH"
-    )
-    size: FloatProperty(
-        name="Size",
-        description="Each satellite's width, in Earth radii",
-        min=1e-6,
-        max=10,
-        step=0.1,
-        precision=3,
-        default=0.024,
-    )
-    orbit_lines: BoolProperty(name="Orbit Lines", description="Draw each satellite's path through space")
 
 
 class _Plan(NamedTuple):
@@ -66,7 +48,7 @@ def _text(filepath: str, rig: Rig | None) -> str:
     return raw.decode(encoding, errors="replace").replace("\0", "")
 
 
-def _plan(context: Context, settings: Any, rig: Rig | None) -> _Plan:
+def plan(context: Context, settings: Any, rig: Rig | None) -> _Plan:
     text, laps = _text(settings.filepath, rig), settings.revolutions
     members = _tle.read_all(text, Path(settings.filepath).name)
     epochs, periods = np.array([(each.epoch, each.period) for each in members]).T
@@ -89,7 +71,7 @@ def _plan(context: Context, settings: Any, rig: Rig | None) -> _Plan:
     return _Plan(settings, text, journey, paths, warnings + journey.staleness(float(np.median(epochs))))
 
 
-def _build(context: Context, builder: RigBuilder, plan: _Plan) -> None:
+def build(context: Context, builder: RigBuilder, plan: _Plan) -> None:
     plan.journey.begin(context, builder)
     mesh = _satellite_shapes.speck(builder, plan.settings.size * plan.journey.radius / 2)
     seen = Counter[str]()
@@ -114,6 +96,3 @@ def _build(context: Context, builder: RigBuilder, plan: _Plan) -> None:
         ("From", earth.format_time(plan.journey.clock.start)[:10]),
     ]
     builder.warnings = plan.warnings
-
-
-KIND = RigKind("constellation", "Constellation", Settings, _plan, _build, on_globe=True, on_clock=True)

@@ -9,7 +9,8 @@ from mathutils import Matrix
 from ..core._figures import Stroke
 from . import _shapes
 from ._body import Body
-from ._rig import Builder, Rig
+from ._rig import Rig
+from ._rig_parts import Builder, rebuilding
 
 _KIND, _VERSION = "FIGURE", 1
 _RADIUS, _DOT_RADIUS, _TEXT_SIZE = 0.006, 0.032, 0.15
@@ -34,7 +35,7 @@ def build(
         rig.root.empty_display_size = 0.1
         rig.settings.update(subject)
     rig.root.matrix_world = matrix
-    with rig.rebuilding() as builder:
+    with rebuilding(rig) as builder:
         for stroke in strokes:
             _add_stroke(builder, stroke, thickness, scene.camera, labels)
 

@@ -12,12 +12,11 @@ from ..core._sampling import running_sum
 from ..core.conventions import Convention
 from ..core.errors import VersorError
 from ..core.track import Track
-from . import _flight_plan, _flight_shapes, _helmet
+from . import _flight_shapes, _helmet
 from ._body import Body
-from ._flight_settings import Settings
+from ._flight_plan import Flown, add_controls, fly
 from ._rig import Rig
 from ._rig_builder import RigBuilder
-from ._rig_kinds import RigKind
 from ._shapes import tubes
 from ._space import check_evaluated
 from ._studio import View
@@ -32,10 +31,10 @@ _SKY = (0.56, 0.7, 0.88)
 
 class _Plan(NamedTuple):
     settings: Any
-    flown: "_flight_plan.Flown"
+    flown: Flown
 
 
-def _plan(context: Context, settings: Any, rig: Rig | None) -> _Plan:
+def plan(context: Context, settings: Any, rig: Rig | None) -> _Plan:
     parts = rig.parts() if rig else {}
     if settings.path and settings.path in parts.values():
         raise VersorError(f"'{settings.path.name}' is made by the flight, so it cannot be its path")
@@ -48,7 +47,7 @@ def _plan(context: Context, settings: Any, rig: Rig | None) -> _Plan:
         check_evaluated(context, helmet := parts.get("helmet", rig.root))
         if getattr(helmet.data, "type", "PERSP") != "PERSP":
             raise VersorError(f"'{helmet.name}' is no perspective camera, which stereo needs")
-    return _Plan(settings, _flight_plan.fly(context, rig.root if rig else None, settings))
+    return _Plan(settings, fly(context, rig.root if rig else None, settings))
 
 
 def _key(builder: RigBuilder, item: Object, frames: Floats, track: Track) -> Floats:
@@ -58,10 +57,10 @@ def _key(builder: RigBuilder, item: Object, frames: Floats, track: Track) -> Flo
     return places
 
 
-def _build(context: Context, builder: RigBuilder, plan: _Plan) -> None:
+def build(context: Context, builder: RigBuilder, plan: _Plan) -> None:
     settings, frames, track = plan.settings, plan.flown.frames, plan.flown.track
     old, size = builder.rig.parts(), settings.size
-    _flight_plan.add_controls(context, builder.root)
+    add_controls(context, builder.root)
     aircraft = builder.part("aircraft", "Aircraft", _flight_shapes.aircraft(builder, size))
     places = _key(builder, aircraft, frames, _BODY.to_blender(track))
     chase = _helmet.camera(builder, old, "chase", "Chase Camera", None)
@@ -122,6 +121,3 @@ def _trail(builder: RigBuilder, frames: Floats, places: Floats, size: float) -> 
     builder.part("trail", "Trail", line)
     flown = running_sum(np.linalg.norm(np.diff(places, axis=0), axis=1, keepdims=True))[:, 0]
     builder.key(line, "bevel_factor_end", frames, np.maximum(flown - size / 2, 0) / max(flown[-1], 1e-9))
-
-
-KIND = RigKind("flight", "Flight", Settings, _plan, _build)

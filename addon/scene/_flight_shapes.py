@@ -6,7 +6,7 @@ import numpy as np
 from bpy.types import Material, Mesh
 
 from ..core._figures import AXIS_COLORS
-from ._rig import Builder
+from ._rig_parts import Builder
 from ._shapes import Solid, ball, hoop, lathe, mesh, plate, solids
 
 _X, _Y, _Z = np.eye(3)

@@ -11,23 +11,16 @@ from mathutils import Matrix
 from ..core import euler, quaternion
 from ..core._arrays import Floats
 from ..core.errors import VersorError
-from . import _gimbal_keys, _gimbal_shapes
+from . import _gimbal_keys, _gimbal_shapes, _rig_parts
 from ._actions import animation_of, played_curves
 from ._body import Body
 from ._extent import reach
+from ._gimbal_settings import ANGLES, KIND, LARGEST, PATHS, SMALLEST, VERSION, angles_of
 from ._rig import Rig, hang
 from ._space import as_array, check_evaluated, delta_rotation, space_of
 
-KIND, VERSION = "GIMBAL", 1
-SMALLEST, LARGEST = 1e-4, 1e6
-
 _RINGS = ("Outer", "Middle", "Inner")
 _POSE_PATHS = ("location", "rotation_", "delta_location", "delta_rotation_")
-
-
-def angles_of(rig: Rig) -> Floats:
-    """The three angles. One that the user has deleted counts as 0."""
-    return np.array([float(rig.root.get(name, 0.0)) for name in _gimbal_keys.ANGLES])
 
 
 def add_alone(context: Context, order: str, size: float) -> Rig:
@@ -62,7 +55,7 @@ def remove(context: Context, rig: Rig) -> list[str]:
     """Delete the gimbal, and leave what it carries in the present pose. Returns warnings."""
     rig.check_changeable(VERSION)
     keyed = [item.name for item in rig.cargo() if _has_moving_pose(item)]
-    rig.remove(context)
+    _rig_parts.remove(context, rig)
     return [f"The keys of '{name}' now play without the gimbal's turn" for name in keyed]
 
 
@@ -126,11 +119,9 @@ def _build(rig: Rig, order: str, size: float, angles: Floats) -> None:
     parts = rig.parts()
     aircraft = "Aircraft" in parts if _RINGS[-1] in parts else rig.settings["aircraft"]
     rig.settings.update({"version": VERSION, "order": order, "size": size, "aircraft": aircraft})
-    with rig.rebuilding() as builder:
+    with _rig_parts.rebuilding(rig) as builder:
         builder.reshape(root, _gimbal_shapes.stand(builder, order, size))
-        for index, (role, name, angle) in enumerate(
-            zip(_RINGS, _gimbal_keys.ANGLES, angles.tolist(), strict=True)
-        ):
+        for index, (role, name, angle) in enumerate(zip(_RINGS, ANGLES, angles.tolist(), strict=True)):
             root[name] = angle
             root.id_properties_ui(name).update(
                 subtype="ANGLE",
@@ -138,10 +129,10 @@ def _build(rig: Rig, order: str, size: float, angles: Floats) -> None:
                 default=0.0,
                 description=f"The turn of the {role.lower()} ring, about its {order[index]} axis",
             )
-            root.property_overridable_library_set(_gimbal_keys.PATHS[index], True)
+            root.property_overridable_library_set(PATHS[index], True)
             mesh = _gimbal_shapes.ring(builder, order, index, size)
             carrier = _fixed(builder.part(role, f"{root.name} {role} Ring", mesh, carrier))
-            _drive(carrier, "XYZ".index(order[index]), root, _gimbal_keys.PATHS[index])
+            _drive(carrier, "XYZ".index(order[index]), root, PATHS[index])
         if aircraft:
             mesh = _gimbal_shapes.aircraft(builder, order, size)
             _fixed(builder.part("Aircraft", f"{root.name} Aircraft", mesh, carrier))

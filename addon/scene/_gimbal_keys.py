@@ -1,4 +1,4 @@
-"""A gimbal's three angles, and carrying their keys over to another order of rings."""
+"""Carrying the keys of a gimbal's angles over to another order of rings."""
 
 import numpy as np
 from bpy.types import Context, Object
@@ -8,12 +8,9 @@ from ..core._channels import EulerChannels
 from ..core._key_fit import TOLERANCE
 from ..core.errors import VersorError
 from . import _actions, _keys
+from ._gimbal_settings import PATHS
 from ._playback import Playback
 from ._rewrite import rewrite
-
-# Custom properties of the stand, in radians, from the outer ring inward.
-ANGLES = ("angle_1", "angle_2", "angle_3")
-PATHS = tuple(f'["{name}"]' for name in ANGLES)
 
 
 def reorder(context: Context, root: Object, angles: Floats, old: str, new: str) -> tuple[Floats, list[str]]:

@@ -7,7 +7,7 @@ from bpy.types import Material, Mesh
 
 from ..core._arrays import Floats
 from ..core._figures import AXIS_COLORS
-from ._rig import Builder
+from ._rig_parts import Builder
 from ._shapes import Solid, hoop, lathe, plate, solids
 
 # The stand's fork, and then the rings from the outside in.

@@ -8,49 +8,25 @@ import math
 from typing import Any
 
 import numpy as np
-from bpy.props import FloatProperty, IntProperty, PointerProperty
-from bpy.types import Context, Image, Object, Scene
+from bpy.types import Context, Object, Scene
 
 from ..core import earth
-from . import _actions, _clock, _globe_look, _rig_kinds
+from . import _actions, _clock, _globe_look, _rig_editing
+from ._earth_settings import GLOBE, GLOBE_DEFAULTS
 from ._rig import Rig
 from ._rig_builder import RigBuilder
-from ._rig_kinds import GLOBE, RigKind
 
-_DEFAULTS: dict[str, Any] = {"radius": 2.0, "graticule": 15, "image": None}
 _KEY_SPAN = 1000
 
 
-class Settings:
-    radius: FloatProperty(
-        name="Radius",
-        description="The Earth's radius in the scene. Routes and orbits follow it",
-        subtype="DISTANCE",
-        min=1e-3,
-        max=1e8,
-        soft_max=100,
-        default=_DEFAULTS["radius"],
-    )
-    graticule: IntProperty(
-        name="Graticule",
-        description="Degrees between the lines of latitude and of longitude, or 0 for none",
-        min=0,
-        max=90,
-        default=_DEFAULTS["graticule"],
-    )
-    image: PointerProperty(
-        name="Image", description="An equirectangular map, with Greenwich in the middle", type=Image
-    )
-
-
 def find(scene: Scene) -> Rig | None:
-    return next(iter(Rig.all_in(scene, GLOBE)), None)
+    return next(iter(Rig.all_in(scene, GLOBE.name)), None)
 
 
 def radius(scene: Scene) -> float:
     """The globe's radius in the scene, or that which a new one will have."""
     globe = find(scene)
-    return float((globe.settings if globe else _DEFAULTS)["radius"])
+    return float((globe.settings if globe else GLOBE_DEFAULTS)["radius"])
 
 
 def units_per_km(scene: Scene) -> float:
@@ -59,22 +35,22 @@ def units_per_km(scene: Scene) -> float:
 
 def ensure(context: Context) -> Rig:
     """The scene's globe, made at the origin if there is none."""
-    return find(context.scene) or _rig_kinds.create(context, KIND, _DEFAULTS).rig
+    return find(context.scene) or _rig_editing.create(context, GLOBE, GLOBE_DEFAULTS).rig
 
 
 def earth_fixed(context: Context) -> Object:
     """The part of the globe that turns with the Earth: X through Greenwich, Z north, and no scale."""
     globe = ensure(context)
     if "earth" not in globe.parts():
-        _rig_kinds.follow_edit(context, globe)
+        _rig_editing.follow_edit(context, globe)
     return globe.parts().get("earth", globe.root)
 
 
-def _plan(_context: Context, settings: Any, _rig: Rig | None) -> Any:
+def plan(_context: Context, settings: Any, _rig: Rig | None) -> Any:
     return settings
 
 
-def _build(_context: Context, builder: RigBuilder, settings: Any) -> None:
+def build(_context: Context, builder: RigBuilder, settings: Any) -> None:
     ball = builder.part("earth", "Earth", _globe_look.ball(builder, settings.radius, settings.image))
     if settings.graticule:
         lines = _globe_look.graticule(builder, settings.radius, settings.graticule)
@@ -98,6 +74,3 @@ def _key_turn(builder: RigBuilder, ball: Object) -> None:
     for curve in _actions.action_curves(ball):
         if curve.data_path == "rotation_euler":
             curve.extrapolation = "LINEAR"
-
-
-KIND = RigKind(GLOBE, "Globe", Settings, _plan, _build, on_clock=True)

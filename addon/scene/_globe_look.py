@@ -8,7 +8,7 @@ from bpy.types import Curve, Image, Material, Mesh
 
 from ..core.earth import _up
 from . import _shapes
-from ._rig import Builder
+from ._rig_parts import Builder
 
 _ROWS, _COLUMNS = 64, 128
 _OCEAN, _HAZE = (0.05, 0.2, 0.42), (0.3, 0.62, 1.0)

@@ -8,7 +8,8 @@ from bpy.types import Context, Object
 
 from ..core import quaternion
 from . import _binocular, _flight_shapes
-from ._rig import Builder
+from ._declared import EYE_DISTANCE
+from ._rig_parts import Builder
 from ._timeline import units_per_metre
 
 # The sight's custom properties, from its place in the helmet's camera axes. Files store the names.
@@ -93,6 +94,6 @@ def set_eyes(context: Context, helmet: Object, binocular: bool) -> list[str]:
         return []
     scale = units_per_metre(context.scene)
     context.view_layer.update()
-    warnings = _binocular.make_binocular(context, helmet, None, _binocular.EYE_DISTANCE * scale)
+    warnings = _binocular.make_binocular(context, helmet, None, EYE_DISTANCE * scale)
     helmet.data.stereo.convergence_distance = _SCREEN_METRES * scale  # type: ignore[union-attr]
     return warnings

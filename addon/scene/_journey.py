@@ -5,7 +5,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
-from bpy.props import FloatProperty, IntProperty
 from bpy.types import Context, Object, Scene
 from numpy.typing import ArrayLike
 
@@ -21,19 +20,6 @@ from ._rig_builder import RigBuilder
 
 _MOST_REVOLUTIONS = 200
 _STALE_DAYS = 30
-
-
-class Timing:
-    revolutions: FloatProperty(
-        name="Revolutions", description="How many times to go around the Earth", min=0.01, max=100, default=1
-    )
-    frames: IntProperty(
-        name="Frames",
-        description="How many frames a revolution takes, unless you or another rig have set the clock",
-        min=8,
-        max=100_000,
-        default=240,
-    )
 
 
 @dataclass(frozen=True)

@@ -10,14 +10,12 @@ from ..core import euler, magnetic, quaternion
 from ..core._arrays import Floats
 from ..core._figures import AXIS_COLORS
 from . import _keys
-from ._rig import Builder, Rig
+from ._rig import Rig
+from ._rig_parts import Builder, rebuilding
 from ._shapes import Color, Solid, hoop, lathe, solids, tubes
 from ._studio import View
 
 KIND, VERSION = "magnetic_tracker", 1
-# Rigs store the names.
-COILS = ("X", "Y", "Z", "ALL", "NONE")
-SMALLEST, LARGEST, MOST_LINES = 0.01, 1000.0, 48
 
 # Lengths are in radii of the outermost field line.
 _AXES = np.eye(3)
@@ -71,7 +69,7 @@ def build(rig: Rig, size: float, coil: str, lines: int) -> None:
     """Give the parts their shapes. The sensor keeps its motion, and a new one gets some."""
     rig.check_changeable(VERSION)
     is_new = "sensor" not in rig.parts()
-    with rig.rebuilding() as builder:
+    with rebuilding(rig) as builder:
         builder.reshape(rig.root, solids("Magnetic Source", _coils(builder), size * _SOURCE_RADIUS))
         sensor = builder.part("sensor", "Magnetic Sensor", _sensor(builder, size))
         for name, axis, color in zip("XYZ", _AXES, AXIS_COLORS, strict=True):

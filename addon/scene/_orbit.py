@@ -5,7 +5,6 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
-from bpy.props import BoolProperty, EnumProperty, FloatProperty, FloatVectorProperty, StringProperty
 from bpy.types import Context, Object, Scene
 
 from ..core import _satellite, _tle, earth, orbit, quaternion
@@ -14,83 +13,15 @@ from ..core._key_fit import BezierKeys
 from ..core.errors import VersorError
 from . import _clock, _globe, _journey, _satellite_shapes
 from ._journey import Journey
+from ._orbit_settings import ELEMENTS
 from ._rig import Rig
 from ._rig_builder import RigBuilder
-from ._rig_kinds import RigKind
 from ._shapes import balls, tubes
 from ._studio import View
-
-ELEMENTS = ("semi_major_axis", "eccentricity", "inclination", "node", "perigee", "mean_anomaly")
 
 _Vector = tuple[float, float, float]
 
 _read_tle = lru_cache(maxsize=16)(_tle.read_one)
-
-
-def _angle(name: str, description: str, degrees: float, **limits: Any) -> Any:
-    return FloatProperty(
-        name=name,
-        description=description,
-        subtype="ANGLE",
-        precision=4,
-        default=math.radians(degrees),
-        **limits,
-    )
-
-
-class Settings(_journey.Timing):
-    tle: StringProperty(
-        name="TLE", description="A two-line element set, with or without a name. If empty, the elements count"
-    )
-    # The limits are soft, so that a script's bad value gets a message and is not clamped in silence.
-    semi_major_axis: FloatProperty(
-        name="Axis (km)",
-        description="The semi-major axis in kilometers: for a circle, the height plus 6378.137",
-        soft_min=6500,
-        soft_max=50_000,
-        step=1000,
-        precision=1,
-        default=8000,
-    )
-    eccentricity: FloatProperty(
-        name="Eccentricity",
-        description="0 for a circle, and nearer to 1 for a longer ellipse",
-        soft_min=0,
-        soft_max=0.95,
-        step=1,
-        precision=4,
-    )
-    inclination: _angle("Inclination", "The plane's tilt to the equator", 51.6, soft_min=0, soft_max=math.pi)
-    node: _angle("Node", "The right ascension at which the satellite crosses the equator northward", 0)
-    perigee: _angle("Perigee", "The argument of perigee: the angle from the node to the lowest point", 0)
-    mean_anomaly: _angle("Anomaly", "The mean anomaly on the first frame, which is 0 at the perigee", 0)
-    attitude: EnumProperty(
-        name="Attitude",
-        description="Where the satellite points its dish, which is its -X axis",
-        items=[
-            ("NADIR", "Nadir", "Straight down, with Z along the orbit's normal", 0),
-            ("VELOCITY", "Velocity", "Along the path, with Z along the orbit's normal", 1),
-            ("SUN", "Sun", "At the Sun, with Z to the north of the ecliptic", 2),
-            ("TARGET", "Ground Target", "At a place on the globe", 3),
-        ],
-    )
-    target: FloatVectorProperty(
-        name="Target",
-        description="The ground target's latitude and longitude, in degrees",
-        size=2,
-        precision=3,
-        step=100,
-    )
-    size: FloatProperty(
-        name="Size",
-        description="The satellite's span, in Earth radii",
-        min=1e-6,
-        max=10,
-        step=1,
-        default=0.36,
-    )
-    orbit_line: BoolProperty(name="Orbit Line", description="Draw the path through space", default=True)
-    ground_track: BoolProperty(name="Ground Track", description="Draw the path over the ground", default=True)
 
 
 class _Plan(NamedTuple):
@@ -119,7 +50,7 @@ def _target(settings: Any) -> Floats:
     return earth._up(*np.radians(settings.target))
 
 
-def _plan(context: Context, settings: Any, rig: Rig | None) -> _Plan:
+def plan(context: Context, settings: Any, rig: Rig | None) -> _Plan:
     flown, laps = orbit_of(context.scene, settings), settings.revolutions
     journey = Journey.plan(context.scene, rig, flown.epoch, laps * flown.period, laps * settings.frames)
     if isinstance(flown, _tle.Tle):
@@ -143,7 +74,7 @@ def _ground(context: Context, builder: RigBuilder) -> Object:
     return ground
 
 
-def _build(context: Context, builder: RigBuilder, plan: _Plan) -> None:
+def build(context: Context, builder: RigBuilder, plan: _Plan) -> None:
     settings, journey, radius = plan.settings, plan.journey, plan.journey.radius
     journey.begin(context, builder)
     name = plan.orbit.name if isinstance(plan.orbit, _tle.Tle) else "Satellite"
@@ -233,6 +164,3 @@ def readout(scene: Scene, flown: orbit.Orbit) -> dict[str, list[tuple[str, str]]
             ("Speed", f"{math.hypot(*velocity):.3f} km/s"),
         ],
     }
-
-
-KIND = RigKind("orbit", "Orbit", Settings, _plan, _build, on_globe=True, on_clock=True)

@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from ..core import quaternion
 from . import _actions, _keys
-from ._rig import Builder, Rig
+from ._rig import Rig
+from ._rig_parts import Builder
 from ._studio import View
 
 

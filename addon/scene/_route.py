@@ -4,16 +4,14 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from bpy.props import FloatProperty, FloatVectorProperty, IntProperty, StringProperty
 from bpy.types import Context, Mesh
 
-from ..core import _route
 from ..core._arrays import Floats
+from ..core._route import Route, Stop, geodesics, parse_stops
 from ..core.errors import VersorError
 from . import _globe, _keys
 from ._rig import Rig
 from ._rig_builder import RigBuilder
-from ._rig_kinds import RigKind
 from ._shapes import balls, lathe, plate, solids, tubes
 from ._studio import View
 
@@ -24,58 +22,18 @@ _LINE, _PIN, _TRAVELLER = 0.006, 0.018, 0.075
 _FIGURES = ("distance_km", "start_heading", "end_heading")
 
 
-class Settings:
-    start: FloatVectorProperty(
-        name="Start",
-        description="Latitude and longitude of the first stop, in degrees north and east",
-        size=2,
-        precision=4,
-        step=100,
-        default=(40.7128, -74.006),
-    )
-    end: FloatVectorProperty(
-        name="End",
-        description="Latitude and longitude of the last stop, in degrees north and east",
-        size=2,
-        precision=4,
-        step=100,
-        default=(51.5074, -0.1278),
-    )
-    waypoints: StringProperty(
-        name="Waypoints", description="Stops on the way, as latitude and longitude: 64.1, -21.9; 55.9, -3.2"
-    )
-    frame_start: IntProperty(name="Depart", description="The frame on which the traveller leaves", default=1)
-    frame_end: IntProperty(name="Arrive", description="The frame on which the traveller arrives", default=121)
-    lift: FloatProperty(
-        name="Lift",
-        description="How high each leg arches above the ground, as a share of its length",
-        subtype="FACTOR",
-        min=0,
-        max=1,
-        soft_max=0.3,
-    )
-    size: FloatProperty(
-        name="Size",
-        description="Scales the traveller, the pins and the line's width",
-        min=1e-4,
-        max=100,
-        soft_max=3,
-        default=1,
-    )
-
-
 class _Plan(NamedTuple):
     settings: Any
-    stops: "list[_route.Stop]"
-    route: "_route.Route"
+    stops: list[Stop]
+    route: Route
     frames: Floats
     places: Floats
     turns: Floats
 
 
-def _plan(_context: Context, settings: Any, _rig: Rig | None) -> _Plan:
-    stops = [settings.start, *_route.parse_stops(settings.waypoints), settings.end]
-    route = _route.Route.through(stops)
+def plan(_context: Context, settings: Any, _rig: Rig | None) -> _Plan:
+    stops = [settings.start, *parse_stops(settings.waypoints), settings.end]
+    route = Route.through(stops)
     first, last = settings.frame_start, settings.frame_end
     if not 0 < last - first <= _MOST_FRAMES:
         raise VersorError(f"The traveller must arrive 1 to {_MOST_FRAMES:,} frames after it departs")
@@ -104,7 +62,7 @@ def _aircraft(builder: RigBuilder, size: float) -> Mesh:
     )
 
 
-def _build(context: Context, builder: RigBuilder, plan: _Plan) -> None:
+def build(context: Context, builder: RigBuilder, plan: _Plan) -> None:
     ground = _globe.earth_fixed(context)
     if builder.is_new or not builder.root.parent:
         builder.root.parent = ground
@@ -129,9 +87,9 @@ def _view(plan: _Plan) -> View:
     return View(middle * (1, 1, 0.6), frame=float(plan.frames.mean()))
 
 
-def _measure(builder: RigBuilder, stops: "list[_route.Stop]") -> None:
+def _measure(builder: RigBuilder, stops: list[Stop]) -> None:
     try:
-        legs = _route.geodesics(stops)
+        legs = geodesics(stops)
     except VersorError as error:
         builder.warnings.append(str(error))
         for name in _FIGURES:
@@ -143,6 +101,3 @@ def _measure(builder: RigBuilder, stops: "list[_route.Stop]") -> None:
     builder.facts = [("Distance", f"{distance:,.1f} km"), ("Heading", f"{leaving:.1f}° to {arriving:.1f}°")]
     for number, (length, heading, _) in enumerate(legs[:_MOST_LEGS_SHOWN] if len(legs) > 1 else (), 1):
         builder.facts.append((f"Leg {number}", f"{length:,.0f} km, {heading:.1f}°"))
-
-
-KIND = RigKind("route", "Route", Settings, _plan, _build, on_globe=True)

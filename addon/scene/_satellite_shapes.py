@@ -3,7 +3,7 @@
 import numpy as np
 from bpy.types import Material, Mesh
 
-from ._rig import Builder
+from ._rig_parts import Builder
 from ._shapes import Solid, balls, lathe, plate, solids
 
 _X, _Y, _Z = np.eye(3)

@@ -4,65 +4,21 @@ import math
 from typing import Any
 
 import numpy as np
-from bpy.props import BoolProperty, FloatProperty
 from bpy.types import Context, Curve, Mesh, Object
 
 from ..core import sun
 from ..core._arrays import Floats
 from ..core._civil_time import daylight_text
 from ..core.errors import VersorError
-from ._rig import Builder, Rig
+from ._rig import Rig
 from ._rig_builder import RigBuilder
-from ._rig_kinds import RigKind
+from ._rig_parts import Builder
 from ._shapes import ball, lettering, solids, tubes
 from ._studio import View
 
 _STATIONS = ("March", "June", "September", "December")
 # Lengths are in radii of the orbit.
 _EARTH, _SUN, _STATION_SCALE = 0.16, 0.2, 0.75
-
-
-class Settings:
-    tilt: FloatProperty(
-        name="Tilt",
-        description="How far the Earth's axis leans from that of its orbit",
-        subtype="ANGLE",
-        soft_min=0,
-        soft_max=math.pi / 2,
-        precision=4,
-        default=math.radians(23.44),
-    )
-    latitude: FloatProperty(
-        name="Latitude",
-        description="Degrees north of the place that is ringed, and that the readout is for",
-        soft_min=-90,
-        soft_max=90,
-        step=100,
-        default=45,
-    )
-    season: FloatProperty(
-        name="Season",
-        description="Where the Earth starts: 0° at the March equinox, 90° at the June solstice",
-        subtype="ANGLE",
-        min=-100,
-        max=100,
-        soft_min=0,
-        soft_max=math.tau,
-        step=100,
-    )
-    animate: BoolProperty(name="Animate", description="Play a year over the scene's frames", default=True)
-    stations: BoolProperty(
-        name="Four Seasons", description="Show an Earth at each equinox and solstice", default=True
-    )
-    size: FloatProperty(
-        name="Size",
-        description="The radius of the orbit",
-        subtype="DISTANCE",
-        min=1e-3,
-        max=1e6,
-        soft_max=100,
-        default=5,
-    )
 
 
 def _parallel(latitude: float) -> Floats:
@@ -122,7 +78,7 @@ def _facts(tilt: float, latitude: float, season: float) -> list[tuple[str, str]]
     return [*facts, *zip(("Daylight", "In June", "In December"), map(daylight_text, hours), strict=True)]
 
 
-def _plan(_context: Context, settings: Any, _rig: Rig | None) -> Any:
+def plan(_context: Context, settings: Any, _rig: Rig | None) -> Any:
     if not abs(settings.latitude) <= 90:
         raise VersorError("A latitude must lie between -90° and 90°")
     if not 0 <= settings.tilt <= math.pi / 2 + 1e-6:
@@ -130,7 +86,7 @@ def _plan(_context: Context, settings: Any, _rig: Rig | None) -> Any:
     return settings
 
 
-def _build(context: Context, builder: RigBuilder, settings: Any) -> None:
+def build(context: Context, builder: RigBuilder, settings: Any) -> None:
     size, tilt, latitude = settings.size, settings.tilt, settings.latitude
     glow = builder.material("Sun Disc", (1.0, 0.75, 0.25), glow=1.5)
     builder.part("sun", "Model Sun", solids("Model Sun", [(ball(_SUN), glow)], size))
@@ -152,6 +108,3 @@ def _build(context: Context, builder: RigBuilder, settings: Any) -> None:
     builder.key(axis, "rotation_euler", frames, [(-tilt, 0, -season) for season in seasons])
     builder.active, builder.facts = axis.parent, _facts(tilt, latitude, settings.season)
     builder.view = View((0.88, 0, 0.47), (0, 0, -0.11 * size), 0.85 * size)
-
-
-KIND = RigKind("seasons", "Seasons", Settings, _plan, _build, spans_scene=lambda settings: settings.animate)

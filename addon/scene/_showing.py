@@ -7,9 +7,10 @@ from bpy.types import Context, Object
 from mathutils import Quaternion, Vector
 
 from . import _camera_view, _startup, _studio
+from ._earth_settings import GLOBE
 from ._rig import Rig
 from ._rig_builder import span_of_rigs
-from ._rig_kinds import GLOBE, kind_of
+from ._rig_kinds import kind_of
 from ._studio import View, vector
 
 _ASIDE = math.radians(25)
@@ -20,11 +21,11 @@ def _is_on_globe(rig: Rig) -> bool:
 
 
 def _shares_globe(rig: Rig) -> bool:
-    return _is_on_globe(rig) or rig.settings["kind"] == GLOBE
+    return _is_on_globe(rig) or rig.settings["kind"] == GLOBE.name
 
 
 def _own_view(context: Context, rig: Rig) -> View:
-    shown = [rig, *(Rig.all_in(context.scene, GLOBE) if _is_on_globe(rig) else ())]
+    shown = [rig, *(Rig.all_in(context.scene, GLOBE.name) if _is_on_globe(rig) else ())]
     subjects = [item for each in shown for item in (each.root, *each.parts().values())]
     return _studio.in_world(context, rig.root, subjects, View.stored(rig.settings.get("view", {})))
 

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 import bpy
 import numpy as np
-from bpy.props import BoolProperty, EnumProperty, FloatProperty, StringProperty
 from bpy.types import Context, Object, Scene
 
 from ..core import _civil_time, earth, quaternion, sun
@@ -15,82 +14,10 @@ from ..core.errors import VersorError
 from . import _clock, _sun_dome
 from ._rig import Rig
 from ._rig_builder import RigBuilder
-from ._rig_kinds import RigKind
 from ._studio import View
 
 _DISC = math.radians(0.533)
 _MOST_FRAMES = 200_000
-
-
-class Settings:
-    # Blender would clamp a hard limit in silence, so the plan checks these two.
-    latitude: FloatProperty(
-        name="Latitude",
-        description="Degrees north of the equator; south is negative",
-        soft_min=-90,
-        soft_max=90,
-        precision=4,
-        step=100,
-        default=51.4779,
-    )
-    longitude: FloatProperty(
-        name="Longitude",
-        description="Degrees east of Greenwich; west is negative",
-        soft_min=-180,
-        soft_max=180,
-        precision=4,
-        step=100,
-    )
-    time: StringProperty(
-        name="Time",
-        description="The date and time, like 2026-06-21 14:00+02:00. With no offset and no Zone, it is UTC",
-        default="2026-06-21T12:00:00Z",
-    )
-    time_zone: StringProperty(
-        name="Zone",
-        description="A name like Europe/Paris, which includes summer time, or an offset like +02:00. "
-        "It applies to a time without an offset, and to the readout",
-    )
-    motion: EnumProperty(
-        name="Motion",
-        description="What to bake over the scene's frames",
-        items=[
-            ("STILL", "Still", "The Sun stays at that time", 0),
-            ("DAY", "Day", "That date, from midnight to midnight", 1),
-            ("YEAR", "Year", "That time of day, for 365 days from that date", 2),
-            ("CLOCK", "Clock", "The times of the scene's clock, which the globe and orbits follow", 3),
-        ],
-    )
-    refraction: BoolProperty(
-        name="Refraction", description="Lift the Sun as the air does, by half a degree at the horizon"
-    )
-    strength: FloatProperty(
-        name="Strength", description="The light's strength by day", min=0, soft_max=20, default=3.5
-    )
-    dark_at_night: BoolProperty(
-        name="Dark at Night", description="Put the light out while the Sun is down", default=True
-    )
-    sun_path: BoolProperty(
-        name="Sun Path", description="Add a compass, and the Sun's path on that date and at the solstices"
-    )
-    analemma: EnumProperty(
-        name="Analemma",
-        description="Add a compass, and the figure that the Sun traces at one time of day over a year",
-        items=[
-            ("NONE", "None", "No analemma", 0),
-            ("SINGLE", "Single", "The figure for that time of day", 1),
-            ("HOURLY", "Hourly", "A figure for every hour", 2),
-        ],
-    )
-    size: FloatProperty(
-        name="Size",
-        description="How far the light and its paths lie from the middle",
-        subtype="DISTANCE",
-        min=1e-3,
-        max=1e6,
-        soft_max=100,
-        default=5,
-    )
 
 
 class _Plan(NamedTuple):
@@ -110,7 +37,7 @@ def _frames(scene: Scene) -> Floats:
     return np.arange(scene.frame_start, scene.frame_end + 1, dtype=np.float64)
 
 
-def _plan(context: Context, settings: Any, _rig: Rig | None) -> _Plan:
+def plan(context: Context, settings: Any, _rig: Rig | None) -> _Plan:
     scene, place = context.scene, (settings.latitude, settings.longitude)
     if not abs(settings.longitude) <= 360:
         raise VersorError("A longitude must lie between -360° and 360°")
@@ -196,7 +123,7 @@ def _facts(moment: datetime, day: sun.Daylight, settings: Any) -> list[tuple[str
     ]
 
 
-def _build(_context: Context, builder: RigBuilder, plan: _Plan) -> None:
+def build(_context: Context, builder: RigBuilder, plan: _Plan) -> None:
     settings, size = plan.settings, plan.settings.size
     place, days = (settings.latitude, settings.longitude), _civil_time.to_days(plan.moment)
     day = _solar_day(plan.moment, place)
@@ -215,6 +142,3 @@ def _build(_context: Context, builder: RigBuilder, plan: _Plan) -> None:
     # From the pole's side, where the paths stand against the sky.
     direction = (0.2, 0.9 if settings.latitude >= 0 else -0.9, 0.33)
     builder.view = View(direction, (0, 0, 0.2 * size), 0.88 * size)
-
-
-KIND = RigKind("sun", "Sun", Settings, _plan, _build, spans_scene=lambda settings: settings.motion != "STILL")

@@ -8,7 +8,7 @@ from bpy.types import Object
 
 from ..core import sun
 from ..core._arrays import Floats
-from ._rig import Builder
+from ._rig_parts import Builder
 from ._shapes import ball, hoop, lathe, lettering, plate, solids, tubes
 
 _UP = (0.0, 0.0, 1.0)

@@ -5,17 +5,16 @@ from typing import Any, NamedTuple
 
 import bpy
 import numpy as np
-from bpy.props import EnumProperty, FloatProperty, IntProperty
 from bpy.types import Context, Object, Scene
 
-from ..core import _occultation, _satellite, orbit, quaternion, sun
+from ..core import _satellite, orbit, quaternion, sun
 from ..core._arrays import Floats, unit_vectors
 from ..core._key_fit import BezierKeys
+from ..core._occultation import Watch, star_field
 from . import _clock, _journey, _orbit, _satellite_shapes
 from ._journey import Journey
 from ._rig import Rig
 from ._rig_builder import RigBuilder
-from ._rig_kinds import RigKind
 from ._shapes import balls, lathe, solids, tubes
 
 _YEAR = 365.2422
@@ -23,42 +22,8 @@ _YEAR = 365.2422
 _STAR_DISTANCE = 1.3
 
 
-class Settings(_journey.Timing):
-    height: FloatProperty(
-        name="Height (km)",
-        description="The circular orbit's height in kilometers, which fixes its inclination",
-        soft_min=200,
-        soft_max=5900,
-        step=1000,
-        precision=1,
-        default=800,
-    )
-    node_time: FloatProperty(
-        name="Node Time",
-        description="The solar time of its northward equator crossing. 12 keeps the Sun near the plane",
-        min=0,
-        max=24,
-        step=25,
-        default=12,
-    )
-    span: EnumProperty(
-        name="Show",
-        description="What the animation is about",
-        items=[
-            ("STARS", "Stars", "The telescope at work, for some revolutions", 0),
-            ("YEAR", "Year", "The plane keeping pace with the Sun for a year", 1),
-        ],
-    )
-    stars: IntProperty(
-        name="Stars", description="About how many stars it follows in a revolution", min=2, max=24, default=6
-    )
-    size: FloatProperty(
-        name="Size", description="The satellite's span, in Earth radii", min=1e-6, max=10, step=1, default=0.3
-    )
-
-
 class _Work(NamedTuple):
-    watch: "_occultation.Watch"
+    watch: Watch
     path: BezierKeys
     turns: BezierKeys
     telescope: BezierKeys
@@ -78,7 +43,7 @@ def orbit_of(scene: Scene, settings: Any) -> orbit.Kepler:
     return orbit.sun_synchronous(settings.height, node, start)
 
 
-def _plan(context: Context, settings: Any, rig: Rig | None) -> _Plan:
+def plan(context: Context, settings: Any, rig: Rig | None) -> _Plan:
     circle, laps = orbit_of(context.scene, settings), settings.revolutions
     if settings.span == "YEAR":
         # With whole revolutions between frames, the satellite seems to ride on its plane.
@@ -89,13 +54,13 @@ def _plan(context: Context, settings: Any, rig: Rig | None) -> _Plan:
         )
     journey = Journey.plan(context.scene, rig, circle.epoch, laps * circle.period, laps * settings.frames)
     path = journey.path(circle)
-    watch = _occultation.Watch.plan(circle, _occultation.star_field(circle, 2 * settings.stars), journey.days)
+    watch = Watch.plan(circle, star_field(circle, 2 * settings.stars), journey.days)
     turns = journey.turns(lambda days: _satellite.attitude(circle, days, "NADIR"), path)
     telescope = journey.turns(watch.telescope, path, np.append(watch.found, watch.lost))
     return _Plan(settings, circle, journey, _Work(watch, path, turns, telescope))
 
 
-def _build(context: Context, builder: RigBuilder, plan: _Plan) -> None:
+def build(context: Context, builder: RigBuilder, plan: _Plan) -> None:
     journey, circle = plan.journey, plan.orbit
     journey.begin(context, builder)
     reach, size = circle.semi_major_axis * journey.units_per_km, plan.settings.size * journey.radius / 2
@@ -160,7 +125,7 @@ def _build_sun(builder: RigBuilder, journey: Journey, reach: float) -> None:
 
 
 def _build_stars(
-    builder: RigBuilder, journey: Journey, watch: "_occultation.Watch", telescope: Object, reach: float
+    builder: RigBuilder, journey: Journey, watch: Watch, telescope: Object, reach: float
 ) -> None:
     """A marker for each occultation, a mark for each star, and the line of sight while one is held."""
     found, lost = journey.frames_at(watch.found), journey.frames_at(watch.lost)
@@ -185,6 +150,3 @@ def _build_stars(
     switches = np.append(journey.clock.frame_start - 1, np.column_stack([found, lost]))
     for path in ("hide_render", "hide_viewport"):
         builder.key(sight, path, switches, np.arange(len(switches)) % 2 == 0, stepped=True)
-
-
-KIND = RigKind("weather_satellite", "Weather Orbit", Settings, _plan, _build, on_globe=True, on_clock=True)

@@ -2,12 +2,12 @@
 
     class VERSOR_OT_add_ring(AddRig):
         bl_idname, bl_label, bl_description = "versor.add_ring", "Add Ring", "Add a ring with a bead"
-        kind = _ring.KIND
+        kind = RING
 
     class VERSOR_PT_ring(SidebarPanel):
         def draw(self, context: Context) -> None:
             self.layout.operator("versor.add_ring")
-            draw_rig(self.layout, context, _ring.KIND)
+            draw_rig(self.layout, context, RING)
 
 The package's `attach` and `detach` call `add_kinds(CLASSES)` and `remove_kinds(CLASSES)`, and its `draw_menu`
 lists the add operator. That is a `FormTool`, so it may have `fields` to fill in before the click.
@@ -22,9 +22,9 @@ from bpy.props import PointerProperty, StringProperty
 from bpy.types import Context, Object, PropertyGroup, UILayout
 
 from ..core.errors import VersorError
-from ..scene import _magnetic_rig, _rig_kinds, _showing
+from ..scene import _magnetic_rig, _rig_editing, _showing
 from ..scene._rig import Rig
-from ..scene._rig_kinds import RigKind
+from ..scene._rig_kinds import RigKind, kind_of, plain
 from ..scene._stored import add_settings
 from ._form import FormTool, add_forms, remove_forms
 from ._tool import Tool
@@ -77,7 +77,7 @@ class AddRig(FormTool):
 
     def settings(self, context: Context) -> dict[str, Any]:
         """The new rig's settings, from the arguments."""
-        values = {name: _rig_kinds.plain(getattr(self, name)) for name in self.kind.declared}
+        values = {name: plain(getattr(self, name)) for name in self.kind.declared}
         for name, declared in self.kind.declared.items():
             if declared.function is PointerProperty:
                 wanted = values[name]
@@ -88,7 +88,7 @@ class AddRig(FormTool):
 
     def run(self, context: Context) -> list[str]:
         originals = _showing.startup_objects(context)
-        builder = _rig_kinds.add(context, self.kind, self.settings(context))
+        builder = _rig_editing.add(context, self.kind, self.settings(context))
         if self.is_subject and self.options.is_invoke:
             return [*builder.warnings, *present(self, context, builder.rig, originals)]
         _showing.furnish(context, builder.rig)
@@ -112,7 +112,7 @@ class _RigTool(Tool):
 
     @classmethod
     def knows(cls, rig: Rig) -> bool:
-        return _rig_kinds.kind_of(rig) is not None
+        return kind_of(rig) is not None
 
     @classmethod
     def obstacle(cls, context: Context) -> str | None:
@@ -136,7 +136,7 @@ class VERSOR_OT_rig_rebuild(_RigTool):
     bl_description = "Build the rig's parts and keys again from its settings"
 
     def run(self, context: Context) -> list[str]:
-        return _rig_kinds.rebuild(context, self.chosen(context))
+        return _rig_editing.rebuild(context, self.chosen(context))
 
 
 class VERSOR_OT_rig_frame(_RigTool):
@@ -158,7 +158,7 @@ class VERSOR_OT_rig_remove(_RigTool):
     bl_description = "Delete the rig. Your own objects in it stay where they are"
 
     def run(self, context: Context) -> None:
-        _rig_kinds.remove(context, self.chosen(context))
+        _rig_editing.remove(context, self.chosen(context))
 
 
 def draw_rig(
@@ -199,7 +199,7 @@ def _kinds(classes: Iterable[type]) -> list[RigKind]:
 def _settings_group(kind: RigKind) -> type[PropertyGroup]:
     def edited(group: PropertyGroup, context: Context) -> None:
         if (rig := Rig.around(cast(Object, group.id_data), kind.name)) and rig.root == group.id_data:
-            _rig_kinds.follow_edit(context, rig)
+            _rig_editing.follow_edit(context, rig)
 
     properties = {
         name: _changed(each, update=edited, options=each.keywords.get("options", set()))

@@ -11,7 +11,7 @@ from sgp4.propagation import gstime
 from support.orbits import FIRST, ISS, SECOND, sgp4_states, signed, tle
 from support.scenes import matrices_at, refuses
 from versor.core import orbit
-from versor.scene import _clock, _orbit, _rig_kinds
+from versor.scene import _clock, _orbit, _rig_editing
 
 ops = bpy.ops.versor
 EARTH = 6378.137
@@ -30,7 +30,7 @@ def degrees_between(a, b):
 
 
 def set_clock(start, seconds_per_frame):
-    with _rig_kinds.keeping_in_step(bpy.context):
+    with _rig_editing.keeping_in_step(bpy.context):
         _clock.set_by_user(bpy.context.scene, _clock.Clock(start, seconds_per_frame, 1))
 
 

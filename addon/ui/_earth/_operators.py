@@ -7,10 +7,9 @@ from typing import Any
 from bpy.props import FloatProperty, IntProperty, StringProperty
 from bpy.types import Context, Event
 
-from ...core import earth
 from ...core.errors import VersorError
-from ...scene import _clock, _globe, _route
-from ...scene._rig_kinds import keeping_in_step
+from ...scene import _clock, _globe, _rig_editing
+from ...scene._earth_settings import GLOBE, ROUTE
 from .._rigs import AddRig
 from .._tool import Tool
 from .._widgets import facts, redraw_viewports, split_layout
@@ -20,7 +19,7 @@ class VERSOR_OT_add_globe(AddRig):
     bl_idname = "versor.add_globe"
     bl_label = "Add Globe"
     bl_description = "Add the Earth at the origin, for routes and orbits to share"
-    kind = _globe.KIND
+    kind = GLOBE
 
     @classmethod
     def obstacle(cls, context: Context) -> str | None:
@@ -31,19 +30,13 @@ class VERSOR_OT_add_route(AddRig):
     bl_idname = "versor.add_route"
     bl_label = "Add Route"
     bl_description = "Add a traveller that follows great circles over the globe, and draws its way"
-    kind = _route.KIND
-
-
-def _typed_clock(typed: Any) -> _clock.Clock:
-    clock = _clock.Clock(earth.parse_time(typed.start), typed.seconds_per_frame, typed.frame_start)
-    earth.format_time(clock.start)  # refuses a time that its zone pushes off the calendar
-    return clock
+    kind = ROUTE
 
 
 def _preview(typed: Any, frame: int) -> list[tuple[str, str]]:
-    clock = _typed_clock(typed)
+    clock = _clock.Clock.parse(typed.start, typed.seconds_per_frame, typed.frame_start)
     with suppress(VersorError):  # a late frame may lie beyond the calendar
-        return [(f"Frame {frame}", earth.format_time(float(clock.days_at(frame))))]
+        return [(f"Frame {frame}", clock.text_at(frame))]
     return []
 
 
@@ -76,7 +69,7 @@ class VERSOR_OT_set_clock(Tool):
     def _fill(self, context: Context) -> None:
         """What is not given stays as the clock has it."""
         clock = _clock.read(context.scene)
-        for name, value in (vars(clock) | {"start": earth.format_time(clock.start)}).items():
+        for name, value in (vars(clock) | {"start": clock.text_at(clock.frame_start)}).items():
             if not self.properties.is_property_set(name):
                 setattr(self, name, value)
 
@@ -98,8 +91,8 @@ class VERSOR_OT_set_clock(Tool):
 
     def run(self, context: Context) -> None:
         self._fill(context)
-        clock = _typed_clock(self)
-        with keeping_in_step(context):
+        clock = _clock.Clock.parse(self.start, self.seconds_per_frame, self.frame_start)
+        with _rig_editing.keeping_in_step(context):
             _clock.set_by_user(context.scene, clock)
         # Without a globe nothing else changes, so the panel would go on showing the old clock.
         redraw_viewports(context)
@@ -115,7 +108,7 @@ class VERSOR_OT_clear_clock(Tool):
         return None if _clock.is_running(context.scene) else "The clock is not set"
 
     def run(self, context: Context) -> None:
-        with keeping_in_step(context):
+        with _rig_editing.keeping_in_step(context):
             _clock.set_by_user(context.scene, None)
 
 

@@ -5,9 +5,9 @@ from typing import Any
 
 from bpy.types import Context, UILayout
 
-from ...core import earth
 from ...core.errors import VersorError
-from ...scene import _clock, _globe, _route
+from ...scene import _clock
+from ...scene._earth_settings import GLOBE, ROUTE
 from .._rigs import draw_rig
 from .._widgets import SidebarPanel, facts, numbers, paragraph
 
@@ -32,7 +32,7 @@ class VERSOR_PT_route(_Subpanel):
 
     def draw(self, context: Context) -> None:
         self.layout.operator("versor.add_route", icon="CURVE_PATH")
-        draw_rig(self.layout, context, _route.KIND, _draw_route)
+        draw_rig(self.layout, context, ROUTE, _draw_route)
 
 
 def _draw_route(layout: UILayout, settings: Any) -> None:
@@ -52,7 +52,7 @@ class VERSOR_PT_globe(_Subpanel):
     bl_order = 20
 
     def draw(self, context: Context) -> None:
-        if not draw_rig(self.layout, context, _globe.KIND, _draw_globe):
+        if not draw_rig(self.layout, context, GLOBE, _draw_globe):
             self.layout.operator("versor.add_globe", icon="WORLD")
 
 
@@ -78,7 +78,7 @@ class VERSOR_PT_clock(_Subpanel):
         clock = _clock.read(scene)
         lines = [("Set By", "You" if _clock.is_set_by_user(scene) else "An orbit")]
         with suppress(VersorError):  # a late frame may lie beyond the calendar
-            date, _, time = earth.format_time(float(clock.days_at(scene.frame_current_final))).partition("T")
+            date, _, time = clock.text_at(scene.frame_current_final).partition("T")
             lines += [("Date", date), ("Time", time.replace("Z", " UTC"))]
         facts(layout, [*lines, ("A Frame", f"{numbers([clock.seconds_per_frame])} s")], 0.4)
 

@@ -7,7 +7,7 @@ from bpy.types import Context
 
 from ...core.errors import VersorError
 from ...scene import _camera_view
-from ...scene._flight import KIND
+from ...scene._flight_settings import FLIGHT
 from ...scene._timeline import units_per_metre
 from .._rigs import AddRig
 from .._tool import Tool
@@ -24,7 +24,7 @@ class VERSOR_OT_add_flight(AddRig):
     bl_idname = "versor.add_flight"
     bl_label = "Add Flight"
     bl_description = "Add an aircraft with cameras, flown by keyed throttle and stick or along a curve"
-    kind = KIND
+    kind = FLIGHT
 
     def settings(self, context: Context) -> dict[str, Any]:
         for name in ("size", "altitude"):
@@ -42,10 +42,10 @@ class VERSOR_OT_flight_camera(Tool):
 
     @classmethod
     def obstacle(cls, context: Context) -> str | None:
-        return None if KIND.find(context) else "Add a flight first"
+        return None if FLIGHT.find(context) else "Add a flight first"
 
     def run(self, context: Context) -> None:
-        rig, role = KIND.find(context), self.view.lower()
+        rig, role = FLIGHT.find(context), self.view.lower()
         assert rig
         if not (camera := rig.parts().get(role)):
             remedy = "turn on its Helmet Sight" if role == "helmet" else "rebuild it"

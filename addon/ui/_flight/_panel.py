@@ -5,7 +5,7 @@ from typing import Any
 
 from bpy.types import Context, UILayout
 
-from ...scene._flight import KIND
+from ...scene._flight_settings import FLIGHT
 from ...scene._rig import Rig
 from .._rigs import draw_rig
 from .._widgets import SidebarPanel, facts, length, paragraph, split_layout
@@ -24,11 +24,11 @@ class VERSOR_PT_flight(SidebarPanel):
     def draw(self, context: Context) -> None:
         layout = self.layout
         layout.operator("versor.add_flight", icon="ADD")
-        if not (rig := draw_rig(layout, context, KIND, ["path"])):
+        if not (rig := draw_rig(layout, context, FLIGHT, ["path"])):
             return
         column = split_layout(layout.column(align=True))
         column.use_property_decorate = True
-        for name in ["throttle"] if KIND.stored(rig).path else _CONTROLS:
+        for name in ["throttle"] if FLIGHT.stored(rig).path else _CONTROLS:
             if rig.root.get(name) is not None:
                 column.prop(rig.root, f'["{name}"]', text=_CONTROLS[name], slider=True)
         layout.operator("versor.rig_rebuild", text="Fly the Keys", icon="PLAY").rig = rig.root.name
@@ -45,11 +45,11 @@ class _RigPanel(SidebarPanel):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        return KIND.find(context) is not None
+        return FLIGHT.find(context) is not None
 
     def draw(self, context: Context) -> None:
-        if rig := KIND.find(context):
-            self.draw_settings(split_layout(self.layout.column()), context, rig, KIND.stored(rig))
+        if rig := FLIGHT.find(context):
+            self.draw_settings(split_layout(self.layout.column()), context, rig, FLIGHT.stored(rig))
 
     def draw_settings(self, layout: UILayout, context: Context, rig: Rig, settings: Any) -> None:
         raise NotImplementedError
@@ -68,8 +68,8 @@ class VERSOR_PT_flight_helmet(_RigPanel):
     bl_label = "Helmet Sight"
 
     def draw_header(self, context: Context) -> None:
-        if rig := KIND.find(context):
-            self.layout.prop(KIND.stored(rig), "use_helmet", text="")
+        if rig := FLIGHT.find(context):
+            self.layout.prop(FLIGHT.stored(rig), "use_helmet", text="")
 
     def draw_settings(self, layout: UILayout, context: Context, rig: Rig, settings: Any) -> None:
         layout.active, parts = settings.use_helmet, rig.parts()

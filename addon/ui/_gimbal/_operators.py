@@ -8,6 +8,7 @@ from bpy.types import Context, Object
 from ...core.errors import VersorError
 from ...scene import _gimbal
 from ...scene._body import Body
+from ...scene._gimbal_settings import KIND, LARGEST, SMALLEST, VERSION
 from ...scene._rig import Rig, is_part
 from .._tool import Tool
 from .._widgets import ORDER_ITEMS
@@ -22,14 +23,14 @@ _SIZE: dict[str, Any] = {
     "name": "Size",
     "subtype": "DISTANCE",
     "min": 0,
-    "max": _gimbal.LARGEST,
+    "max": LARGEST,
     "options": {"SKIP_SAVE"},
 }
 _OBJECT_MODE = "Switch to Object Mode; a gimbal carries whole objects, not bones or vertices"
 
 
 def active_gimbal(context: Context) -> Rig | None:
-    return Rig.around(context.active_object, _gimbal.KIND)
+    return Rig.around(context.active_object, KIND)
 
 
 def passengers(context: Context) -> list[Object]:
@@ -40,8 +41,8 @@ def passengers(context: Context) -> list[Object]:
 
 
 def _checked(size: float) -> float:
-    if 0 < size < 0.999 * _gimbal.SMALLEST:
-        raise VersorError(f"The size must be at least {_gimbal.SMALLEST:g}")
+    if 0 < size < 0.999 * SMALLEST:
+        raise VersorError(f"The size must be at least {SMALLEST:g}")
     return size
 
 
@@ -103,7 +104,7 @@ class VERSOR_OT_gimbal_rebuild(GimbalTool):
     def run(self, context: Context) -> list[str]:
         rig = active_gimbal(context)
         assert rig
-        rig.check_changeable(_gimbal.VERSION)
+        rig.check_changeable(VERSION)
         if not self.properties.is_property_set("order"):
             self.order = rig.settings["order"]
         return _gimbal.edit(context, rig, self.order, _checked(self.size) or rig.settings["size"])

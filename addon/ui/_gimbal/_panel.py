@@ -4,8 +4,7 @@ from bpy.types import Context, UILayout
 
 from ...core import euler
 from ...core.errors import VersorError
-from ...scene import _gimbal_keys
-from ...scene._gimbal import angles_of
+from ...scene._gimbal_settings import ANGLES, PATHS, angles_of
 from ...scene._rig import Rig
 from .._widgets import SidebarPanel, lock_gauge, paragraph, split_layout
 from ._operators import active_gimbal, passengers
@@ -42,7 +41,7 @@ def _draw_gimbal(layout: UILayout, context: Context, rig: Rig) -> None:
     column = split_layout(layout.column(align=True))
     column.use_property_decorate = True
     for ring, letter, name, path in zip(
-        ("Outer", "Middle", "Inner"), view.order, _gimbal_keys.ANGLES, _gimbal_keys.PATHS, strict=False
+        ("Outer", "Middle", "Inner"), view.order, ANGLES, PATHS, strict=False
     ):
         if root.get(name) is not None:
             column.prop(root, path, text=f"{ring} {letter}")

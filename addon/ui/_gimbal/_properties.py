@@ -6,6 +6,7 @@ from bpy.types import PropertyGroup
 
 from ...core.errors import VersorError
 from ...scene import _gimbal
+from ...scene._gimbal_settings import KIND, LARGEST, SMALLEST, VERSION
 from ...scene._rig import Rig
 
 PROPERTY = "versor_gimbal"
@@ -14,14 +15,14 @@ PROPERTY = "versor_gimbal"
 def problem_of(rig: Rig) -> str:
     """Why the gimbal cannot be rebuilt, if it cannot."""
     try:
-        rig.check_changeable(_gimbal.VERSION)
+        rig.check_changeable(VERSION)
     except VersorError as error:
         return str(error)
     return ""
 
 
 def _rig_of(view: PropertyGroup) -> Rig | None:
-    return Rig.around(view.id_data, _gimbal.KIND)  # type: ignore[arg-type]
+    return Rig.around(view.id_data, KIND)  # type: ignore[arg-type]
 
 
 def _get_order(view: PropertyGroup) -> str:
@@ -45,8 +46,8 @@ class VersorGimbal(PropertyGroup):
         name="Size",
         description="The radius that the inner ring leaves free",
         subtype="DISTANCE",
-        min=_gimbal.SMALLEST,
-        max=_gimbal.LARGEST,
+        min=SMALLEST,
+        max=LARGEST,
         get=_get_size,
         set=_set_size,
         options=set(),

@@ -7,21 +7,22 @@ from bpy.props import EnumProperty, FloatProperty, IntProperty
 from bpy.types import Context, PropertyGroup
 
 from ...core.errors import VersorError
-from ...scene import _magnetic_rig, _showing
-from ...scene._magnetic_rig import COILS, KIND
+from ...scene import _magnetic_rig, _rig_parts, _showing
 from ...scene._rig import Rig
 from .._rigs import present
 from .._tool import Tool
 
 PROPERTY = "versor_magnetic"
 
+# Rigs store the names.
+_COILS = ("X", "Y", "Z", "ALL", "NONE")
 _SETTINGS: dict[str, dict[str, Any]] = {
     "size": {
         "name": "Size",
         "description": "How far the drawn field reaches. It does not change the signals",
         "subtype": "DISTANCE",
-        "min": _magnetic_rig.SMALLEST,
-        "max": _magnetic_rig.LARGEST,
+        "min": 0.01,
+        "max": 1000.0,
         "default": 1.0,
     },
     "coil": {
@@ -29,11 +30,11 @@ _SETTINGS: dict[str, dict[str, Any]] = {
         "description": "Which of the source's coils shows its field",
         "items": [
             *(
-                (name, f"{name} Coil", f"The field of the coil along {name}", COILS.index(name))
+                (name, f"{name} Coil", f"The field of the coil along {name}", _COILS.index(name))
                 for name in "XYZ"
             ),
-            ("ALL", "All Coils", "The outer lines of all three fields", COILS.index("ALL")),
-            ("NONE", "None", "No field lines", COILS.index("NONE")),
+            ("ALL", "All Coils", "The outer lines of all three fields", _COILS.index("ALL")),
+            ("NONE", "None", "No field lines", _COILS.index("NONE")),
         ],
         "default": "Z",
     },
@@ -41,7 +42,7 @@ _SETTINGS: dict[str, dict[str, Any]] = {
         "name": "Lines",
         "description": "How many field lines stand around the coil's axis",
         "min": 1,
-        "max": _magnetic_rig.MOST_LINES,
+        "max": 48,
         "default": 10,
     },
 }
@@ -56,15 +57,15 @@ def _viewed(name: str) -> dict[str, Any]:
     """The arguments of a property that reads a setting from the rig, and rebuilds it on a change."""
 
     def get(view: Any) -> Any:
-        rig, default = Rig.around(view.id_data, KIND), _SETTINGS[name]["default"]
+        rig, default = Rig.around(view.id_data, _magnetic_rig.KIND), _SETTINGS[name]["default"]
         value = rig.settings.get(name, default) if rig else default
-        return COILS.index(value if value in COILS else default) if name == "coil" else value
+        return _COILS.index(value if value in _COILS else default) if name == "coil" else value
 
     def change(view: Any, value: Any) -> None:
         # The panel says why a rig cannot be changed.
         with suppress(VersorError):
-            if rig := Rig.around(view.id_data, KIND):
-                _rebuild(rig, **{name: COILS[value] if name == "coil" else value})
+            if rig := Rig.around(view.id_data, _magnetic_rig.KIND):
+                _rebuild(rig, **{name: _COILS[value] if name == "coil" else value})
 
     return _SETTINGS[name] | {"get": get, "set": change, "options": set()}
 
@@ -131,7 +132,7 @@ class VERSOR_OT_magnetic_remove(TrackerTool):
         rig = _magnetic_rig.find(context)
         assert rig
         rig.check_changeable(_magnetic_rig.VERSION)
-        rig.remove(context)
+        _rig_parts.remove(context, rig)
 
 
 CLASSES = (

@@ -6,7 +6,7 @@ from bpy.props import BoolProperty, StringProperty
 from bpy.types import Context, Event, UILayout
 
 from ...core import _tle
-from ...scene import _constellation, _orbit, _weather
+from ...scene._orbit_settings import CONSTELLATION, ELEMENTS, ORBIT, WEATHER
 from .._rigs import AddRig
 from .._widgets import split_layout
 
@@ -20,7 +20,7 @@ def draw_orbit(layout: UILayout, settings: Any) -> None:
     layout.prop(settings, "tle")
     if not settings.tle.strip():
         column = layout.column(align=True)
-        for name in _orbit.ELEMENTS:
+        for name in ELEMENTS:
             column.prop(settings, name)
     layout.separator()
     for name in ("revolutions", "frames", "size", "orbit_line", "ground_track"):
@@ -31,7 +31,7 @@ class VERSOR_OT_add_orbit(AddRig):
     bl_idname = "versor.add_orbit"
     bl_label = "Add Orbit"
     bl_description = "Add a satellite that circles the globe, from Kepler elements or a two-line element set"
-    kind = _orbit.KIND
+    kind = ORBIT
 
     # A text field keeps only the first line of a paste.
     paste: BoolProperty(
@@ -63,7 +63,7 @@ class VERSOR_OT_add_constellation(AddRig):
     bl_idname = "versor.add_constellation"
     bl_label = "Add Constellation"
     bl_description = "Add every satellite in a file of two-line element sets"
-    kind = _constellation.KIND
+    kind = CONSTELLATION
 
     filter_glob: StringProperty(
         name="Filter", description="The files to list", default="*.tle;*.txt;*.2le;*.3le", options={"HIDDEN"}
@@ -84,7 +84,7 @@ class VERSOR_OT_add_weather_satellite(AddRig):
     bl_idname = "versor.add_weather_satellite"
     bl_label = "Add Weather Satellite"
     bl_description = "Add a sun-synchronous satellite whose telescope holds stars until they set"
-    kind = _weather.KIND
+    kind = WEATHER
 
 
 CLASSES = (VERSOR_OT_add_orbit, VERSOR_OT_add_constellation, VERSOR_OT_add_weather_satellite)

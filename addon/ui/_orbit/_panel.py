@@ -5,7 +5,8 @@ from typing import Any
 from bpy.types import Context, UILayout
 
 from ...core.errors import VersorError
-from ...scene import _constellation, _orbit, _weather
+from ...scene import _orbit
+from ...scene._orbit_settings import CONSTELLATION, ORBIT, WEATHER
 from .._rigs import draw_rig
 from .._widgets import SidebarPanel, facts, paragraph
 from ._operators import draw_orbit
@@ -21,7 +22,7 @@ class VERSOR_PT_orbit(SidebarPanel):
         row = self.layout.row(align=True)
         row.operator("versor.add_orbit")
         row.operator("versor.add_orbit", text="Paste TLE").paste = True
-        draw_rig(self.layout, context, _orbit.KIND, draw_orbit)
+        draw_rig(self.layout, context, ORBIT, draw_orbit)
 
 
 class VERSOR_PT_orbit_readout(SidebarPanel):
@@ -30,14 +31,14 @@ class VERSOR_PT_orbit_readout(SidebarPanel):
     bl_options = {"DEFAULT_CLOSED"}
 
     def draw(self, context: Context) -> None:
-        rig = _orbit.KIND.find(context)
+        rig = ORBIT.find(context)
         if not rig or rig.settings.get("problem"):
             paragraph(
                 self.layout, context, "Mend the orbit first" if rig else "Add an orbit to see its angles"
             )
             return
         try:
-            groups = _orbit.readout(context.scene, _orbit.orbit_of(context.scene, _orbit.KIND.stored(rig)))
+            groups = _orbit.readout(context.scene, _orbit.orbit_of(context.scene, ORBIT.stored(rig)))
         except VersorError as error:
             paragraph(self.layout, context, str(error), "ERROR")
             return
@@ -54,7 +55,7 @@ class VERSOR_PT_constellation(SidebarPanel):
     def draw(self, context: Context) -> None:
         self.layout.operator("versor.add_constellation", text="Add Constellation...", icon="FILEBROWSER")
         fields = ("filepath", "revolutions", "frames", "size", "orbit_lines")
-        draw_rig(self.layout, context, _constellation.KIND, fields)
+        draw_rig(self.layout, context, CONSTELLATION, fields)
 
 
 def _draw_weather(layout: UILayout, settings: Any) -> None:
@@ -72,7 +73,7 @@ class VERSOR_PT_weather(SidebarPanel):
 
     def draw(self, context: Context) -> None:
         self.layout.operator("versor.add_weather_satellite", icon="OUTLINER_DATA_VOLUME")
-        draw_rig(self.layout, context, _weather.KIND, _draw_weather)
+        draw_rig(self.layout, context, WEATHER, _draw_weather)
 
 
 def draw_menu(layout: UILayout) -> None:

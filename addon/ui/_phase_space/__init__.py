@@ -4,7 +4,7 @@ from typing import Any
 
 from bpy.types import Context, UILayout
 
-from ...scene._phase_rig import KIND, LAYERS, PRESETS
+from ...scene._phase_settings import PHASE_SPACE, PRESETS
 from .._rigs import AddRig, add_kinds, draw_rig, remove_kinds
 from .._widgets import SidebarPanel, split_layout
 
@@ -13,7 +13,7 @@ class VERSOR_OT_add_phase_space(AddRig):
     bl_idname = "versor.add_phase_space"
     bl_label = "Add Phase Space"
     bl_description = "Add the trajectory of a second-order equation, with the planes that turn as it moves"
-    kind = KIND
+    kind = PHASE_SPACE
 
     def draw(self, context: Context) -> None:
         for name in ("preset", "size", "frames"):
@@ -35,7 +35,7 @@ class VERSOR_PT_phase_space(SidebarPanel):
 
     def draw(self, context: Context) -> None:
         self.layout.operator("versor.add_phase_space", icon="FORCE_VORTEX")
-        draw_rig(self.layout, context, KIND, ("preset", "a2", "a1", "a0", "duration"))
+        draw_rig(self.layout, context, PHASE_SPACE, ("preset", "a2", "a1", "a0", "duration"))
 
 
 class _SettingsPanel(SidebarPanel):
@@ -44,14 +44,14 @@ class _SettingsPanel(SidebarPanel):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        return bool(KIND.find(context))
+        return bool(PHASE_SPACE.find(context))
 
     def draw_settings(self, context: Context, *names: str, split: bool = True) -> None:
         column = self.layout.column()
         column.use_property_split, column.use_property_decorate = split, False
-        if rig := KIND.find(context):
+        if rig := PHASE_SPACE.find(context):
             for name in names:
-                column.prop(KIND.stored(rig), name)
+                column.prop(PHASE_SPACE.stored(rig), name)
 
 
 class VERSOR_PT_phase_space_equation(_SettingsPanel):
@@ -66,7 +66,8 @@ class VERSOR_PT_phase_space_display(_SettingsPanel):
 
     def draw(self, context: Context) -> None:
         self.draw_settings(context, "size", "frame_start", "frames")
-        self.draw_settings(context, *LAYERS, split=False)
+        layers = (name for name in PHASE_SPACE.declared if name.startswith("show_"))
+        self.draw_settings(context, *layers, split=False)
 
 
 CLASSES = (

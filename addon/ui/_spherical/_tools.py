@@ -5,7 +5,7 @@ from typing import Any
 from bpy.types import Context, UILayout
 
 from ...core.errors import VersorError
-from ...scene._spherical_rigs import PARTS, POLYGON, TRIANGLE
+from ...scene._spherical_settings import PARTS, POLYGON, TRIANGLE
 from .._rigs import AddRig, draw_rig
 from .._widgets import SidebarPanel, split_layout
 

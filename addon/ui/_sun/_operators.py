@@ -2,19 +2,19 @@
 
 from typing import Any
 
-from ...scene import _seasons, _sun
+from ...scene._sun_settings import SEASONS, SUN
 from .._rigs import AddRig, _argument, _changed
 
 
 def _sun_argument(name: str, default: Any) -> Any:
-    return _changed(_argument(_sun.KIND.declared[name]), default=default)
+    return _changed(_argument(SUN.declared[name]), default=default)
 
 
 class VERSOR_OT_add_sun(AddRig):
     bl_idname = "versor.add_sun"
     bl_label = "Add Sun"
     bl_description = "Add a sun light for a place and a time. North is +Y and east is +X"
-    kind = _sun.KIND
+    kind = SUN
     is_subject = False
 
 
@@ -22,7 +22,7 @@ class VERSOR_OT_add_analemma(AddRig):
     bl_idname = "versor.add_analemma"
     bl_label = "Add Analemma"
     bl_description = "Add a Sun that runs through a year at one time of day, with the figure that it traces"
-    kind = _sun.KIND
+    kind = SUN
 
     motion: _sun_argument("motion", "YEAR")
     analemma: _sun_argument("analemma", "HOURLY")
@@ -32,7 +32,7 @@ class VERSOR_OT_add_seasons(AddRig):
     bl_idname = "versor.add_seasons"
     bl_label = "Add Seasons Model"
     bl_description = "Add a tilted Earth that circles the Sun in a year, with its day and night sides"
-    kind = _seasons.KIND
+    kind = SEASONS
 
 
 CLASSES = (VERSOR_OT_add_sun, VERSOR_OT_add_analemma, VERSOR_OT_add_seasons)

@@ -4,7 +4,7 @@ from typing import Any
 
 from bpy.types import Context, UILayout
 
-from ...scene import _seasons, _sun
+from ...scene._sun_settings import SEASONS, SUN
 from .._rigs import draw_rig
 from .._widgets import SidebarPanel, split_layout
 
@@ -31,11 +31,11 @@ class VERSOR_PT_sun(SidebarPanel):
         column = self.layout.column(align=True)
         column.operator("versor.add_sun", icon="LIGHT_SUN")
         column.operator("versor.add_analemma", icon="CURVE_BEZCIRCLE")
-        if rig := draw_rig(self.layout, context, _sun.KIND, _draw_place_and_time):
+        if rig := draw_rig(self.layout, context, SUN, _draw_place_and_time):
             header, body = self.layout.panel("versor_sun_look", default_closed=True)
             header.label(text="Light and Paths")
             for name in _LOOK if body else ():
-                split_layout(body).prop(_sun.KIND.stored(rig), name)
+                split_layout(body).prop(SUN.stored(rig), name)
 
 
 class VERSOR_PT_seasons(SidebarPanel):
@@ -46,7 +46,7 @@ class VERSOR_PT_seasons(SidebarPanel):
 
     def draw(self, context: Context) -> None:
         self.layout.operator("versor.add_seasons", icon="WORLD")
-        draw_rig(self.layout, context, _seasons.KIND)
+        draw_rig(self.layout, context, SEASONS)
 
 
 def draw_menu(layout: UILayout) -> None:

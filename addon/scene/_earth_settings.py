@@ -1,0 +1,77 @@
+"""The settings of the globe and of a route. Files store their names."""
+
+from typing import Any
+
+from bpy.props import FloatProperty, FloatVectorProperty, IntProperty, PointerProperty, StringProperty
+from bpy.types import Image
+
+from . import _globe, _route
+from ._rig_kinds import RigKind
+
+GLOBE_DEFAULTS: dict[str, Any] = {"radius": 2.0, "graticule": 15, "image": None}
+
+
+class _Globe:
+    radius: FloatProperty(
+        name="Radius",
+        description="The Earth's radius in the scene. Routes and orbits follow it",
+        subtype="DISTANCE",
+        min=1e-3,
+        max=1e8,
+        soft_max=100,
+        default=GLOBE_DEFAULTS["radius"],
+    )
+    graticule: IntProperty(
+        name="Graticule",
+        description="Degrees between the lines of latitude and of longitude, or 0 for none",
+        min=0,
+        max=90,
+        default=GLOBE_DEFAULTS["graticule"],
+    )
+    image: PointerProperty(
+        name="Image", description="An equirectangular map, with Greenwich in the middle", type=Image
+    )
+
+
+class _Route:
+    start: FloatVectorProperty(
+        name="Start",
+        description="Latitude and longitude of the first stop, in degrees north and east",
+        size=2,
+        precision=4,
+        step=100,
+        default=(40.7128, -74.006),
+    )
+    end: FloatVectorProperty(
+        name="End",
+        description="Latitude and longitude of the last stop, in degrees north and east",
+        size=2,
+        precision=4,
+        step=100,
+        default=(51.5074, -0.1278),
+    )
+    waypoints: StringProperty(
+        name="Waypoints", description="Stops on the way, as latitude and longitude: 64.1, -21.9; 55.9, -3.2"
+    )
+    frame_start: IntProperty(name="Depart", description="The frame on which the traveller leaves", default=1)
+    frame_end: IntProperty(name="Arrive", description="The frame on which the traveller arrives", default=121)
+    lift: FloatProperty(
+        name="Lift",
+        description="How high each leg arches above the ground, as a share of its length",
+        subtype="FACTOR",
+        min=0,
+        max=1,
+        soft_max=0.3,
+    )
+    size: FloatProperty(
+        name="Size",
+        description="Scales the traveller, the pins and the line's width",
+        min=1e-4,
+        max=100,
+        soft_max=3,
+        default=1,
+    )
+
+
+GLOBE = RigKind("globe", "Globe", _Globe, _globe, on_clock=True)
+ROUTE = RigKind("route", "Route", _Route, _route, on_globe=True)

@@ -1,0 +1,154 @@
+"""The settings of the rigs of satellites. Files store their names and enum numbers."""
+
+import math
+from typing import Any
+
+from bpy.props import (
+    BoolProperty,
+    EnumProperty,
+    FloatProperty,
+    FloatVectorProperty,
+    IntProperty,
+    StringProperty,
+)
+
+from . import _constellation, _orbit, _weather
+from ._rig_kinds import RigKind
+
+ELEMENTS = ("semi_major_axis", "eccentricity", "inclination", "node", "perigee", "mean_anomaly")
+
+
+def _angle(name: str, description: str, degrees: float, **limits: Any) -> Any:
+    return FloatProperty(
+        name=name,
+        description=description,
+        subtype="ANGLE",
+        precision=4,
+        default=math.radians(degrees),
+        **limits,
+    )
+
+
+class _Timing:
+    revolutions: FloatProperty(
+        name="Revolutions", description="How many times to go around the Earth", min=0.01, max=100, default=1
+    )
+    frames: IntProperty(
+        name="Frames",
+        description="How many frames a revolution takes, unless you or another rig have set the clock",
+        min=8,
+        max=100_000,
+        default=240,
+    )
+
+
+class _Orbit(_Timing):
+    tle: StringProperty(
+        name="TLE", description="A two-line element set, with or without a name. If empty, the elements count"
+    )
+    # The limits are soft, so that a script's bad value gets a message and is not clamped in silence.
+    semi_major_axis: FloatProperty(
+        name="Axis (km)",
+        description="The semi-major axis in kilometers: for a circle, the height plus 6378.137",
+        soft_min=6500,
+        soft_max=50_000,
+        step=1000,
+        precision=1,
+        default=8000,
+    )
+    eccentricity: FloatProperty(
+        name="Eccentricity",
+        description="0 for a circle, and nearer to 1 for a longer ellipse",
+        soft_min=0,
+        soft_max=0.95,
+        step=1,
+        precision=4,
+    )
+    inclination: _angle("Inclination", "The plane's tilt to the equator", 51.6, soft_min=0, soft_max=math.pi)
+    node: _angle("Node", "The right ascension at which the satellite crosses the equator northward", 0)
+    perigee: _angle("Perigee", "The argument of perigee: the angle from the node to the lowest point", 0)
+    mean_anomaly: _angle("Anomaly", "The mean anomaly on the first frame, which is 0 at the perigee", 0)
+    attitude: EnumProperty(
+        name="Attitude",
+        description="Where the satellite points its dish, which is its -X axis",
+        items=[
+            ("NADIR", "Nadir", "Straight down, with Z along the orbit's normal", 0),
+            ("VELOCITY", "Velocity", "Along the path, with Z along the orbit's normal", 1),
+            ("SUN", "Sun", "At the Sun, with Z to the north of the ecliptic", 2),
+            ("TARGET", "Ground Target", "At a place on the globe", 3),
+        ],
+    )
+    target: FloatVectorProperty(
+        name="Target",
+        description="The ground target's latitude and longitude, in degrees",
+        size=2,
+        precision=3,
+        step=100,
+    )
+    size: FloatProperty(
+        name="Size",
+        description="The satellite's span, in Earth radii",
+        min=1e-6,
+        max=10,
+        step=1,
+        default=0.36,
+    )
+    orbit_line: BoolProperty(name="Orbit Line", description="Draw the path through space", default=True)
+    ground_track: BoolProperty(name="Ground Track", description="Draw the path over the ground", default=True)
+
+
+class _Constellation(_Timing):
+    filepath: StringProperty(
+        name="File", description="A text file of two-line element sets", subtype="FILE_PATH"
+    )
+    size: FloatProperty(
+        name="Size",
+        description="Each satellite's width, in Earth radii",
+        min=1e-6,
+        max=10,
+        step=0.1,
+        precision=3,
+        default=0.024,
+    )
+    orbit_lines: BoolProperty(name="Orbit Lines", description="Draw each satellite's path through space")
+
+
+class _Weather(_Timing):
+    height: FloatProperty(
+        name="Height (km)",
+        description="The circular orbit's height in kilometers, which fixes its inclination",
+        soft_min=200,
+        soft_max=5900,
+        step=1000,
+        precision=1,
+        default=800,
+    )
+    node_time: FloatProperty(
+        name="Node Time",
+        description="The solar time of its northward equator crossing. 12 keeps the Sun near the plane",
+        min=0,
+        max=24,
+        step=25,
+        default=12,
+    )
+    span: EnumProperty(
+        name="Show",
+        description="What the animation is about",
+        items=[
+            ("STARS", "Stars", "The telescope at work, for some revolutions", 0),
+            ("YEAR", "Year", "The plane keeping pace with the Sun for a year", 1),
+        ],
+    )
+    stars: IntProperty(
+        name="Stars", description="About how many stars it follows in a revolution", min=2, max=24, default=6
+    )
+    size: FloatProperty(
+        name="Size", description="The satellite's span, in Earth radii", min=1e-6, max=10, step=1, default=0.3
+    )
+
+
+ORBIT = RigKind("orbit", "Orbit", _Orbit, _orbit, on_globe=True, on_clock=True)
+CONSTELLATION = RigKind(
+    "constellation", "Constellation", _Constellation, _constellation, on_globe=True, on_clock=True
+)
+WEATHER = RigKind("weather_satellite", "Weather Orbit", _Weather, _weather, on_globe=True, on_clock=True)

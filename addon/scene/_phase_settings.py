@@ -1,0 +1,80 @@
+"""The settings and presets of the phase space. Files store their names and enum numbers."""
+
+from typing import Any
+
+from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty
+
+from . import _phase_rig
+from ._rig_kinds import RigKind
+
+COEFFICIENTS = ("a0", "a1", "a2", "nonlinear", "force", "frequency")
+NUMBERS = (*COEFFICIENTS, "start_x", "start_rate", "duration")
+PRESETS = {
+    name: dict(zip(NUMBERS, numbers, strict=True))
+    for name, numbers in {
+        "NODE": (2, 3, 1, 0, 0, 0, 1, 0, 5),
+        "SADDLE": (-2, 1, 1, 0, 0, 0, 1, 0, 2),
+        "FOCUS": (10, 2, 1, 0, 0, 0, 1, 0, 4),
+        "VAN_DER_POL": (1, -1, 1, 1, 0, 0, 0.25, 0, 20),
+    }.items()
+}
+
+
+def _number(name: str, description: str, default: float) -> Any:
+    return FloatProperty(name=name, description=description, default=default, step=10, precision=3)
+
+
+class _Settings:
+    preset: EnumProperty(
+        name="Preset",
+        description="Fills in the equation, the start and the duration",
+        items=[
+            ("NODE", "Node", "x'' + 3x' + 2x = 0: it settles along an eigenline", 0),
+            ("SADDLE", "Saddle", "x'' + x' - 2x = 0: it escapes along an eigenline", 1),
+            ("FOCUS", "Focus", "x'' + 2x' + 10x = 0: it spirals in, and has no eigenlines", 2),
+            ("VAN_DER_POL", "Van der Pol", "x'' + (x² - 1)x' + x = 0: a limit cycle in a rocking plane", 3),
+            ("CUSTOM", "Custom", "Your own numbers", 4),
+        ],
+    )
+    a0: _number("a0 (x)", "The coefficient of x: the stiffness", 2)
+    a1: _number("a1 (x')", "The coefficient of x': the damping", 3)
+    a2: _number("a2 (x'')", "The coefficient of x'': the mass. It must not be zero", 1)
+    nonlinear: _number("Nonlinear", "The coefficient of x²x'. Van der Pol has this at mu, and a1 at -mu", 0)
+    force: _number("Force", "The right-hand side is this times cos(frequency t)", 0)
+    frequency: _number(
+        "Frequency", "The force's frequency, in radians per unit of time; 0 is a steady force", 0
+    )
+    start_x: _number("Start x", "The value of x at time 0", 1)
+    start_rate: _number("Start x'", "The value of x' at time 0", 0)
+    duration: _number("Duration", "How much of the equation's time is shown", 5)
+    size: FloatProperty(
+        name="Size",
+        description="How far from the origin the trajectory reaches in the scene",
+        default=1,
+        min=0.001,
+        max=1e5,
+        subtype="DISTANCE",
+    )
+    frame_start: IntProperty(name="Start Frame", description="The frame of time 0", default=1, min=0)
+    frames: IntProperty(
+        name="Frames", description="How many frames the duration takes", default=240, min=1, max=20_000
+    )
+    show_solution_plane: BoolProperty(
+        name="Solution Plane",
+        description="Show the plane in which the equation holds, and its normal",
+        default=True,
+    )
+    show_kyperplanes: BoolProperty(
+        name="Kyperplanes",
+        description="Show the two turning planes that hold the state and its velocity",
+        default=True,
+    )
+    show_cone: BoolProperty(
+        name="Eigen Cone", description="Show the cone on which the kyperplanes meet", default=True
+    )
+    show_eigenlines: BoolProperty(
+        name="Eigenlines", description="Show the lines of the real roots, which lie on the cone", default=True
+    )
+
+
+PHASE_SPACE = RigKind("phase_space", "Phase Space", _Settings, _phase_rig)

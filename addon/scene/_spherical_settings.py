@@ -1,0 +1,96 @@
+"""The settings of the spherical triangle and polygon. Files store their names and enum numbers."""
+
+import math
+from typing import Any
+
+from bpy.props import (
+    BoolProperty,
+    EnumProperty,
+    FloatProperty,
+    IntProperty,
+)
+
+from . import _spherical_polygon, _spherical_triangle
+from ._rig_kinds import RigKind
+
+PARTS = ("side_a", "side_b", "side_c", "angle_a", "angle_b", "angle_c")
+POINTS = ("point_a", "point_b", "point_c")
+
+
+def _arc(name: str, description: str, degrees: float) -> Any:
+    # Only soft limits: a value beyond them deserves a message, not a silent change.
+    return FloatProperty(
+        name=name,
+        description=description,
+        default=math.radians(degrees),
+        subtype="ANGLE",
+        soft_min=0.01,
+        soft_max=math.pi - 0.01,
+        step=100,
+        precision=3,
+    )
+
+
+def _known(part: str, default: bool) -> Any:
+    return BoolProperty(
+        name=f"Use {part}", description=f"{part} is one of the three known parts", default=default
+    )
+
+
+class _Shared:
+    radius: FloatProperty(
+        name="Radius", description="The sphere's radius", default=1, min=0.001, max=1e5, subtype="DISTANCE"
+    )
+    show_labels: BoolProperty(
+        name="Labels", description="Write the sides, the angles and the area on the sphere", default=True
+    )
+    frame_start: IntProperty(
+        name="Start Frame", description="When the walk round the figure begins", default=1, min=0
+    )
+    frames_per_step: IntProperty(
+        name="Step Frames",
+        description="How many frames each side and each corner of the walk takes",
+        default=24,
+        min=1,
+        max=10_000,
+    )
+
+
+class _Triangle(_Shared):
+    source: EnumProperty(
+        name="From",
+        description="What fixes the triangle",
+        items=[
+            ("PARTS", "Parts", "Any three of the sides and angles", 0),
+            ("POINTS", "Points", "Three points that you move on the sphere", 1),
+        ],
+    )
+    side_a: _arc("Side a", "The arc from B to C", 60)
+    side_b: _arc("Side b", "The arc from C to A", 45)
+    side_c: _arc("Side c", "The arc from A to B", 55.736678)
+    angle_a: _arc("Angle A", "The interior angle opposite side a", 79.957998)
+    angle_b: _arc("Angle B", "The interior angle opposite side b", 53.512635)
+    angle_c: _arc("Angle C", "The interior angle opposite side c", 70)
+    use_side_a: _known("Side a", True)
+    use_side_b: _known("Side b", True)
+    use_side_c: _known("Side c", False)
+    use_angle_a: _known("Angle A", False)
+    use_angle_b: _known("Angle B", False)
+    use_angle_c: _known("Angle C", True)
+
+
+class _Polygon(_Shared):
+    corners: IntProperty(
+        name="Corners", description="How many corners and sides it has", default=5, soft_min=3, max=100
+    )
+    given: EnumProperty(
+        name="Given",
+        description="Which measure is known; the other follows",
+        items=[("SIDE", "Side", "The arc of each side", 0), ("ANGLE", "Angle", "The interior angle", 1)],
+    )
+    side: _arc("Side", "The arc of each side: less than 360° divided by the corners", 41.810315)
+    angle: _arc("Angle", "The interior angle: more than a flat polygon's", 120)
+
+
+TRIANGLE = RigKind("spherical_triangle", "Spherical Triangle", _Triangle, _spherical_triangle)
+POLYGON = RigKind("spherical_polygon", "Spherical Polygon", _Polygon, _spherical_polygon)
