@@ -8,8 +8,7 @@ from pathlib import Path
 
 from .. import __version__
 from ..core.errors import VersorError
-from ..formats._names import IMU_LABELS, SUFFIXES
-from ..formats._options import CHOICES
+from ..formats._names import CHOICES, IMU_LABELS, SUFFIXES
 from ..formats._source import printable
 from ..live._commands import add_commands
 from ._arguments import Parser, file_arguments, parse_rate, parse_size, read_file

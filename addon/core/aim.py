@@ -9,10 +9,9 @@ from . import quaternion
 from ._arrays import Floats, unit_vectors, wrap
 from .align import shortest_arc
 from .errors import VersorError
+from .euler import TRACKING_ORDERS
 
 __all__ = ["TRACKING_ORDERS", "aim_along", "from_tracking_angles", "tracking_angles"]
-
-TRACKING_ORDERS = ("ZY", "ZX", "YX", "YZ", "XZ", "XY")
 
 # Nearer to straight overhead than this, float32 positions cannot tell a heading.
 _OVERHEAD = 1e-6

@@ -12,6 +12,7 @@ from .errors import VersorError
 
 __all__ = ["ORDERS", "from_angles", "lock_distance", "to_angles"]
 
+TRACKING_ORDERS = ("ZY", "ZX", "YX", "YZ", "XZ", "XY")
 ORDERS = ("XYZ", "XZY", "YXZ", "YZX", "ZXY", "ZYX", "XYX", "XZX", "YXY", "YZY", "ZXZ", "ZYZ")
 
 # Dropping the third angle costs up to twice this distance from the lock, which stays under 1e-6 degrees.

@@ -10,7 +10,7 @@ from ..core._channels import EulerChannels
 from ..core.conventions import Convention
 from ..core.track import Track
 from ._format import Format, Output, Parsed, number_lines, whole_poses
-from ._options import RADIANS_PER
+from ._names import RADIANS_PER
 from ._pictures import SENSOR_MM, USUAL_SIZE, fitted_side, frame_numbers
 from ._poses import in_time_order, keep_tracked
 from ._source import Source

@@ -21,7 +21,7 @@ from ._format import Format, Parsed
 from ._imu_columns import ACCELEROMETER, DOWNWARD, GYROSCOPE, LINEAR, MAGNETOMETER, find_sensors, header
 from ._imu_logs import LOGGERS, Logger
 from ._imu_table import Log
-from ._options import MOUNTS, RADIANS_PER
+from ._names import MOUNTS, RADIANS_PER
 from ._phones import upright
 from ._roles import ORIENTATIONS, PLACE, POSITION
 from ._source import Source

@@ -8,7 +8,7 @@ from ..core._arrays import Floats
 from ..core._sampling import usual_interval
 from ..core._strapdown import Series
 from ._imu_columns import GYROSCOPE, Sensor, unit_scale
-from ._options import SECONDS_PER
+from ._names import SECONDS_PER
 from ._poses import in_time_order, select_rows, tracked
 from ._roles import interpret
 from ._source import Source, quote

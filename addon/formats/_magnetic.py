@@ -13,7 +13,7 @@ from ..core.track import Track
 from ._columns import named_columns
 from ._format import Format, Parsed, number_lines
 from ._layouts import evident_columns
-from ._options import SECONDS_PER
+from ._names import SECONDS_PER
 from ._poses import count_rows, in_time_order, keep_tracked, select_rows
 from ._roles import MATRIX, stated_unit
 from ._source import Source, quote

@@ -9,7 +9,7 @@ from ..core import euler, quaternion
 from ..core._arrays import Floats
 from ..core.conventions import UNITS
 from ._cells import Dialect, is_number
-from ._options import RADIANS_PER
+from ._names import RADIANS_PER
 from ._poses import in_time_order, keep_tracked
 from ._roles import unit_named
 from ._source import LONGEST_LINE, Source, quote

@@ -1,4 +1,9 @@
-"""What the formats are called, apart from the readers so that Blender can list them without loading any."""
+"""What the formats and their options' values are called, so that Blender can list them without any reader."""
+
+import math
+
+from ..core.conventions import CAMERA_AXES, QUATERNION_ORDERS, UNITS, WORLD_AXES
+from ..core.euler import ORDERS
 
 IMU_LABELS = {
     "gcsv": "Gyroflow Log",
@@ -40,3 +45,31 @@ SUFFIXES = {
     "chan": (".chan",),
 }
 """The formats that can be written, with the endings of a file's name that choose each."""
+
+SECONDS_PER = {"S": 1.0, "MS": 1e-3, "US": 1e-6, "NS": 1e-9}
+RADIANS_PER = {"DEG": math.pi / 180, "RAD": 1.0}
+CHOICES = {
+    "world_axes": tuple(WORLD_AXES),
+    "camera_axes": tuple(CAMERA_AXES),
+    "unit": tuple(UNITS),
+    "quaternion_order": tuple(QUATERNION_ORDERS),
+    "euler_order": tuple(ORDERS),
+    "angle_unit": tuple(RADIANS_PER),
+    "time_unit": (*SECONDS_PER, "FRAMES"),
+    "direction": ("POSE", "INVERSE"),
+}
+"""The values that each option takes besides AUTO."""
+MOUNTS = {
+    "PORTRAIT": "OPENGL",
+    "LANDSCAPE_LEFT": "PHONE_X_UP",
+    "LANDSCAPE_RIGHT": "PHONE_X_DOWN",
+    "UPSIDE_DOWN": "PHONE_Y_DOWN",
+    "SENSOR": "BLENDER",
+}
+"""The camera axes of each way to hold an IMU. Left and right say where the top of the phone points."""
+SENSOR_CHOICES = {
+    "mount": ("AUTO", *MOUNTS),
+    "hemisphere": ("AUTO", "X", "-X", "Y", "-Y", "Z", "-Z"),
+    "solver": ("SVD", "CLOSED", "ITERATIVE_1", "ITERATIVE_2", "ITERATIVE_3"),
+}
+"""All the values of the options for raw sensors, the default first."""

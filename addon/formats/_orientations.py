@@ -7,7 +7,7 @@ import numpy as np
 from ..core import euler, quaternion
 from ..core._arrays import Floats, Indices, Mask
 from ._columns import Columns
-from ._options import RADIANS_PER
+from ._names import RADIANS_PER
 from ._roles import AXIS_ANGLES, MATRIX, PAN_TILT_ROLL, QUATERNION, ROTATION_VECTOR, YAW_PITCH_ROLL
 from ._source import Source, quote
 from ._table import Rows

@@ -10,7 +10,7 @@ from ..core.conventions import UNITS, Convention
 from ..core.track import Track
 from ._columns import Columns, stated_columns
 from ._format import Parsed
-from ._options import SECONDS_PER
+from ._names import SECONDS_PER
 from ._orientations import read_orientations
 from ._places import are_fixes, report_fixes, to_local
 from ._poses import in_time_order, tracked, whole_rows, zero_dropouts

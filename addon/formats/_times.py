@@ -10,7 +10,7 @@ import numpy as np
 from ..core._arrays import Floats
 from ..core._sampling import usual_interval
 from ..core.errors import VersorError
-from ._options import SECONDS_PER
+from ._names import SECONDS_PER
 from ._source import Source, printable, quote
 
 # From 1990 to 2100, in seconds since 1970 and in a spreadsheet's days since 1900.

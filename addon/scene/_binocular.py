@@ -8,15 +8,14 @@ from bpy.types import Context, FCurve, Object, Scene
 from ..core._arrays import Floats
 from ..core._view import View
 from ..core.errors import VersorError
-from . import _lens
 from ._actions import animation_of
 from ._body import Body
+from ._lens import check_local_lens, own_lens, sensor_size, shares_lens
 from ._space import check_evaluated
 from ._stored import check_version
 from ._view import view_of
 
 VERSION = 1
-EYE_DISTANCE = 0.064  # metres
 
 _MARK, _PATH = "versor_binocular", "stereo.convergence_distance"
 # The target's depth along the camera's axis.
@@ -56,7 +55,7 @@ def target_of(camera: Object) -> Object | None:
 
 def _check_changeable(camera: Object) -> None:
     Body(camera).check_editable()
-    _lens.check_local_lens(camera)
+    check_local_lens(camera)
     if is_binocular(camera):
         check_version(camera.data[_MARK].get("version", 0), VERSION, f"The stereo rig of '{camera.name}'")
 
@@ -82,8 +81,8 @@ def make_binocular(context: Context, camera: Object, target: Object | None, eye_
         raise VersorError(f"A driver controls the convergence of '{camera.name}'; remove it first")
     if target and -view.to_camera[2] @ [*target.matrix_world.translation[:], 1] < view.near:
         raise VersorError(f"'{target.name}' is not in front of the camera, so the eyes cannot converge on it")
-    warnings = [f"'{camera.name}' shared its camera data, and now has a copy"] * _lens.shares_lens(camera)
-    data = _lens.own_lens(camera)
+    warnings = [f"'{camera.name}' shared its camera data, and now has a copy"] * shares_lens(camera)
+    data = own_lens(camera)
     data[_MARK] = {"version": VERSION, "stretch": _stretch(camera)}
     data.stereo.convergence_mode, data.stereo.pivot = "OFFAXIS", "CENTER"
     data.stereo.interocular_distance = eye_distance
@@ -121,7 +120,7 @@ def _converge(camera: Object, target: Object) -> None:
 def remove_binocular(scene: Scene, camera: Object) -> None:
     """Take the driver away, and turn stereo off unless another camera of the scene has two eyes."""
     _check_changeable(camera)
-    _lens.own_lens(camera).driver_remove(_PATH)
+    own_lens(camera).driver_remove(_PATH)
     del camera.data[_MARK]
     if not any(map(is_binocular, scene.objects)):
         scene.render.use_multiview = False
@@ -130,7 +129,7 @@ def remove_binocular(scene: Scene, camera: Object) -> None:
 def _stretch(camera: Object) -> float:
     """Blender divides the eyes' shift by the sensor's width, even where the shift counts in heights."""
     data: Any = camera.data
-    return float(data.sensor_width / _lens.sensor_size(data))
+    return float(data.sensor_width / sensor_size(data))
 
 
 def sensor_changed(camera: Object) -> bool:

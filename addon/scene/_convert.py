@@ -12,12 +12,16 @@ from ..core._arrays import Floats
 from ..core._channels import channels_for
 from ..core._key_fit import subframes_for
 from ..core.errors import VersorError
-from . import _clips, _curves, _keys, _mend, _playback, _rewrite
+from . import _clips, _keys
 from ._actions import Clip, animation_of, strips_of
 from ._body import Body, rotation_property
+from ._clips import Edit
+from ._curves import scene_span
+from ._declared import EULER_MODES
+from ._mend import mend
+from ._playback import Playback
 from ._readers import drivers_reading
-
-EULER_MODES = ("XYZ", "XZY", "YXZ", "YZX", "ZXY", "ZYX")
+from ._rewrite import rewrite
 
 _UNTURNED = {"QUATERNION": (1.0, 0.0, 0.0, 0.0), "AXIS_ANGLE": (0.0, 0.0, 1.0, 0.0)}
 
@@ -44,10 +48,10 @@ class _Turn(NamedTuple):
             return []
         return clip.curves(self.body.path(self.name(mode)), channels_for(mode).count)
 
-    def playback(self, clip: Clip, mode: str, users: Sequence[Any]) -> "_playback.Playback | None":
+    def playback(self, clip: Clip, mode: str, users: Sequence[Any]) -> Playback | None:
         if not any(curves := self.curves(clip, mode)):
             return None
-        return _playback.Playback.of(curves, channels_for(mode), self.values(mode), _span(clip, users))
+        return Playback.of(curves, channels_for(mode), self.values(mode), _span(clip, users))
 
 
 def _unturned(mode: str) -> Floats:
@@ -64,7 +68,7 @@ def _span(clip: Clip, users: Sequence[Any]) -> tuple[float, float]:
     frames: list[float] = []
     for user in users:
         if isinstance(user, AnimData):
-            frames += _curves.scene_span()
+            frames += scene_span()
         elif isinstance(user, NlaStrip):
             frames += user.action_frame_start, user.action_frame_end
         else:
@@ -99,7 +103,7 @@ def convert(modes: dict[Body, str], tolerance: float, all_actions: bool) -> list
     """Give each body its mode. Returns warnings, or raises VersorError before changing anything."""
     played = {owner: _clips.clips_of(owner) for owner in {body.owner for body in modes}}
     changing = {body: mode for body, mode in modes.items() if mode != body.mode}
-    edits: list[_clips.Edit] = []
+    edits: list[Edit] = []
     warnings = drivers_reading(changing)
     for body, mode in changing.items():
         _check(body, mode, played[body.owner])
@@ -130,7 +134,7 @@ def _plan(
     mode: str,
     tolerance: float,
     warnings: list[str],
-) -> "list[_clips.Edit]":
+) -> list[Edit]:
     body = turn.body
     if not (old := turn.playback(clip, old_mode, users)):
         if turn.name(mode) != turn.name(old_mode) and any(turn.curves(clip, mode)):
@@ -140,16 +144,16 @@ def _plan(
         return []
     _keys.check_curves([*turn.curves(clip, old_mode), *turn.curves(clip, mode)], body.name)
     # In other channels a sign flip would be a turn like any other, and past repair.
-    if old_mode == "QUATERNION" and len(flips := _mend.mend(old, keep_spins=True).flips):
+    if old_mode == "QUATERNION" and len(flips := mend(old, keep_spins=True).flips):
         warnings.append(
             f"'{body.name}' takes the long way to frame {flips[0]:g}, and still does; if that is a flip,"
             " undo and use Repair Flips first"
         )
     reference = _reference(old.values(old.motion.corners[:1])[0], old_mode, mode)
-    curves, remarks = _rewrite.rewrite(old, old.motion, channels_for(mode), reference, tolerance, body.name)
+    curves, remarks = rewrite(old, old.motion, channels_for(mode), reference, tolerance, body.name)
     warnings += remarks
     basis = (old_mode, mode, old.span if old.goes_on else None, *(c.first_value for c in old.channels))
-    return [_clips.Edit(body, clip, turn.name(old_mode), turn.name(mode), curves, basis)]
+    return [Edit(body, clip, turn.name(old_mode), turn.name(mode), curves, basis)]
 
 
 def _other_clips(

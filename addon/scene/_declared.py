@@ -1,13 +1,23 @@
-"""Blender properties that Versor declares: finding their declarations, and checking their values."""
+"""What Versor declares to Blender: finding properties, checking their values, and adding handlers.
+
+Its constants are those that a declaration shares with a tool's work, which loads only on first use.
+"""
 
 import inspect
 from collections import ChainMap
+from collections.abc import Callable, Mapping
 from typing import Any
 
+import bpy
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.errors import VersorError
+
+# An object's groups of settings.
+REFINE, PROJECTION = "versor_refine", "versor_projection"
+EULER_MODES = ("XYZ", "XZY", "YXZ", "YZX", "ZXY", "ZYX")
+EYE_DISTANCE = 0.064  # metres
 
 
 def declared_on(cls: type) -> dict[str, Any]:
@@ -19,3 +29,14 @@ def check_finite(numbers: ArrayLike, what: str) -> None:
     # Blender stores an infinite value as the largest float32.
     if not (np.abs(numbers) < 3e38).all():
         raise VersorError(f"{what} must be finite")
+
+
+def add_handlers(handlers: Mapping[str, Callable[..., None]]) -> None:
+    """By their lists in `bpy.app.handlers`. They stay when another file is opened."""
+    for name, handler in handlers.items():
+        getattr(bpy.app.handlers, name).append(bpy.app.handlers.persistent(handler))
+
+
+def remove_handlers(handlers: Mapping[str, Callable[..., None]]) -> None:
+    for name, handler in handlers.items():
+        getattr(bpy.app.handlers, name).remove(handler)

@@ -1,4 +1,4 @@
-"""Applying a 4x4 to objects.
+"""The 4x4 of a list of steps, and applying one to objects.
 
 Location, rotation and scale take the result where they can hold it. A shear, a flattening or a whole
 animation goes into the parent inverse, the one matrix that Blender keeps as it is.
@@ -21,6 +21,34 @@ from ._body import Body
 from ._space import as_array, check_evaluated, delta_rotation
 
 _CHANNELS = ("location", "rotation_", "scale", "delta_")
+
+
+def _matrix_of(step: Any) -> Floats:
+    point = step.point[:]
+    match step.kind:
+        case "TRANSLATE":
+            return homogeneous.translation(step.offset[:])
+        case "SCALE":
+            return homogeneous.scaling(step.factors[:], point)
+        case "SHEAR":
+            direction, normal = (np.eye(3)["XYZ".index(name)] for name in step.shear_axes)
+            return homogeneous.shear(direction, normal, step.shear_factor, point)
+        case "ROTATE":
+            return homogeneous.rotation(quaternion.from_axis_angle(step.axis[:], step.angle), point)
+        case "PARALLEL":
+            return homogeneous.parallel_projection(step.direction[:], step.normal[:], point)
+        case _:
+            return homogeneous.central_projection(step.eye[:], step.normal[:], point)
+
+
+def product(settings: Any) -> Floats:
+    matrices = []
+    for number, step in enumerate(settings.steps, start=1):
+        try:
+            matrices += [_matrix_of(step)] if step.enabled else []
+        except VersorError as error:
+            raise VersorError(f"Step {number}: {error}") from None
+    return homogeneous.compose(*matrices)
 
 
 def is_flat(matrix: Floats) -> bool:

@@ -1,18 +1,29 @@
-"""Keeping the live session right through frame changes, saving, loading and undo."""
+"""Keeping the live session and its recording right through frame changes, saving, loading and undo."""
 
 from contextlib import ExitStack, suppress
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import bpy
-from bpy.app.handlers import persistent
 
 from ..core.errors import VersorError
 from ..live import _connection
-from . import _live_settings
+from . import _live_session, _live_settings, _takes_recording
+from ._declared import add_handlers, remove_handlers
 from ._live_session import endings, links, restore_leftovers, stop, stop_all
 from ._takes_live import released
 
+if TYPE_CHECKING:
+    from ._live_link import Link
+
 _saving = ExitStack()
+
+
+def _on_tick(_link: "Link") -> None:
+    _takes_recording.on_tick()
+
+
+def _on_end(link: "Link") -> None:
+    _takes_recording.on_end(link)
 
 
 def _after_frame_change(*_: Any) -> None:
@@ -33,9 +44,16 @@ def _before_save(*_: Any) -> None:
 
 def _after_save(*_: Any) -> None:
     _saving.close()
+    _takes_recording.after_save()
+
+
+def _after_failed_save(*_: Any) -> None:
+    _saving.close()
 
 
 def _before_load(*_: Any) -> None:
+    # Before the links end, which would key the take into the file that is being closed.
+    _takes_recording.before_load()
     stop_all()
     endings.clear()
 
@@ -58,7 +76,7 @@ _HANDLERS = {
     "frame_change_post": _after_frame_change,
     "save_pre": _before_save,
     "save_post": _after_save,
-    "save_post_fail": _after_save,
+    "save_post_fail": _after_failed_save,
     "load_pre": _before_load,
     "load_post": _after_load,
     "undo_post": _after_undo,
@@ -67,15 +85,17 @@ _HANDLERS = {
 
 
 def attach() -> None:
-    for name, handler in _HANDLERS.items():
-        getattr(bpy.app.handlers, name).append(persistent(handler))
+    add_handlers(_HANDLERS)
+    _live_session.tick_hooks.append(_on_tick)
+    _live_session.end_hooks.append(_on_end)
     # The open file may be a recovered one, and cannot be read while an extension is being enabled.
     bpy.app.timers.register(_after_load)
 
 
 def detach() -> None:
-    for name, handler in _HANDLERS.items():
-        getattr(bpy.app.handlers, name).remove(handler)
+    remove_handlers(_HANDLERS)
     if bpy.app.timers.is_registered(_after_load):
         bpy.app.timers.unregister(_after_load)
     _before_load()
+    _live_session.end_hooks.remove(_on_end)
+    _live_session.tick_hooks.remove(_on_tick)

@@ -8,9 +8,11 @@ end_hooks: called with a link before it ends, for whatever reason. Its connectio
     has failed, but its scene, source or body may be None.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from contextlib import ExitStack
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import bpy
 
@@ -20,30 +22,32 @@ from ..live import _connection
 from . import _live_link, _live_sources, _live_suspend
 from ._space import space_of
 
+if TYPE_CHECKING:
+    from ..live._connection import Connection, Source
+    from ._live_link import Link
+
 _TICK_SECONDS = 0.004
 _REDRAW_SECONDS = 0.25
 
-tick_hooks: "list[Callable[[_live_link.Link], None]]" = []
-end_hooks: "list[Callable[[_live_link.Link], None]]" = []
+tick_hooks: list[Callable[[Link], None]] = []
+end_hooks: list[Callable[[Link], None]] = []
 # Why a source, by its uid, stopped without being asked to.
 endings: dict[str, str] = {}
 
-_links: "list[_live_link.Link]" = []
+_links: list[Link] = []
 _next_redraw = 0.0
 
 
-def links() -> "list[_live_link.Link]":
+def links() -> list[Link]:
     return list(_links)
 
 
-def link_of(source: Any) -> "_live_link.Link | None":
+def link_of(source: Any) -> Link | None:
     # A copy of a scene has sources with the same uids.
     return next((each for each in _links if each.uid == source.uid and each.scene == source.id_data), None)
 
 
-def start(
-    source: Any, *, simulate: bool = False, track: Track | None = None
-) -> "tuple[_live_link.Link, list[str]]":
+def start(source: Any, *, simulate: bool = False, track: Track | None = None) -> tuple[Link, list[str]]:
     """Connect, and suspend the target's action. Returns warnings too, or raises before any change.
 
     With `simulate`, the simulator plays `track`, or else its own move, in place of the tracker.
@@ -81,7 +85,7 @@ def start(
     return link, warnings
 
 
-def _shared_connection(wanted: "_connection.Source") -> "_connection.Connection | None":
+def _shared_connection(wanted: Source) -> Connection | None:
     for link in _links:
         found = link.connection.source
         if (wanted.port or wanted.device) and (found.port, found.device) == (wanted.port, wanted.device):
@@ -94,7 +98,7 @@ def _shared_connection(wanted: "_connection.Source") -> "_connection.Connection 
     return None
 
 
-def _connect(description: "_connection.Source", undo: ExitStack) -> "_connection.Connection":
+def _connect(description: Source, undo: ExitStack) -> Connection:
     connection = _connection.Connection(description)
     undo.callback(connection.close)
     connection.wait(lambda status: status.listening or status.error, 20)
@@ -117,7 +121,7 @@ def restore_leftovers() -> None:
             _live_suspend.restore(holder)
 
 
-def stop(link: "_live_link.Link", reason: str = "") -> None:
+def stop(link: Link, reason: str = "") -> None:
     """Disconnect, and give the target its action back. The panel shows the reason."""
     if link not in _links:
         return

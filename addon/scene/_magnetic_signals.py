@@ -13,8 +13,7 @@ from ..core import magnetic, quaternion
 from ..core._arrays import Floats, Mask
 from ..core.errors import VersorError
 from ..core.track import Track
-from ..formats import _magnetic
-from ..formats._files import write_lines
+from ..formats import _files, _magnetic
 from ..formats._options import Options
 from ..formats._reading import to_reading
 from ..formats._source import Source
@@ -57,7 +56,7 @@ def simulate(context: Context, body: Body, path: str, frames: Floats, noise: flo
         )
     signals = magnetic.simulate(places, quaternion.left_quotient(turns, axes), noise=noise, seed=seed)
     times = (frames - frames[0]) / frame_rate(context.scene)
-    write_lines(Path(path), _magnetic.log_lines(times, signals, 1.0, places[0], int(frames[0])))
+    _files.write_lines(Path(path), _magnetic.log_lines(times, signals, 1.0, places[0], int(frames[0])))
 
 
 def last_solved(context: Context) -> Object | None:

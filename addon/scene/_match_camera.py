@@ -10,7 +10,7 @@ from ..core._arrays import Floats
 from ..core._match import Pinhole
 from ..core.errors import VersorError
 from ..formats._pictures import fitted_side
-from . import _stored
+from . import _stored, _track_camera
 from ._body import Body
 from ._lens import check_local_lens, frame_sides, own_lens, sensor_size
 from ._match_settings import VERSION, VersorMatch, has_reference, held, match_of, used_axes, used_lines
@@ -28,6 +28,11 @@ def picture_size(item: Object) -> tuple[int, int]:
     camera: Any = item.data
     width, height = _stored.lens_record(camera).image_size
     return max(width, 1), max(height, 1)
+
+
+def use_picture_size(scene: Scene) -> None:
+    camera: Any = scene.camera.data
+    _track_camera.set_picture_size(scene, camera, picture_size(scene.camera), on_scene=True)
 
 
 def fits_scene(scene: Scene, item: Object) -> bool:

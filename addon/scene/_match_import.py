@@ -1,4 +1,4 @@
-"""New matched cameras, from a photograph or from fSpy, and the picture size that each brings along."""
+"""New matched cameras, from a photograph or from fSpy."""
 
 from contextlib import ExitStack
 from dataclasses import replace
@@ -7,22 +7,21 @@ from typing import Any
 
 import bpy
 import numpy as np
-from bpy.app.handlers import persistent
-from bpy.types import Context, Image, Object, Scene
+from bpy.types import Context, Image, Object
 
-from ..core import _match, euler, quaternion
+from ..core import euler, quaternion
+from ..core._match import CENTER, Pinhole
 from ..core.errors import VersorError
-from ..formats import _fspy, _source
-from . import _camera_view, _match_camera, _track_camera
-from ._match_settings import KINDS, VERSION, held, is_matched, match_of
+from ..formats import _fspy
+from ..formats._source import printable
+from . import _camera_view, _match_camera
+from ._match_settings import KINDS, VERSION, held, match_of, note_cameras
 from ._timeline import units_per_metre
-
-# Each scene's camera when last seen, by their session ids.
-_cameras: dict[int, int] = {}
+from ._track_camera import set_picture_size
 
 
 def from_photograph(context: Context, path: Path) -> Object:
-    name = _source.printable(path.name)
+    name = printable(path.name)
     if not path.is_file():
         raise VersorError(f"{name}: there is no such file")
     with ExitStack() as undo:
@@ -35,11 +34,9 @@ def from_photograph(context: Context, path: Path) -> Object:
             raise VersorError(f"{name}: Blender cannot read this as a picture")
         size = np.array(image.size, dtype=np.float64)
         turn = quaternion.to_matrix(euler.from_angles(np.radians([-45, 0, 82]), "ZYX"))
-        view = _match.Pinhole(size, 0.8 * size.max(), np.array(_match.CENTER), turn, np.zeros(3))
+        view = Pinhole(size, 0.8 * size.max(), np.array(CENTER), turn, np.zeros(3))
         metre = units_per_metre(context.scene)
-        item = _add_camera(
-            undo, _source.printable(path.stem), image, view.placed(np.array([0.5, 0.3]), 10 * metre)
-        )
+        item = _add_camera(undo, printable(path.stem), image, view.placed(np.array([0.5, 0.3]), 10 * metre))
         undo.pop_all()
     with held():
         match_of(item).height, match_of(item).reference_length = 1.6 * metre, metre
@@ -49,7 +46,7 @@ def from_photograph(context: Context, path: Path) -> Object:
 
 
 def from_fspy(context: Context, path: Path, upright: bool) -> tuple[Object, list[str]]:
-    name, metre = _source.printable(path.stem), units_per_metre(context.scene)
+    name, metre = printable(path.stem), units_per_metre(context.scene)
     try:
         with ExitStack() as undo:
             state, picture = _fspy.unpack(path)
@@ -60,7 +57,7 @@ def from_fspy(context: Context, path: Path, upright: bool) -> tuple[Object, list
             item = _add_camera(undo, name, image, view)
             undo.pop_all()
     except VersorError as error:
-        raise VersorError(f"{_source.printable(path.name)}: {error}") from None
+        raise VersorError(f"{printable(path.name)}: {error}") from None
     _keep_lines(item, project, metre)
     _put_in_scene(context, item)
     tipped = ["Z is not up in this picture; turn on Upright to rename the axes"] * (
@@ -81,14 +78,14 @@ def _packed(undo: ExitStack, name: str, picture: bytes) -> Image:
     return result
 
 
-def _add_camera(undo: ExitStack, name: str, image: Image | None, view: "_match.Pinhole") -> Object:
+def _add_camera(undo: ExitStack, name: str, image: Image | None, view: Pinhole) -> Object:
     if not (view.size.min() >= 4 and view.size.max() <= 65536):
         raise VersorError("The picture's sides must have 4 to 65,536 pixels")
     camera = bpy.data.cameras.new(name)
     undo.callback(bpy.data.cameras.remove, camera)
     item = bpy.data.objects.new(name, camera)
     undo.callback(bpy.data.objects.remove, item)
-    _track_camera.set_picture_size(bpy.context.scene, camera, tuple(map(int, view.size)), on_scene=False)
+    set_picture_size(bpy.context.scene, camera, tuple(map(int, view.size)), on_scene=False)
     _match_camera.show_view(item, view)
     if image:
         shown = camera.background_images.new()
@@ -100,7 +97,7 @@ def _add_camera(undo: ExitStack, name: str, image: Image | None, view: "_match.P
     return item
 
 
-def _keep_lines(item: Object, project: "_fspy.Project", metre: float) -> None:
+def _keep_lines(item: Object, project: _fspy.Project, metre: float) -> None:
     """Store settings that give the same camera again, so that dragging goes on where fSpy left off."""
     match, view = match_of(item), project.view
     with held():
@@ -109,7 +106,7 @@ def _keep_lines(item: Object, project: "_fspy.Project", metre: float) -> None:
         match.principal_point = view.principal
         if project.points == 3:
             match.principal_mode = "SOLVE"
-        elif not np.allclose(view.principal, _match.CENTER):
+        elif not np.allclose(view.principal, CENTER):
             match.principal_mode = "MANUAL"
         if view.position @ view.rotation[:, 2] > 0:
             match.origin = view.project(np.zeros(3))
@@ -143,50 +140,6 @@ def _put_in_scene(context: Context, item: Object) -> None:
 
 def look_through(context: Context, item: Object) -> None:
     context.scene.camera = item
-    _use_picture_size(context.scene)
-    _note_cameras()
+    _match_camera.use_picture_size(context.scene)
+    note_cameras()
     _camera_view.look_through(context)
-
-
-def _use_picture_size(scene: Scene) -> None:
-    camera: Any = scene.camera.data
-    _track_camera.set_picture_size(scene, camera, _match_camera.picture_size(scene.camera), on_scene=True)
-
-
-def _camera_id(scene: Scene) -> int:
-    return scene.camera.session_uid if scene.camera else 0
-
-
-@persistent  # type: ignore[untyped-decorator]
-def _note_cameras(*_: Any) -> None:
-    _cameras.clear()
-    _cameras.update({scene.session_uid: _camera_id(scene) for scene in bpy.data.scenes})
-
-
-@persistent  # type: ignore[untyped-decorator]
-def _follow_camera(scene: Scene, *_: Any) -> None:
-    """A scene has one resolution, so it takes that of a matched camera when that becomes its camera."""
-    earlier, _cameras[scene.session_uid] = _cameras.get(scene.session_uid), _camera_id(scene)
-    if earlier in (None, _camera_id(scene)) or not is_matched(scene.camera):
-        return
-    # Cuts between cameras make one film, which has one size.
-    if not any(marker.camera for marker in scene.timeline_markers):
-        _use_picture_size(scene)
-
-
-_HANDLERS = (
-    ("depsgraph_update_post", _follow_camera),
-    ("load_post", _note_cameras),
-    ("undo_post", _note_cameras),
-    ("redo_post", _note_cameras),
-)
-
-
-def attach() -> None:
-    for name, handler in _HANDLERS:
-        getattr(bpy.app.handlers, name).append(handler)
-
-
-def detach() -> None:
-    for name, handler in _HANDLERS:
-        getattr(bpy.app.handlers, name).remove(handler)

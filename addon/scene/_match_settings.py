@@ -1,9 +1,10 @@
-"""The lines that a matched camera keeps in the .blend file."""
+"""The lines that a matched camera keeps in the .blend file, and following changes of line or camera."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, cast
 
+import bpy
 from bpy.props import (
     BoolProperty,
     CollectionProperty,
@@ -14,8 +15,9 @@ from bpy.props import (
     PointerProperty,
     StringProperty,
 )
-from bpy.types import Context, Image, Object, PropertyGroup
+from bpy.types import Context, Image, Object, PropertyGroup, Scene
 
+from . import _match_camera
 from ._stored import settings_on
 
 NAME, VERSION = "versor_match", 1
@@ -27,6 +29,8 @@ AXIS_ITEMS = [
 KINDS = ("ONE_POINT", "TWO_POINT", "THREE_POINT")
 
 _holds: list[None] = []
+# Each scene's camera when last seen, by their session ids.
+_cameras: dict[int, int] = {}
 
 
 @contextmanager
@@ -40,10 +44,8 @@ def held() -> Iterator[None]:
 
 
 def _changed(group: PropertyGroup, _context: Context) -> None:
-    from ._match_camera import update
-
     if not _holds and is_matched(item := cast(Object, group.id_data)):
-        update(item)
+        _match_camera.update(item)
 
 
 def _point(name: str, what: str, default: tuple[float, float] = (0.5, 0.5)) -> Any:
@@ -174,3 +176,30 @@ def used_lines(match: VersorMatch) -> list[VersorMatchLine]:
 
 def has_reference(match: VersorMatch) -> bool:
     return match.scale_mode in ("X", "Y", "Z")
+
+
+def _camera_id(scene: Scene) -> int:
+    return scene.camera.session_uid if scene.camera else 0
+
+
+def note_cameras(*_: Any) -> None:
+    _cameras.clear()
+    _cameras.update({scene.session_uid: _camera_id(scene) for scene in bpy.data.scenes})
+
+
+def _follow_camera(scene: Scene, *_: Any) -> None:
+    """A scene has one resolution, so it takes that of a matched camera when that becomes its camera."""
+    earlier, _cameras[scene.session_uid] = _cameras.get(scene.session_uid), _camera_id(scene)
+    if earlier in (None, _camera_id(scene)) or not is_matched(scene.camera):
+        return
+    # Cuts between cameras make one film, which has one size.
+    if not any(marker.camera for marker in scene.timeline_markers):
+        _match_camera.use_picture_size(scene)
+
+
+HANDLERS = {
+    "depsgraph_update_post": _follow_camera,
+    "load_post": note_cameras,
+    "undo_post": note_cameras,
+    "redo_post": note_cameras,
+}

@@ -5,6 +5,7 @@ viewport, every renderer and `world_to_camera_view`, which all normalize them, s
 """
 
 import math
+from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 import bpy
@@ -15,20 +16,20 @@ from mathutils import Matrix
 from ..core import _projection, euler, quaternion
 from ..core._arrays import Floats
 from ..core.errors import VersorError
-from . import _lens
 from ._actions import animation_of
 from ._binocular import is_binocular, is_rig_driver, remove_binocular
+from ._declared import PROJECTION
+from ._lens import half_frame, own_lens, sensor_size
 from ._stored import check_version, settings_on
 
 VERSION = 1
-PROPERTY = "versor_projection"
 
 AXONOMETRIC = ("ISOMETRIC", "DIMETRIC", "TRIMETRIC")
 OBLIQUE = ("CAVALIER", "CABINET", "MILITARY", "OBLIQUE")
 PERSPECTIVE = ("ONE_POINT", "TWO_POINT", "THREE_POINT")
 
 _deg = math.radians
-PRESETS: dict[str, dict[str, Any]] = {
+_PRESETS: dict[str, dict[str, Any]] = {
     "ISOMETRIC": {"x_angle": _deg(30), "y_angle": _deg(30)},
     "DIMETRIC": {"x_angle": math.atan(0.5), "y_angle": math.atan(0.5)},
     "TRIMETRIC": {"x_angle": _deg(15), "y_angle": _deg(35)},
@@ -47,7 +48,7 @@ _STANDOFF = 4
 
 
 def settings_of(item: Object) -> Any:
-    return settings_on(item, PROPERTY)
+    return settings_on(item, PROJECTION)
 
 
 def is_projection(item: Object | None) -> bool:
@@ -98,10 +99,15 @@ def view_of(values: Any) -> Stance:
     return Stance(_projection.looking(heading, elevation), shear)
 
 
-def kind_of(values: Any) -> str:
+def foreshortening(values: Any) -> Floats:
+    """How long a unit along X, Y and Z is drawn."""
+    return _projection.foreshortening(view_of(values).axes)
+
+
+def _kind_of(values: Any) -> str:
     """The name that the settings have earned, within their family."""
     if values.kind in AXONOMETRIC:
-        steps = np.diff(np.sort(_projection.foreshortening(view_of(values).axes)))
+        steps = np.diff(np.sort(foreshortening(values)))
         return AXONOMETRIC[int((steps > 1e-4).sum())]
     if values.kind in OBLIQUE:
         names = {("FRONT", 1.0): "CAVALIER", ("FRONT", 0.5): "CABINET", ("PLAN", 1.0): "MILITARY"}
@@ -109,6 +115,18 @@ def kind_of(values: Any) -> str:
     if values.kind == "THREE_POINT":
         return "THREE_POINT"
     return "ONE_POINT" if abs(math.sin(2 * values.turn)) < 1e-5 else "TWO_POINT"
+
+
+def resolve(kind: str, defaults: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
+    """All settings: those given, and the kind's own for the rest. Refuses those that make no view."""
+    values = defaults | _PRESETS[kind] | given | {"kind": kind}
+    if kind in AXONOMETRIC and "axis_scales" in given:
+        values["x_angle"], values["y_angle"] = _projection.paper_angles(given["axis_scales"])
+    values["kind"] = _kind_of(SimpleNamespace(**values))
+    if kind in AXONOMETRIC and "axis_scales" not in given:
+        scales = foreshortening(SimpleNamespace(**values | {"turn": 0}))
+        values["axis_scales"] = (scales / np.max(scales)).tolist()
+    return values
 
 
 def camera_for(context: Context) -> Object:
@@ -145,7 +163,7 @@ def place(scene: Scene, item: Object) -> None:
     )
     if is_binocular(item) and settings.kind not in PERSPECTIVE:
         remove_binocular(scene, item)
-    camera = _lens.own_lens(item)
+    camera = own_lens(item)
     if settings.kind in PERSPECTIVE:
         eye = _fit_perspective(scene, camera, settings, points)
     else:
@@ -160,7 +178,7 @@ def place(scene: Scene, item: Object) -> None:
 
 
 def _fit_parallel(scene: Scene, camera: Any, settings: Any, view: Stance, points: Floats) -> Floats:
-    half, render = _lens.half_frame(scene, camera), scene.render
+    half, render = half_frame(scene, camera), scene.render
     eye, scale = _projection.fit_parallel(points, half * (1 - settings.margin))
     if settings.tile_width and settings.kind in AXONOMETRIC:
         pixels = np.array([render.resolution_x, render.resolution_y])
@@ -176,9 +194,9 @@ def _fit_parallel(scene: Scene, camera: Any, settings: Any, view: Stance, points
 
 
 def _fit_perspective(scene: Scene, camera: Any, settings: Any, points: Floats) -> Floats:
-    focal = settings.lens / _lens.sensor_size(camera)
+    focal = settings.lens / sensor_size(camera)
     middle = np.array([0, 0 if settings.kind == "THREE_POINT" else -math.tan(settings.elevation)])
-    half = _lens.half_frame(scene, camera) * (1 - settings.margin) / focal
+    half = half_frame(scene, camera) * (1 - settings.margin) / focal
     eye = _projection.fit_perspective(points, middle - half, middle + half)
     camera.type, camera.lens = "PERSP", settings.lens
     camera.shift_x, camera.shift_y = middle * focal

@@ -93,6 +93,10 @@ def track_record(item: Object) -> VersorTrack:
     return cast(VersorTrack, settings_on(item, _TRACK))
 
 
+def has_source(item: Object | None) -> bool:
+    return item is not None and track_record(item).version > 0
+
+
 def is_shared(item: Object, name: str) -> bool:
     """Whether another object's track points to the same `clip` or `points`, as a duplicate's does."""
     own = getattr(track_record(item), name)

@@ -3,34 +3,40 @@
 It keeps no Blender data, which undo would free. However it ends, the files and the journal's note remain.
 """
 
+from __future__ import annotations
+
 import time
 import uuid
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import bpy
-from bpy.app.handlers import persistent
 from bpy.types import Scene
 
 from ..core.errors import VersorError
 from ..live import _connection
-from . import _live_link, _live_session, _takes, _takes_correct, _takes_journal, _takes_playback
+from . import _live_session, _takes, _takes_correct, _takes_journal, _takes_playback
 from ._takes_stored import check_version, free_name, takes_of
 from ._timeline import frame_rate
+
+if TYPE_CHECKING:
+    from ..live._connection import Connection
+    from ._live_link import Link
+    from ._takes_journal import Note, Part
 
 
 @dataclass
 class Recording:
     """`start` is the `clock` of the first frame, and lies ahead until `files` are open."""
 
-    note: "_takes_journal.Note"
+    note: Note
     scene_id: int
     start: float
     seconds: float
-    links: "list[_live_link.Link]" = field(default_factory=list)
-    files: "dict[_connection.Connection, Path]" = field(default_factory=dict)
+    links: list[Link] = field(default_factory=list)
+    files: dict[Connection, Path] = field(default_factory=dict)
     target_ids: dict[str, int] = field(default_factory=dict)
     drops_frames: bool = False
 
@@ -52,7 +58,7 @@ current: Recording | None = None
 news = News()
 
 
-def links_of(scene: Scene) -> "list[_live_link.Link]":
+def links_of(scene: Scene) -> list[Link]:
     return [link for link in _live_session.links() if link.scene == scene]
 
 
@@ -88,7 +94,7 @@ def _roll(recording: Recording) -> None:
         _takes_playback.stand_at(scene, recording.note.frame_start)
         recording.drops_frames = _takes_playback.play(scene)
         recording.start, recording.links = _connection.clock(), links
-        parts: dict[_live_link.Link, _takes_journal.Part] = {}
+        parts: dict[Link, Part] = {}
         for connection in dict.fromkeys(link.connection for link in links):
             sharing = [link for link in links if link.connection is connection]
             shot = Path(bpy.data.filepath).stem
@@ -101,7 +107,7 @@ def _roll(recording: Recording) -> None:
     news.warnings += _takes_journal.write(recording.note)
 
 
-def _metadata(note: "_takes_journal.Note", scene: Scene, links: "list[_live_link.Link]") -> dict[str, Any]:
+def _metadata(note: Note, scene: Scene, links: list[Link]) -> dict[str, Any]:
     """The first source's settings, which readers apply, and those of any that share its connection."""
     first, *others = (
         {
@@ -121,7 +127,7 @@ def _metadata(note: "_takes_journal.Note", scene: Scene, links: "list[_live_link
     return take | first | {"other_sources": others, "fused_start": fused}
 
 
-def _part(recording: Recording, link: "_live_link.Link", path: Path, lead: float) -> "_takes_journal.Part":
+def _part(recording: Recording, link: Link, path: Path, lead: float) -> Part:
     source, body = link.find()
     recording.target_ids[body.owner.name] = body.owner.session_uid
     bone, corrections = body.name * body.is_bone, _takes_correct.corrections_of(source)
@@ -138,7 +144,7 @@ def _part(recording: Recording, link: "_live_link.Link", path: Path, lead: float
     )
 
 
-def abandon(*_: Any) -> None:
+def abandon() -> None:
     """Close the files and stop the playback. Without `finish`, the take is offered for recovery."""
     global current
     recording, current = current, None
@@ -182,7 +188,7 @@ def wait() -> None:
         _live_session.update()
 
 
-def _on_tick(_link: "_live_link.Link") -> None:
+def on_tick() -> None:
     if current is None:
         return
     elapsed = _connection.clock() - current.start
@@ -197,7 +203,7 @@ def _on_tick(_link: "_live_link.Link") -> None:
             bpy.ops.ed.undo_push(message="Record Take")
 
 
-def _on_end(link: "_live_link.Link") -> None:
+def on_end(link: Link) -> None:
     """The other sources record on."""
     if current is None:
         return
@@ -208,18 +214,18 @@ def _on_end(link: "_live_link.Link") -> None:
         finish()
 
 
-def recoverable() -> "list[_takes_journal.Note]":
+def recoverable() -> list[Note]:
     return [note for note in _takes_journal.unlisted() if not current or note.uid != current.note.uid]
 
 
-def _before_load(*_: Any) -> None:
+def before_load() -> None:
     global news
     abandon()
     news = News()
     _takes_journal.refresh()
 
 
-def _after_save(*_: Any) -> None:
+def after_save() -> None:
     for uid in _takes_journal.listed():
         _takes_journal.forget(uid)
     # After Save As, it is the new file that will be opened after a crash.
@@ -227,19 +233,3 @@ def _after_save(*_: Any) -> None:
         current.note = replace(current.note, blend=bpy.data.filepath)
         if current.files:
             news.warnings += _takes_journal.write(current.note)
-
-
-def attach() -> None:
-    _live_session.tick_hooks.append(_on_tick)
-    _live_session.end_hooks.append(_on_end)
-    # Before the links end, which would key the take into the file that is being closed.
-    bpy.app.handlers.load_pre.insert(0, persistent(_before_load))
-    bpy.app.handlers.save_post.append(persistent(_after_save))
-
-
-def detach() -> None:
-    _before_load()
-    bpy.app.handlers.save_post.remove(_after_save)
-    bpy.app.handlers.load_pre.remove(_before_load)
-    _live_session.end_hooks.remove(_on_end)
-    _live_session.tick_hooks.remove(_on_tick)

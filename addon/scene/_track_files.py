@@ -14,7 +14,8 @@ from bpy.types import Object
 from .. import formats
 from ..core.errors import VersorError
 from ..formats import Reading, _take
-from ..formats._options import CHOICES, Options
+from ..formats._names import CHOICES
+from ..formats._options import Options
 from ..formats._reading import to_reading
 from ..formats._source import Source
 from ..live._adjust import Adjustments

@@ -16,7 +16,6 @@ from ._body import Body
 from ._track_apply import Prepared, commit, frame_range, link_object, prepare, written_keys
 from ._track_files import absolute
 from ._track_settings import NAMES, TAKE_NAMES, Values, assign, values_of
-from ._track_source import has_source
 
 # These belong to the camera, and not to the other bodies of its file.
 _CAMERA_ONLY = ("footage", "resolution", "use_points")
@@ -42,7 +41,7 @@ def import_reading(
             raise VersorError("Shake comes from one body; import the others by themselves")
         return _import_shake(context, reading, target or scene.camera, settings)
     same_file = target is not None and _stored.track_record(target).filepath == settings["filepath"]
-    inherits = has_source(target) and not same_file
+    inherits = _stored.has_source(target) and not same_file
     clock = min(each.start_time for each in (reading, *others))
     with ExitStack() as undo:
         plans = []

@@ -14,11 +14,11 @@ from ..core._sampling import gaps_in, usual_interval
 from ..core.calibrate import Mount
 from ..core.fit import Placement
 from ..core.track import Track
+from ._declared import REFINE
 from ._keys import check_frames
 from ._stored import check_version, settings_on, track_record
 from ._timeline import frame_rate, units_per_metre
 
-PROPERTY = "versor_refine"
 VERSION = 1
 STORED_ANGLES = channels_for("XYZ")
 # The settings that play a track as it was recorded.
@@ -31,9 +31,9 @@ _SPARSE_FRAMES = 4
 
 def settings_of(item: Object | None) -> Any:
     """The object's settings, or None where they are not registered, as on the command line."""
-    if item is None or not hasattr(item, PROPERTY):
+    if item is None or not hasattr(item, REFINE):
         return None
-    settings = settings_on(item, PROPERTY)
+    settings = settings_on(item, REFINE)
     check_version(settings.version, VERSION, f"The clean-up of '{item.name}'")
     return settings
 

@@ -15,8 +15,7 @@ from bpy.props import (
 )
 
 from ..core.conventions import CAMERA_AXES, WORLD_AXES
-from ..formats._names import LABELS
-from ..formats._options import CHOICES
+from ..formats._names import CHOICES, LABELS
 from ._track_sensors import SensorSettings
 
 _Item = tuple[str, str, str]

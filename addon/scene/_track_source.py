@@ -21,10 +21,6 @@ _DAY = 86_400
 _tracks: WeakKeyDictionary[Reading, tuple[object, Track]] = WeakKeyDictionary()
 
 
-def has_source(item: Object | None) -> bool:
-    return item is not None and _stored.track_record(item).version > 0
-
-
 def source_track(context: Context, item: Object) -> Track:
     """The object's track before any clean-up: metres about the scene's origin, and seconds from 0.
 

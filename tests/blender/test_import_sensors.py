@@ -12,7 +12,7 @@ from support import hard_cases
 from support.raw_sensors import PHONE, Y_FORWARD, G, camera, felt
 from support.scenes import add, curves, matrices_at, refuses, select
 from versor.core import magnetic
-from versor.formats._options import SENSOR_CHOICES
+from versor.formats._names import SENSOR_CHOICES
 from versor.scene._track_sensors import kind_set_in
 from versor.ui._track import _dialog, _presets
 

@@ -2,8 +2,7 @@ from versor.core.magnetic import SOLVERS
 from versor.formats._files import FORMATS
 from versor.formats._imu_logs import LOGGERS
 from versor.formats._magnetic import SIDES
-from versor.formats._names import IMU_LABELS, LABELS, SUFFIXES
-from versor.formats._options import SENSOR_CHOICES
+from versor.formats._names import IMU_LABELS, LABELS, SENSOR_CHOICES, SUFFIXES
 
 
 def test_the_menus_list_what_the_readers_and_writers_offer():

@@ -8,6 +8,7 @@ from bpy.types import Context, UILayout
 
 from ...scene import _convert
 from ...scene._body import Body, active_body, selected_bodies
+from ...scene._declared import EULER_MODES
 from .._form import FormTool
 from .._tool import SelectionTool
 from .._widgets import paragraph
@@ -18,7 +19,7 @@ _MODES = [
     ("QUATERNION", "Quaternion", "Four channels, with no gimbal lock"),
     *(
         (mode, f"{mode} Euler", f"Three angles: the order {mode[::-1]} about moving axes")
-        for mode in _convert.EULER_MODES
+        for mode in EULER_MODES
     ),
     ("AXIS_ANGLE", "Axis Angle", "One angle about an axis"),
     (

@@ -7,6 +7,7 @@ from bpy.types import Context, Object, UILayout
 
 from ...core.errors import VersorError
 from ...scene import _binocular
+from ...scene._declared import EYE_DISTANCE
 from ...scene._poses import find_body
 from ...scene._timeline import units_per_metre
 from .._form import FormTool
@@ -29,7 +30,7 @@ class VERSOR_OT_add_binocular(FormTool):
         name="Eye Distance",
         description="How far apart the eyes are. If not given, the rig's present distance, or else 64 mm",
         subtype="DISTANCE",
-        default=_binocular.EYE_DISTANCE,
+        default=EYE_DISTANCE,
         min=0,
         options={"SKIP_SAVE"},
     )
@@ -54,7 +55,7 @@ class VERSOR_OT_add_binocular(FormTool):
         if target in (None, camera):
             raise VersorError("Choose an object for the eyes to converge on")
         if not self.properties.is_property_set("eye_distance"):
-            human = _binocular.EYE_DISTANCE * units_per_metre(scene)
+            human = EYE_DISTANCE * units_per_metre(scene)
             rigged = _binocular.is_binocular(camera)
             self.eye_distance = camera.data.stereo.interocular_distance if rigged else human
         return _binocular.make_binocular(context, camera, target, self.eye_distance)

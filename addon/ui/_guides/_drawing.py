@@ -3,17 +3,21 @@
 import math
 from collections.abc import Iterator
 from functools import lru_cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 from bpy.types import Context
 from mathutils import Matrix
 
+from ...core import _view
 from ...core._arrays import Floats
 from ...core._figures import AXIS_COLORS
-from ...core._view import View, across, rays
 from ...core.errors import VersorError
 from .._overlay import Drawing, Label, Lines, Points
 from ._properties import settings_of, subject
+
+if TYPE_CHECKING:
+    from ...core._view import View
 
 _HORIZON_COLOR = (1.0, 0.8, 0.25)
 _RAYS = 12
@@ -45,7 +49,7 @@ def drawings(context: Context) -> Iterator[tuple[Drawing, Matrix]]:
     yield _on_pane(points.tobytes(), line, aspect, settings.show_points, settings.show_rays), _pane(view)
 
 
-def _pane(view: View) -> Matrix:
+def _pane(view: "View") -> Matrix:
     """From picture coordinates to the world: far off, but where single precision cannot clip it."""
     depth = min((view.near + view.far) / 2, 1e4 * view.near)
     spread = 1 if view.parallel else depth
@@ -77,7 +81,7 @@ def _on_pane(
     """It is made anew on every frame while the camera turns, so it avoids numpy."""
     lines, dots, labels = [], [], []
     for name, color, point in zip("XYZ", AXIS_COLORS, np.frombuffer(points).reshape(3, 3), strict=True):
-        fan = [_lifted(ray) for ray in rays(point, aspect, _RAYS)] if show_rays else []
+        fan = [_lifted(ray) for ray in _view.rays(point, aspect, _RAYS)] if show_rays else []
         lines.append(Lines(fan, (*color, 0.35), 1.0))
         x, y, w = point.tolist()
         if show_points and max(abs(x), abs(y)) < _MARGIN * abs(w):
@@ -87,6 +91,6 @@ def _on_pane(
             if not (0 <= x <= 1 and 0 <= y <= 1):
                 entries = [a if math.dist(a, spot) <= math.dist(b, spot) else b for a, b in fan]
                 lines.append(Lines([(spot, entry) for entry in entries], (*color, 0.2), 1.0))
-    if horizon and (ends := across(np.frombuffer(horizon), _MARGIN)) is not None:
+    if horizon and (ends := _view.across(np.frombuffer(horizon), _MARGIN)) is not None:
         lines.append(Lines([_lifted(ends)], _HORIZON_COLOR, 2.0))
     return Drawing(lines, dots, labels)

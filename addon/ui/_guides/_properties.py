@@ -1,15 +1,17 @@
 """The guides' settings as a .blend file stores them. Names and enum numbers are part of that format."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, PointerProperty
 from bpy.types import Context, Object, PropertyGroup
 
 from ...core._arrays import Floats
-from ...core._view import View
+from ...scene import _view
 from ...scene._stored import check_version
-from ...scene._view import unit_axes, view_of
 from .._widgets import redraw_viewports
+
+if TYPE_CHECKING:
+    from ...core._view import View
 
 PROPERTY = "versor_guides"
 _VERSION = 1
@@ -67,9 +69,9 @@ def settings_of(context: Context) -> Any:
     return getattr(context.scene, PROPERTY)
 
 
-def subject(context: Context) -> tuple[View, Floats]:
+def subject(context: Context) -> tuple["View", Floats]:
     """The view of this viewport's camera, and the 4x4 of the axes that the guides follow."""
     settings, space = settings_of(context), context.space_data
     check_version(settings.version, _VERSION, "The setup of the guides")
     camera = space.camera if getattr(space, "use_local_camera", False) else context.scene.camera  # type: ignore[attr-defined]
-    return view_of(context.scene, camera), unit_axes(settings.reference)
+    return _view.view_of(context.scene, camera), _view.unit_axes(settings.reference)

@@ -10,7 +10,7 @@ from ...core.errors import VersorError
 from ...scene import _homogeneous, _homogeneous_mesh
 from .._form import FormTool
 from .._tool import Tool
-from ._properties import KIND_ITEMS, PROPERTY, VERSION, product, stored
+from ._properties import KIND_ITEMS, PROPERTY, VERSION, stored
 
 
 class VERSOR_OT_apply_homogeneous(FormTool):
@@ -51,7 +51,7 @@ class VERSOR_OT_apply_homogeneous(FormTool):
             if not matrix[3].any():
                 raise VersorError("The matrix's last row is zero, which sends every point to infinity")
         elif any(step.enabled for step in stored(context).steps):
-            matrix = product(stored(context))
+            matrix = _homogeneous.product(stored(context))
         else:
             raise VersorError("The list has no step to apply; add one")
         transform = (

@@ -6,9 +6,10 @@ from bpy.types import Context, Menu, UILayout, UIList
 
 from ...core._arrays import Floats
 from ...core.errors import VersorError
+from ...scene import _homogeneous
 from .._widgets import SidebarPanel, numbers, paragraph, split_layout
 from ._operators import VERSOR_OT_apply_homogeneous
-from ._properties import product, stored
+from ._properties import stored
 
 _FIELDS = {
     "TRANSLATE": ("offset",),
@@ -48,7 +49,7 @@ class VERSOR_PT_homogeneous(SidebarPanel):
                 layout.operator_menu_enum("versor.homogeneous_add", "kind", text="Add Step", icon="ADD")
                 return
             _draw_steps(layout, settings)
-            _draw_matrix(layout, product(settings))
+            _draw_matrix(layout, _homogeneous.product(settings))
         except VersorError as error:
             paragraph(layout, context, str(error), "ERROR", alert=True)
             return

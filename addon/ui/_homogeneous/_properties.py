@@ -3,7 +3,6 @@
 import math
 from typing import Any
 
-import numpy as np
 from bpy.props import (
     BoolProperty,
     CollectionProperty,
@@ -14,9 +13,6 @@ from bpy.props import (
 )
 from bpy.types import Context, PropertyGroup
 
-from ...core import homogeneous, quaternion
-from ...core._arrays import Floats
-from ...core.errors import VersorError
 from ...scene._stored import check_version
 
 PROPERTY = "versor_homogeneous"
@@ -82,34 +78,6 @@ def stored(context: Context) -> Any:
     settings = getattr(context.scene, PROPERTY)
     check_version(settings.version, VERSION, "The list of transforms")
     return settings
-
-
-def _matrix_of(step: Any) -> Floats:
-    point = step.point[:]
-    match step.kind:
-        case "TRANSLATE":
-            return homogeneous.translation(step.offset[:])
-        case "SCALE":
-            return homogeneous.scaling(step.factors[:], point)
-        case "SHEAR":
-            direction, normal = (np.eye(3)["XYZ".index(name)] for name in step.shear_axes)
-            return homogeneous.shear(direction, normal, step.shear_factor, point)
-        case "ROTATE":
-            return homogeneous.rotation(quaternion.from_axis_angle(step.axis[:], step.angle), point)
-        case "PARALLEL":
-            return homogeneous.parallel_projection(step.direction[:], step.normal[:], point)
-        case _:
-            return homogeneous.central_projection(step.eye[:], step.normal[:], point)
-
-
-def product(settings: Any) -> Floats:
-    matrices = []
-    for number, step in enumerate(settings.steps, start=1):
-        try:
-            matrices += [_matrix_of(step)] if step.enabled else []
-        except VersorError as error:
-            raise VersorError(f"Step {number}: {error}") from None
-    return homogeneous.compose(*matrices)
 
 
 CLASSES = (VersorTransformStep, VersorHomogeneous)

@@ -1,17 +1,20 @@
 """The top of the Live panel: the sources, their buttons and their status."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import bpy
 from bpy.types import Context, UILayout, UIList
 
 from ...live._options import LABELS
-from ...scene import _live_link, _live_session, _live_sources, _live_suspend
+from ...scene import _live_session, _live_sources, _live_suspend
 from ...scene._live_settings import VERSION, active_source, live_settings
 from .._widgets import SidebarPanel, facts, paragraph, split_layout
 
+if TYPE_CHECKING:
+    from ...scene._live_link import Link
 
-def _hint(link: "_live_link.Link") -> str:
+
+def _hint(link: "Link") -> str:
     status = link.connection.status
     if link.simulator and not status.packets:
         return ""
@@ -20,7 +23,7 @@ def _hint(link: "_live_link.Link") -> str:
     return status.hint
 
 
-def stray_key_warnings(link: "_live_link.Link") -> list[str]:
+def stray_key_warnings(link: "Link") -> list[str]:
     holders = _live_suspend.holders_of(body) if (body := link.body) else ()
     return [
         f"Keys set while live are kept in the action '{action.name}', which does not play after Stop"
@@ -29,7 +32,7 @@ def stray_key_warnings(link: "_live_link.Link") -> list[str]:
     ]
 
 
-def _draw_status(layout: UILayout, context: Context, link: "_live_link.Link") -> None:
+def _draw_status(layout: UILayout, context: Context, link: "Link") -> None:
     status, box = link.connection.status, layout.box()
     lines = [
         ("Tracker", "Simulator")

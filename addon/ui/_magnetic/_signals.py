@@ -6,7 +6,7 @@ from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, St
 from bpy.types import Context, Event, UILayout
 
 from ...core.errors import VersorError
-from ...formats._options import Options
+from ...formats import _options
 from ...scene import _magnetic_rig, _magnetic_signals, _track_files
 from ...scene._body import Body, active_body
 from ...scene._poses import find_body
@@ -140,7 +140,9 @@ class VERSOR_OT_magnetic_solve(SignalTool):
         _, warnings = _magnetic_signals.solve(
             context,
             _track_files.absolute(self.filepath),
-            Options(hemisphere=self.hemisphere, solver=self.solver, known_range=self.known_range or None),
+            _options.Options(
+                hemisphere=self.hemisphere, solver=self.solver, known_range=self.known_range or None
+            ),
             self.frame_start if self.properties.is_property_set("frame_start") else None,
             find_body(scene, self.target).owner if self.target else None,
             find_body(scene, self.reference) if self.reference else None,

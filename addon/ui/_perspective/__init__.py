@@ -2,7 +2,8 @@
 
 from bpy.types import Object, UILayout
 
-from ...scene import _projection, _stored
+from ...scene import _stored
+from ...scene._declared import PROJECTION
 from .._form import add_forms, remove_forms
 from . import _operators, _panel, _properties
 
@@ -16,10 +17,10 @@ def draw_menu(layout: UILayout) -> None:
 
 
 def attach() -> None:
-    _stored.add_settings(Object, _projection.PROPERTY, _properties.VersorProjection)
+    _stored.add_settings(Object, PROJECTION, _properties.VersorProjection)
     add_forms(CLASSES)
 
 
 def detach() -> None:
     remove_forms(CLASSES)
-    delattr(Object, _projection.PROPERTY)
+    delattr(Object, PROJECTION)

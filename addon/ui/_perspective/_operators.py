@@ -6,10 +6,8 @@ from bpy.props import BoolProperty, EnumProperty, FloatProperty, StringProperty
 from bpy.types import Context, Event, Object, UILayout
 
 from ...core.errors import VersorError
-from ...scene import _camera_view, _lens_moves, _projection
-from ...scene._binocular import is_binocular
+from ...scene import _binocular, _camera_view, _framing, _lens_moves, _projection
 from ...scene._body import Body
-from ...scene._framing import subject_points, surroundings
 from ...scene._poses import find_body
 from .._form import FormTool, FrameRange
 from .._tool import Tool
@@ -52,18 +50,18 @@ class VERSOR_OT_set_projection(Tool):
         given = {
             name: getattr(self, name) for name in _properties.NAMES if self.properties.is_property_set(name)
         }
-        values, points = _properties.resolve(self.kind, given), subject_points(context)
+        values, points = _properties.resolve(self.kind, given), _framing.subject_points(context)
         item = _projection.camera_for(context)
-        _projection.set_subject(item, points, surroundings(context))
-        had_eyes = is_binocular(item)
+        _projection.set_subject(item, points, _framing.surroundings(context))
+        had_eyes = _binocular.is_binocular(item)
         _properties.apply(scene, item, values)
         context.view_layer.update()
         warnings = []
         if any(marker.camera not in (None, item) for marker in scene.timeline_markers):
             warnings.append("Timeline markers will switch to their own cameras when the frame changes")
-        if had_eyes and not is_binocular(item):
+        if had_eyes and not _binocular.is_binocular(item):
             warnings.append("Removed the binocular rig, which needs a perspective")
-        if scene.render.use_multiview and not is_binocular(item):
+        if scene.render.use_multiview and not _binocular.is_binocular(item):
             warnings.append("Stereoscopy is on in the Output properties, so each frame renders twice")
         return warnings
 
@@ -87,7 +85,7 @@ class VERSOR_OT_frame_projection(Tool):
         _projection.check_changeable(item)
         settings = _projection.settings_of(item)
         values = _properties.resolve(settings.kind, _properties.present(settings))
-        _projection.set_subject(item, subject_points(context), surroundings(context))
+        _projection.set_subject(item, _framing.subject_points(context), _framing.surroundings(context))
         _properties.apply(context.scene, item, values)
         context.view_layer.update()
 

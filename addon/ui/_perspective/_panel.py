@@ -4,14 +4,12 @@ from typing import Any
 
 from bpy.types import Context, UILayout
 
-from ...core._projection import foreshortening
 from ...scene import _projection
 from .._widgets import SidebarPanel, facts, numbers, paragraph, split_layout
 from ._operators import VERSOR_OT_dolly_zoom, VERSOR_OT_straighten_verticals
 from ._properties import KINDS
 
 _LABELS = {kind: label for kind, label, *_ in KINDS}
-_ROWS = (_projection.AXONOMETRIC, _projection.OBLIQUE[:2], _projection.OBLIQUE[2:], _projection.PERSPECTIVE)
 
 
 def _settings(context: Context) -> Any:
@@ -26,7 +24,8 @@ class VERSOR_PT_perspective(SidebarPanel):
 
     def draw(self, context: Context) -> None:
         settings, column = _settings(context), self.layout.column(align=True)
-        for kinds in _ROWS:
+        oblique = _projection.OBLIQUE
+        for kinds in (_projection.AXONOMETRIC, oblique[:2], oblique[2:], _projection.PERSPECTIVE):
             row = column.row(align=True)
             for kind in kinds:
                 chosen = bool(settings and settings.kind == kind)
@@ -72,7 +71,7 @@ class VERSOR_PT_projection(_SubPanel):
         if settings.problem:
             paragraph(layout, context, settings.problem, "ERROR", alert=True)
         elif settings.kind not in _projection.PERSPECTIVE:
-            lengths = foreshortening(_projection.view_of(settings).axes)
+            lengths = _projection.foreshortening(settings)
             box = layout.box()
             box.label(text="Foreshortening")
             facts(

@@ -3,10 +3,8 @@
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
-from types import SimpleNamespace
 from typing import Any
 
-import numpy as np
 from bpy.props import (
     EnumProperty,
     FloatProperty,
@@ -17,7 +15,6 @@ from bpy.props import (
 )
 from bpy.types import Context, Object, PropertyGroup, Scene
 
-from ...core._projection import foreshortening, paper_angles
 from ...core.errors import VersorError
 from ...scene import _projection
 
@@ -119,15 +116,7 @@ def _without_updates() -> Iterator[None]:
 
 
 def resolve(kind: str, given: dict[str, Any]) -> dict[str, Any]:
-    """All settings: those given, and the kind's own for the rest. Refuses those that make no view."""
-    values = _DEFAULTS | _projection.PRESETS[kind] | given | {"kind": kind}
-    if kind in _projection.AXONOMETRIC and "axis_scales" in given:
-        values["x_angle"], values["y_angle"] = paper_angles(given["axis_scales"])
-    values["kind"] = _projection.kind_of(SimpleNamespace(**values))
-    if kind in _projection.AXONOMETRIC and "axis_scales" not in given:
-        scales = foreshortening(_projection.view_of(SimpleNamespace(**values | {"turn": 0})).axes)
-        values["axis_scales"] = (scales / np.max(scales)).tolist()
-    return values
+    return _projection.resolve(kind, _DEFAULTS, given)
 
 
 def apply(scene: Scene, item: Object, values: dict[str, Any]) -> None:

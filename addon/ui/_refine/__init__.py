@@ -2,8 +2,8 @@
 
 from bpy.types import Object
 
+from ...scene._declared import REFINE
 from ...scene._stored import add_settings
-from ...scene._track_refine import PROPERTY
 from .. import _overlay
 from . import _calibration, _cleanup, _panel, _path, _placement, _properties
 from ._panel import draw_menu
@@ -20,11 +20,11 @@ CLASSES = (
 
 
 def attach() -> None:
-    add_settings(Object, PROPERTY, _properties.VersorRefine)
+    add_settings(Object, REFINE, _properties.VersorRefine)
     _overlay.add_source(_path.drawings)
 
 
 def detach() -> None:
     _overlay.remove_source(_path.drawings)
     _path.forget()
-    delattr(Object, PROPERTY)
+    delattr(Object, REFINE)

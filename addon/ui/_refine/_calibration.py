@@ -3,13 +3,10 @@
 import math
 from typing import Any
 
-import numpy as np
 from bpy.types import Context, Object
 
-from ...core import calibrate
-from ...scene import _track_source
+from ...scene import _track_fit
 from ...scene._timeline import frame_rate
-from ...scene._track_refine import STORED_ANGLES, cleaned, shifted
 from . import _updates
 from ._cleanup import Compared, RefineTool
 
@@ -20,8 +17,7 @@ class VERSOR_OT_find_time_offset(Compared, RefineTool):
     bl_description = "Shift the track in time until it turns when the reference does"
 
     def work(self, context: Context, item: Object, settings: Any) -> list[str]:
-        track, *_ = cleaned(context, settings, _track_source.source_track(context, item), filters=False)
-        found = calibrate.find_time_offset(track, self.reference_track(context, item, settings))
+        found = _track_fit.time_offset(context, item, self.reference_track(context, item, settings))
         rate = frame_rate(context.scene)
         report = f"Found {found.seconds * rate:.2f} ± {max(found.uncertainty * rate, 0.01):.2f} frames"
         warnings = _updates.apply(context, item, {"time_offset": found.seconds, "offset_report": report})
@@ -35,12 +31,11 @@ class VERSOR_OT_find_mount(Compared, RefineTool):
     bl_description = "Find how the tracker sits on the reference camera, and key the camera's own pose"
 
     def work(self, context: Context, item: Object, settings: Any) -> list[str]:
-        track, *_ = cleaned(context, settings, _track_source.source_track(context, item), filters=False)
-        mount = calibrate.find_mount(shifted(settings, track), self.reference_track(context, item, settings))
+        mount = _track_fit.mount(context, item, self.reference_track(context, item, settings))
         report = f"Found to ± {max(math.degrees(mount.uncertainty), 0.01):.2f}°"
         changes = {
             "use_mount": True,
-            "mount_rotation": STORED_ANGLES.nearest(mount.rotation, np.zeros(3)).tolist(),
+            "mount_rotation": _track_fit.stored_angles(mount.rotation),
         }
         if mount.lever_arm is None:
             report += ". The motion does not show the offset, so measure it"

@@ -1,18 +1,20 @@
 """What the tools for a tracked object share, and the one that resets its settings."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from bpy.props import StringProperty
 from bpy.types import Context, Object
 
 from ...core.errors import VersorError
-from ...core.track import Track
-from ...scene import _track_reference, _track_source
+from ...scene import _track_reference, _track_refine
 from ...scene._poses import find_body
-from ...scene._track_refine import STEPS_OFF, settings_of
+from ...scene._stored import has_source
 from ...scene._track_settings import PATH_OPTIONS
 from .._tool import Tool
 from . import _updates
+
+if TYPE_CHECKING:
+    from ...core.track import Track
 
 _NO_REPORTS = {"fit_report": "", "offset_report": "", "mount_report": ""}
 
@@ -23,13 +25,13 @@ class RefineTool(Tool):
     @classmethod
     def obstacle(cls, context: Context) -> str | None:
         item = context.active_object
-        if item is None or not _track_source.has_source(item):
+        if not has_source(item):
             return "Select an object with an imported track"
         return None if item.is_editable else "The object is linked from a library"
 
     def run(self, context: Context) -> list[str]:
         item = context.active_object
-        return self.work(context, item, settings_of(item))
+        return self.work(context, item, _track_refine.settings_of(item))
 
     def work(self, context: Context, item: Object, settings: Any) -> list[str]:
         raise NotImplementedError
@@ -48,7 +50,7 @@ class Compared:
         options=PATH_OPTIONS,
     )
 
-    def reference_track(self, context: Context, item: Object, settings: Any) -> Track:
+    def reference_track(self, context: Context, item: Object, settings: Any) -> "Track":
         if self.reference and self.filepath:
             raise VersorError("Give a reference object or a file, not both")
         if self.reference:
@@ -66,7 +68,7 @@ class VERSOR_OT_reset_track(RefineTool):
     bl_description = "Turn off all clean-up, placement and calibration, and key the track as it was recorded"
 
     def work(self, context: Context, item: Object, settings: Any) -> list[str]:
-        return _updates.apply(context, item, STEPS_OFF | _NO_REPORTS)
+        return _updates.apply(context, item, _track_refine.STEPS_OFF | _NO_REPORTS)
 
 
 CLASSES = (VERSOR_OT_reset_track,)

@@ -5,10 +5,11 @@ from typing import Any
 from bpy.types import Context, UILayout
 
 from ...core.errors import VersorError
-from ...scene import _track_source, _track_start
+from ...scene import _track_refine, _track_start
 from ...scene._actions import find_curve
 from ...scene._body import Body
-from ...scene._track_refine import PROPERTY, settings_of
+from ...scene._declared import REFINE
+from ...scene._stored import has_source
 from .._widgets import SidebarPanel, facts, paragraph, split_layout
 from ._updates import why_waiting
 
@@ -19,11 +20,11 @@ class RefinePanel(SidebarPanel):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        return _track_source.has_source(context.active_object)
+        return has_source(context.active_object)
 
     def draw(self, context: Context) -> None:
         try:
-            settings = settings_of(context.active_object)
+            settings = _track_refine.settings_of(context.active_object)
         except VersorError as error:
             paragraph(self.layout, context, str(error), "ERROR")
             return
@@ -84,7 +85,7 @@ class VERSOR_PT_track_reduce(RefinePanel):
     bl_order = 6
 
     def draw_header(self, context: Context) -> None:
-        self.layout.prop(getattr(context.active_object, PROPERTY), "use_reduce", text="")
+        self.layout.prop(getattr(context.active_object, REFINE), "use_reduce", text="")
 
     def draw_settings(self, layout: UILayout, context: Context, settings: Any) -> None:
         column = layout.column(align=True)
@@ -108,7 +109,7 @@ class VERSOR_PT_track_place(RefinePanel):
     bl_order = 7
 
     def draw_header(self, context: Context) -> None:
-        self.layout.prop(getattr(context.active_object, PROPERTY), "use_placement", text="")
+        self.layout.prop(getattr(context.active_object, REFINE), "use_placement", text="")
 
     def draw_settings(self, layout: UILayout, context: Context, settings: Any) -> None:
         _reference(layout, settings)

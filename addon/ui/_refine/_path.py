@@ -7,10 +7,9 @@ import numpy as np
 from bpy.types import Context
 from mathutils import Matrix
 
-from ...core import _path as _core_path
-from ...scene import _track_source
-from ...scene._stored import track_record
-from ...scene._track_refine import PROPERTY
+from ...core import _path
+from ...scene._declared import REFINE
+from ...scene._stored import has_source, track_record
 from .._overlay import Drawing, Label, Lines, Points
 
 # From still to fast. It brightens all the way and holds no red, which is for gaps.
@@ -28,9 +27,9 @@ def forget() -> None:
 def drawings(context: Context) -> Iterator[tuple[Drawing, Matrix]]:
     shown = {}
     for item in {context.active_object, context.scene.camera, *context.selected_objects}:
-        if item is None or not _track_source.has_source(item):
+        if not has_source(item):
             continue
-        settings = getattr(item, PROPERTY)
+        settings = getattr(item, REFINE)
         inputs: dict[str, Any] = {
             "path": settings.show_path and track_record(item).drawn_path,
             "marks": item == context.active_object
@@ -41,10 +40,7 @@ def drawings(context: Context) -> Iterator[tuple[Drawing, Matrix]]:
                 key = item.session_uid, part
                 known = _cache.get(key)
                 if known is None or known[0] != made_from:
-                    known = (
-                        made_from,
-                        _path(_core_path.Path.from_text(made_from)) if part == "path" else _marks(made_from),
-                    )
+                    known = made_from, _by_speed(made_from) if part == "path" else _marks(made_from)
                 shown[key] = known
     _cache.clear()
     _cache.update(shown)
@@ -57,7 +53,8 @@ def _marks(marks: list[tuple[float, Any]]) -> Drawing:
     return Drawing(points=[Points(np.array([place for _, place in marks]), _MARK_COLOR)], labels=labels)
 
 
-def _path(path: "_core_path.Path") -> Drawing:
+def _by_speed(drawn_path: str) -> Drawing:
+    path = _path.Path.from_text(drawn_path)
     stops = np.linspace(0, max(float(np.percentile(path.speeds, 95)), 1e-9), len(_RAMP))
     colors = np.column_stack([np.interp(path.speeds, stops, channel) for channel in _RAMP.T])
     gap_ends = np.array([gap[[0, -1]] for gap in path.gaps]).reshape(-1, 3)

@@ -1,7 +1,7 @@
 """Placing a track: at an object, on a reference, or on marked points."""
 
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from bpy.props import (
@@ -14,35 +14,22 @@ from bpy.props import (
 )
 from bpy.types import Context, Object
 
-from ...core import fit, quaternion
 from ...core.errors import VersorError
-from ...core.track import Track
-from ...scene import _track_files, _track_reference, _track_source, _track_start
-from ...scene._body import Body
-from ...scene._poses import find_body, world_orientation, world_position
-from ...scene._space import check_evaluated
+from ...scene import _track_fit, _track_refine, _track_start
+from ...scene._declared import REFINE
+from ...scene._poses import find_body
 from ...scene._timeline import units_per_metre
-from ...scene._track_refine import PROPERTY, STORED_ANGLES, VERSION, cleaned, mounted, pivot_of, shifted
 from .._widgets import length
 from . import _updates
 from ._cleanup import Compared, RefineTool
 
+if TYPE_CHECKING:
+    from ...core.fit import Placement
+
 _POOR_FIT = math.radians(5)
 
 
-def _unplaced(context: Context, item: Object, settings: Any, *, filters: bool = True) -> Track:
-    source = _track_source.source_track(context, item)
-    track, *_ = cleaned(
-        context,
-        settings,
-        source,
-        _track_source.breaks_in(source, _track_files.reading_of(item)),
-        filters=filters,
-    )
-    return mounted(settings, shifted(settings, track))
-
-
-def _residual(context: Context, placement: fit.Placement) -> str:
+def _residual(context: Context, placement: "Placement") -> str:
     parts = []
     if len(distances := placement.distances * units_per_metre(context.scene)):
         typical, worst = (
@@ -55,17 +42,15 @@ def _residual(context: Context, placement: fit.Placement) -> str:
 
 
 class PlacingTool(RefineTool):
-    def place(self, context: Context, item: Object, placement: fit.Placement) -> list[str]:
+    def place(self, context: Context, item: Object, placement: "Placement") -> list[str]:
         if not 1e-6 <= placement.scale <= 1e6:
             raise VersorError(f"The fit would scale the track by {placement.scale:.3g}; check the reference")
-        start = placement.move(pivot_of(_track_source.source_track(context, item))) * units_per_metre(
-            context.scene
-        )
+        start = placement.move(_track_fit.pivot(context, item)) * units_per_metre(context.scene)
         report = _residual(context, placement)
         changes = {
             "use_placement": True,
             "location": start.tolist(),
-            "rotation": STORED_ANGLES.nearest(placement.rotation, np.zeros(3)).tolist(),
+            "rotation": _track_fit.stored_angles(placement.rotation),
             "scale": placement.scale,
             "fit_report": report,
         }
@@ -112,19 +97,7 @@ class VERSOR_OT_start_track_at(PlacingTool):
         other = find_body(context.scene, self.reference).owner if self.reference else settings.reference
         if other is None:
             raise VersorError("Choose an object to start at")
-        _track_reference.check_independent(item, other)
-        check_evaluated(context, other)
-        size = settings.scale if settings.use_placement else 1.0
-        track = fit.Placement(quaternion.IDENTITY, np.zeros(3), size).apply(
-            _unplaced(context, item, settings)
-        )
-        placement = fit.start_at(
-            track,
-            world_position(Body(other)) / units_per_metre(context.scene),
-            None if self.turn == "NONE" else world_orientation(Body(other)),
-            keep_level=self.turn == "HEADING",
-        )
-        return self.place(context, item, fit.Placement(placement.rotation, placement.shift, size))
+        return self.place(context, item, _track_fit.to_object(context, item, other, self.turn))
 
 
 class VERSOR_OT_step_track_back(RefineTool):
@@ -153,7 +126,7 @@ class VERSOR_OT_step_track_back(RefineTool):
         if settings.use_placement:
             start = np.array(settings.location)
         else:
-            start = pivot_of(_track_source.source_track(context, item)) * units_per_metre(context.scene)
+            start = _track_fit.pivot(context, item) * units_per_metre(context.scene)
             changes |= {"rotation": (0, 0, 0), "scale": 1}
         return _updates.apply(context, item, changes | {"location": (start + way[:]).tolist()})
 
@@ -164,9 +137,8 @@ class VERSOR_OT_fit_track(Compared, Scaling, PlacingTool):
     bl_description = "Move and turn the whole track to lie on an animated object's path, or another file's"
 
     def work(self, context: Context, item: Object, settings: Any) -> list[str]:
-        track = _unplaced(context, item, settings, filters=False)
         reference = self.reference_track(context, item, settings)
-        placement = fit.fit_to_reference(track, reference, scale=self.scales(settings))
+        placement = _track_fit.to_reference(context, item, reference, self.scales(settings))
         warnings = self.place(context, item, placement)
         if len(placement.angles) and np.median(placement.angles) > _POOR_FIT:
             warnings.append("The two still look different ways; find the time offset and the mount first")
@@ -181,14 +153,11 @@ class VERSOR_OT_fit_track_to_marks(Scaling, PlacingTool):
     @classmethod
     def obstacle(cls, context: Context) -> str | None:
         return super().obstacle(context) or (
-            None if getattr(context.active_object, PROPERTY).marks else "Add a mark first"
+            None if getattr(context.active_object, REFINE).marks else "Add a mark first"
         )
 
     def work(self, context: Context, item: Object, settings: Any) -> list[str]:
-        times = _track_source.times_at(context, item, [mark.frame for mark in settings.marks])
-        points = np.array([mark.location[:] for mark in settings.marks]) / units_per_metre(context.scene)
-        track = _unplaced(context, item, settings)
-        return self.place(context, item, fit.fit_to_points(track, times, points, scale=self.scales(settings)))
+        return self.place(context, item, _track_fit.to_marks(context, item, self.scales(settings)))
 
 
 class VERSOR_OT_add_track_mark(RefineTool):
@@ -214,7 +183,7 @@ class VERSOR_OT_add_track_mark(RefineTool):
         mark = (
             next((each for each in settings.marks if each.frame == self.frame), None) or settings.marks.add()
         )
-        settings.version, mark.frame, mark.location = VERSION, self.frame, self.location
+        settings.version, mark.frame, mark.location = _track_refine.VERSION, self.frame, self.location
         return []
 
 

@@ -8,9 +8,8 @@ from typing import Any
 from bpy.types import Context, Object
 
 from ...core.errors import VersorError
-from ...scene import _track_apply, _track_files, _track_source
-from ...scene._stored import track_record
-from ...scene._track_refine import VERSION, settings_of
+from ...scene import _track_apply, _track_files, _track_refine, _track_source
+from ...scene._stored import has_source, track_record
 
 # More poses or frames than this would make a slider stutter.
 _LIVE_POSES = 30_000
@@ -32,8 +31,8 @@ def _quietly() -> Iterator[None]:
 
 def changed(settings: Any, context: Context) -> None:
     item = settings.id_data
-    settings.version = settings.version or VERSION
-    if _quiet or not _track_source.has_source(item):
+    settings.version = settings.version or _track_refine.VERSION
+    if _quiet or not has_source(item):
         return
     record, reason = track_record(item), ""
     try:
@@ -58,7 +57,7 @@ def why_waiting(item: Object) -> str:
 
 def apply(context: Context, item: Object, changes: Mapping[str, Any]) -> list[str]:
     """Change settings and key the track again, or leave both as they were."""
-    settings = settings_of(item)
+    settings = _track_refine.settings_of(item)
     before = {name: _copy(getattr(settings, name)) for name in changes}
     with _quietly():
         try:
@@ -69,7 +68,7 @@ def apply(context: Context, item: Object, changes: Mapping[str, Any]) -> list[st
             for name, value in before.items():
                 setattr(settings, name, value)
             raise
-    settings.version = VERSION
+    settings.version = _track_refine.VERSION
     return warnings
 
 

@@ -1,13 +1,13 @@
 """Aiming at a target, and following one by the attitude-control law."""
 
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, StringProperty
 from bpy.types import Context, Event, UILayout
 
-from ...core.aim import TRACKING_ORDERS
 from ...core.errors import VersorError
+from ...core.euler import TRACKING_ORDERS
 from ...scene import _pointing, _turning
 from ...scene._body import Body, active_body, selected_bodies
 from ...scene._poses import find_body
@@ -15,6 +15,9 @@ from .._form import FormTool, FrameRange
 from .._tool import SelectionTool
 from .._widgets import split_layout
 from ._shared import OneShot, RotateSubpanel, draw_body_choice
+
+if TYPE_CHECKING:
+    from ...scene._pointing import Sight
 
 _SIGHT = ("order", "pointer", "space")
 
@@ -58,7 +61,7 @@ class Targeting(FrameRange):
         items=[("WORLD", "World", "The world's"), ("LOCAL", "Parent", "The parent's, as a turret on a ship")],
     )
 
-    def sight(self) -> "_pointing.Sight":
+    def sight(self) -> "Sight":
         return _pointing.Sight(self.order, self.pointer, self.space == "WORLD")
 
     def parties(self, context: Context) -> tuple[list[Body], Body | None]:

@@ -11,7 +11,6 @@ from mathutils import Matrix
 
 from ...core import quaternion
 from ...core._arrays import Floats
-from ...core.align import align_points
 from ...core.errors import VersorError
 from ...scene import _turning, _vertices
 from ...scene._body import active_body, selected_bodies
@@ -69,6 +68,8 @@ class VERSOR_OT_align_points(OneShot):
     )
 
     def run(self, context: Context) -> list[str]:
+        from ...core.align import align_points  # not while enabling
+
         pairs, bodies = self.pairs or _stored(context).pairs, selected_bodies(context)
         if len(pairs) < 2:
             raise VersorError("Aligning needs two or more pairs of points")

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import bpy
 import numpy as np
@@ -23,6 +23,9 @@ from .._widgets import paragraph
 from ._readout import KIND_ITEMS
 from ._readout_panel import notation_in
 from ._shared import SPACE_ITEMS, OneShot, RotateSubpanel, describe_turn, settings_of
+
+if TYPE_CHECKING:
+    from ...scene._turning import Change
 
 
 class TurnTool(OneShot):
@@ -154,7 +157,7 @@ class OrientationTool(OneShot):
         self.fill(settings_of(context), ["space"])
         return super().invoke(context, event)
 
-    def change_each(self, context: Context, change: "_turning.Change") -> list[str]:
+    def change_each(self, context: Context, change: "Change") -> list[str]:
         bodies, world = selected_bodies(context), self.space == "WORLD"
         bodies, warnings = _turning.topmost(bodies) if world else (bodies, [])
         with self.editing(context) as edit:

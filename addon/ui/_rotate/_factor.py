@@ -1,7 +1,7 @@
 """Factoring a rotation, and limiting its swing and twist."""
 
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from bpy.props import BoolProperty, EnumProperty, FloatProperty
@@ -18,8 +18,11 @@ from .._widgets import ORDER_ITEMS, facts, numbers, paragraph
 from ._readout import orientation_of
 from ._shared import AXIS_ITEMS, SPACE_ITEMS, OneShot, RotateSubpanel, describe_turn, settings_of
 
+if TYPE_CHECKING:
+    from ...scene._factors import Factor, Factoring
 
-def _factoring(values: Any) -> "_factors.Factoring":
+
+def _factoring(values: Any) -> "Factoring":
     return _factors.Factoring(values.method, values.axis, values.angle, values.order, values.turn_first)
 
 
@@ -170,7 +173,7 @@ class VERSOR_PT_factor(RotateSubpanel):
             row.operator("versor.limit_swing_twist", text=f"Remove {part}").remove = part.upper()
 
 
-def _describe(each: "_factors.Factor") -> str:
+def _describe(each: "Factor") -> str:
     return f"{numbers(np.degrees(each.values), 2)}°" if each.axis else describe_turn(each.values[0])
 
 

@@ -2,7 +2,7 @@
 
 import math
 from contextlib import AbstractContextManager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from bpy.props import EnumProperty
 from bpy.types import Context, Event, UILayout
@@ -13,6 +13,9 @@ from ...scene import _turning
 from .._form import FormTool
 from .._tool import SelectionTool
 from .._widgets import SidebarPanel, numbers
+
+if TYPE_CHECKING:
+    from ...scene._turning import Turning
 
 PROPERTY = "versor_rotate"
 
@@ -51,7 +54,7 @@ class OneShot(FormTool, SelectionTool):
         self.fill(settings_of(context), ["scope"])
         return super().invoke(context, event)
 
-    def editing(self, context: Context) -> "AbstractContextManager[_turning.Turning]":
+    def editing(self, context: Context) -> AbstractContextManager["Turning"]:
         return _turning.turning(context, all_keys=self.scope == "ALL_KEYS")
 
 

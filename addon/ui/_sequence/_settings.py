@@ -1,9 +1,11 @@
 """Between the stored list and the core's sequence, and keeping the keys in step with the list."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import bpy
 import numpy as np
@@ -18,6 +20,9 @@ from ...scene._body import Body
 from ...scene._keys import LAST_FRAME
 from ...scene._space import space_over
 from ...scene._stored import check_version, settings_on
+
+if TYPE_CHECKING:
+    from ...scene._sequence_keys import Built, Plan
 
 PROPERTY = "versor_sequence"
 VERSION = 1
@@ -93,7 +98,7 @@ def store_steps(settings: Any, steps: Iterable[Step]) -> None:
     settings.version, settings.draft, settings.problem = VERSION, "", ""
 
 
-def built_of(settings: Any) -> "_sequence_keys.Built | None":
+def built_of(settings: Any) -> Built | None:
     if not settings.built_property:
         return None
     return _sequence_keys.Built(
@@ -105,7 +110,7 @@ def built_of(settings: Any) -> "_sequence_keys.Built | None":
     )
 
 
-def store_built(settings: Any, built: "_sequence_keys.Built") -> None:
+def store_built(settings: Any, built: Built) -> None:
     settings.built_property, settings.built_first, settings.built_last = (
         built.property_name,
         built.first,
@@ -129,12 +134,12 @@ def store_start(body: Body, values: Floats) -> None:
     settings.start_mode, settings.start_values = body.mode, [*values, 0.0][:4]
 
 
-def plan_from_list(context: Context, body: Body, start: Floats) -> "_sequence_keys.Plan":
+def plan_from_list(context: Context, body: Body, start: Floats) -> Plan:
     settings = settings_of(body)
     return _sequence_keys.plan(context, body, read_sequence(settings), start, settings.frame_start)
 
 
-def write(planned: "_sequence_keys.Plan", previous: "_sequence_keys.Built | None") -> list[str]:
+def write(planned: Plan, previous: Built | None) -> list[str]:
     """Write the keys, and store what a rebuild needs. Returns warnings."""
     settings = settings_of(planned.body)
     if settings.axes == "FIXED":

@@ -2,7 +2,7 @@
 
 from bpy.types import Scene, UILayout
 
-from ...scene import _stored, _takes_recording, _takes_stored
+from ...scene import _stored, _takes_stored
 from . import _countdown, _operators, _panel
 
 CLASSES = (*_takes_stored.CLASSES, *_operators.CLASSES, *_panel.CLASSES)
@@ -15,11 +15,9 @@ def draw_menu(layout: UILayout) -> None:
 
 def attach() -> None:
     _stored.add_settings(Scene, _takes_stored.NAME, _takes_stored.VersorTakes)
-    _takes_recording.attach()
     _countdown.attach()
 
 
 def detach() -> None:
     _countdown.detach()
-    _takes_recording.detach()
     delattr(Scene, _takes_stored.NAME)

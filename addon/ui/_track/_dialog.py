@@ -1,23 +1,28 @@
 """Drawing the import dialog, which is also the file browser's side panel."""
 
+from __future__ import annotations
+
 import textwrap
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from bpy.types import Context, Object, UILayout
 
-from ... import formats
 from ...formats import _summary
-from ...scene import _track_files, _track_source
-from ...scene._stored import track_record
+from ...scene import _track_files
+from ...scene._stored import has_source, track_record
 from ...scene._track_sensors import kind_of, kind_set_in
 from .._widgets import facts, paragraph, split_layout
 from . import _shared
+
+if TYPE_CHECKING:
+    from ...formats import Reading
+    from ...scene._track_files import Glance
 
 WIDTH = 360
 _MOST_REMARKS = 4
 
 
-def look_at(settings: Any) -> "_track_files.Glance | None":
+def look_at(settings: Any) -> Glance | None:
     """None while the file browser has no file chosen, unless its folder is itself a log."""
     if not settings.filepath:
         return None
@@ -71,12 +76,12 @@ def draw(layout: UILayout, context: Context, settings: Any) -> None:
 def _replacing(context: Context, settings: Any) -> str:
     """The camera of the last import is still selected, and so is the next one's target."""
     item: Object | None = context.scene.objects.get(settings.target)
-    if item is None or not _track_source.has_source(item) or track_record(item).filepath == settings.filepath:
+    if not has_source(item) or track_record(item).filepath == settings.filepath:
         return ""
     return f"It follows {_shared.file_name(track_record(item))} now. To keep that shot, tick New Camera"
 
 
-def _draw_findings(box: UILayout, context: Context, found: "_track_files.Glance | None") -> None:
+def _draw_findings(box: UILayout, context: Context, found: Glance | None) -> None:
     if found is None:
         _say(box, context, "Choose a file, or open a log's folder, to see what it holds", "INFO")
     elif found.problem:
@@ -93,7 +98,7 @@ def _draw_findings(box: UILayout, context: Context, found: "_track_files.Glance 
             _say(box, context, text, icon)
 
 
-def _draw_facts(layout: UILayout, reading: "formats.Reading") -> None:
+def _draw_facts(layout: UILayout, reading: Reading) -> None:
     column = layout.column()
     column.scale_y = 0.8
     facts(column, _summary.summarize(reading), 0.4)

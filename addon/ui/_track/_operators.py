@@ -2,12 +2,11 @@
 
 from contextlib import nullcontext, suppress
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from bpy.props import BoolProperty, CollectionProperty, StringProperty
 from bpy.types import Context, Event, FileHandler, Object, PropertyGroup
 
-from ... import formats
 from ...core.errors import VersorError
 from ...formats._names import LABELS
 from ...scene import _track_apply, _track_files, _track_import, _track_keys
@@ -18,6 +17,9 @@ from .._confirm import ask_to_replace
 from .._tool import Tool
 from . import _dialog, _presets
 from ._shared import TrackTool, default_target
+
+if TYPE_CHECKING:
+    from ...formats import Reading
 
 SUFFIXES = (
     ".txt",
@@ -145,7 +147,7 @@ class VERSOR_OT_import_track(TrackSettings, Tool):
         self.report({"INFO"}, ". ".join([f"'{item.name}' {verb} {found}", *reading.notes]))
         return warnings
 
-    def _others(self, path: str, reading: "formats.Reading") -> "list[formats.Reading]":
+    def _others(self, path: str, reading: "Reading") -> "list[Reading]":
         chosen = [*self.other_bodies, *(body for body in self.internal_choices if body.use)]
         names = dict.fromkeys(body.name for body in chosen if body.name != reading.body)
         if names and not reading.bodies:

@@ -5,15 +5,7 @@ from typing import Any
 import bpy
 from bpy.types import Context, Object, UILayout
 
-from ...scene import (
-    _stored,
-    _track_apply,
-    _track_files,
-    _track_origin,
-    _track_shake,
-    _track_source,
-    _track_start,
-)
+from ...scene import _stored, _track_apply, _track_files, _track_origin, _track_shake, _track_start
 from ...scene._timeline import units_per_metre
 from ...scene._track_sensors import IMU, MAGNETIC
 from .._widgets import SidebarPanel, facts, paragraph, split_layout
@@ -66,7 +58,7 @@ class VERSOR_PT_track(SidebarPanel):
         row.scale_y = 1.3
         row.operator("versor.import_track", text="Import...", icon="IMPORT")
         row.operator("versor.export_track", text="Export...", icon="EXPORT")
-        if not _track_source.has_source(item):
+        if not _stored.has_source(item):
             paragraph(
                 layout, context, f"Onto '{target.name}'" if target else "Onto a new camera", "CAMERA_DATA"
             )
@@ -97,7 +89,7 @@ class _Settings(SidebarPanel):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        return _track_source.has_source(context.active_object)
+        return _stored.has_source(context.active_object)
 
     def draw(self, context: Context) -> None:
         self.draw_settings(split_layout(self.layout), _stored.track_record(context.active_object))

@@ -5,7 +5,7 @@ from typing import Any
 import bpy
 from bpy.types import Context, Object, UILayout
 
-from ...scene import _track_source
+from ...scene._stored import has_source
 from ...scene._track_sensors import IMU, MAGNETIC
 from .._tool import Tool
 
@@ -19,11 +19,7 @@ def default_target(context: Context) -> Object | None:
 class TrackTool(Tool):
     @classmethod
     def obstacle(cls, context: Context) -> str | None:
-        return (
-            None
-            if _track_source.has_source(context.active_object)
-            else "Select an object with an imported track"
-        )
+        return None if has_source(context.active_object) else "Select an object with an imported track"
 
 
 SENSOR_TITLES = {IMU: "Motion Sensors", MAGNETIC: "Magnetic Tracker"}
