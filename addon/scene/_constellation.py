@@ -11,7 +11,7 @@ from bpy.types import Context
 from ..core import _satellite, _tle, earth
 from ..core._key_fit import BezierKeys
 from ..core.errors import VersorError
-from . import _journey, _satellite_shapes
+from . import _satellite_shapes
 from ._journey import Journey
 from ._rig import Rig
 from ._rig_builder import RigBuilder
@@ -78,7 +78,7 @@ def build(context: Context, builder: RigBuilder, plan: _Plan) -> None:
     for member, path in plan.paths:
         number = member.first[2:7]
         seen[number] += 1
-        _journey.write(
+        builder.key_fitted(
             builder.part(f"satellite_{number}_{seen[number]}", member.name, mesh), "location", path
         )
     # A few far satellites should not shrink the rest to a dot.

@@ -2,7 +2,6 @@
 
 import math
 
-import numpy as np
 from bpy.types import Object, Scene
 from mathutils import Matrix
 
@@ -49,10 +48,8 @@ def _add_stroke(
         tubes = _shapes.tubes(stroke.name, lines, _RADIUS * stroke.width * thickness, ink)
         builder.part(stroke.name, stroke.name, tubes)
     if len(stroke.dots):
-        name, turn = f"{stroke.name} Dots", np.linspace(0.05, math.pi - 0.05, 12)
-        ball, faces = _shapes.lathe(np.column_stack([np.sin(turn), -np.cos(turn)]), (0, 0, 1), 16)
-        balls = [((dot + ball * _DOT_RADIUS * thickness, faces), ink) for dot in stroke.dots]
-        builder.part(name, name, _shapes.solids(name, balls))
+        name = f"{stroke.name} Dots"
+        builder.part(name, name, _shapes.balls(name, stroke.dots, _DOT_RADIUS * thickness, ink, 8))
     if labels and stroke.label:
         name = f"{stroke.name} Label"
         text = builder.part(name, name, _shapes.lettering(name, stroke.label, _TEXT_SIZE, ink))

@@ -1,4 +1,4 @@
-"""The meshes of the flight rig. Lengths are in metres, before `scale`."""
+"""The meshes of the flight rig."""
 
 import math
 
@@ -6,8 +6,9 @@ import numpy as np
 from bpy.types import Material, Mesh
 
 from ..core._figures import AXIS_COLORS
+from ._airframe import airframe
 from ._rig_parts import Builder
-from ._shapes import Solid, ball, hoop, lathe, mesh, plate, solids
+from ._shapes import Solid, ball, hoop, lathe, mesh, solids
 
 _X, _Y, _Z = np.eye(3)
 _FIELDS = ((0.4, 0.53, 0.3), (0.47, 0.58, 0.32), (0.33, 0.46, 0.28), (0.66, 0.63, 0.39), (0.43, 0.55, 0.34))
@@ -20,23 +21,15 @@ def _moved(solid: Solid, *offset: float) -> Solid:
 
 def aircraft(builder: Builder, scale: float) -> Mesh:
     """An aircraft 1 long, with X forward, Y right and Z down. Its wing tips are red left and green right."""
-    hull = [(0.013, -0.48), (0.033, -0.36), (0.058, -0.13), (0.068, 0.07), (0.068, 0.23), (0.062, 0.33)]
-    nose = [hull[-1], (0.049, 0.4), (0.033, 0.46), (0.016, 0.5), (0.003, 0.52)]
-    wing = [(0.2, 0), (-0.03, 0.45), (-0.14, 0.45), (-0.07, 0), (-0.14, -0.45), (-0.03, -0.45)]
-    tip = [(-0.03, 0.45), (-0.066, 0.52), (-0.151, 0.52), (-0.14, 0.45)]
-    tail = [(-0.31, 0), (-0.44, 0.2), (-0.5, 0.2), (-0.46, 0), (-0.5, -0.2), (-0.44, -0.2)]
-    fin = [(-0.26, 0, 0), (-0.44, 0, -0.23), (-0.51, 0, -0.23), (-0.46, 0, 0)]
     white = builder.material("Aircraft", (0.95, 0.95, 0.93), roughness=0.35)
     glass = builder.material("Aircraft Canopy", (0.08, 0.12, 0.2), roughness=0.15)
     red, green, blue = (
         builder.material(f"Aircraft {name}", color, roughness=0.35)
         for name, color in zip(("Red", "Green", "Blue"), AXIS_COLORS, strict=True)
     )
-    pieces = [(plate([(x, y, 0) for x, y in outline], 0.016), white) for outline in (wing, tail)]
-    pieces += [
-        (plate([(x, side * y, 0) for x, y in tip], 0.016), paint) for side, paint in ((-1, red), (1, green))
-    ]
-    pieces += [(lathe(hull, _X), white), (lathe(nose, _X), red), (plate(fin, 0.014), blue)]
+    model = airframe()
+    pieces = [(solid, white) for solid in model.body]
+    pieces += [(model.left_tip, red), (model.right_tip, green), (model.nose, red), (model.fin, blue)]
     points, faces = ball(1, 16, _X)
     pieces.append((_moved((points * (0.12, 0.042, 0.042), faces), 0.17, 0, -0.05), glass))
     return solids("Aircraft", pieces, scale)

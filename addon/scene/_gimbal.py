@@ -147,11 +147,7 @@ def _fixed(part: Object) -> Object:
 def _drive(ring: Object, axis: int, root: Object, path: str) -> None:
     ring.driver_remove("rotation_euler")
     ring.rotation_mode, ring.rotation_euler = "XYZ", (0, 0, 0)
-    curve: Any = ring.driver_add("rotation_euler", axis)
-    # A driver's curve maps its value. With no keys and no modifiers that is exact, and a sum runs no script.
-    curve.keyframe_points.clear()
-    for modifier in list(curve.modifiers):
-        curve.modifiers.remove(modifier)
-    curve.driver.type = "SUM"
-    variable = curve.driver.variables.new()
+    driver = _rig_parts.plain_driver(ring, "rotation_euler", axis)
+    driver.type = "SUM"  # which runs no script
+    variable = driver.variables.new()
     variable.name, variable.targets[0].id, variable.targets[0].data_path = "angle", root, path

@@ -7,8 +7,9 @@ from bpy.types import Material, Mesh
 
 from ..core._arrays import Floats
 from ..core._figures import AXIS_COLORS
+from ._airframe import airframe
 from ._rig_parts import Builder
-from ._shapes import Solid, hoop, lathe, plate, solids
+from ._shapes import Solid, hoop, lathe, solids
 
 # The stand's fork, and then the rings from the outside in.
 _RADII = (1.56, 1.39, 1.22, 1.05)
@@ -73,25 +74,10 @@ def stand(builder: Builder, order: str, size: float) -> Mesh:
 
 def aircraft(builder: Builder, order: str, size: float) -> Mesh:
     """A model on an axle, with its nose along X and its fin along Z."""
-    hull = [
-        (0.02, -0.74),
-        (0.05, -0.55),
-        (0.09, -0.2),
-        (0.105, 0.1),
-        (0.105, 0.35),
-        (0.095, 0.5),
-        (0.075, 0.62),
-    ]
-    nose = [hull[-1], (0.05, 0.71), (0.025, 0.77), (0.005, 0.79)]
-    wing = [(0.3, 0), (-0.1, 0.8), (-0.25, 0.8), (-0.1, 0), (-0.25, -0.8), (-0.1, -0.8)]
-    tail = [(-0.48, 0), (-0.68, 0.3), (-0.77, 0.3), (-0.7, 0), (-0.77, -0.3), (-0.68, -0.3)]
-    fin = [(-0.4, 0, 0), (-0.68, 0, 0.36), (-0.78, 0, 0.36), (-0.7, 0, 0)]
-    white = builder.material("Gimbal Aircraft", (0.95, 0.95, 0.93), roughness=0.35)
-    pieces = [(plate([(x, y, 0) for x, y in outline], 0.025), white) for outline in (wing, tail)]
-    pieces += [
-        (lathe(hull, _X), white),
-        (lathe(nose, _X), _paint(builder, "X")),
-        (plate(fin, 0.022), _paint(builder, "Z")),
-        *((rod, _steel(builder)) for rod in _rods(_axis(order[2]), 0.01, 0, _RADII[3])),
-    ]
+    model, white = airframe(), builder.material("Gimbal Aircraft", (0.95, 0.95, 0.93), roughness=0.35)
+    painted = [(solid, white) for solid in (*model.body, model.left_tip, model.right_tip)]
+    painted += [(model.nose, _paint(builder, "X")), (model.fin, _paint(builder, "Z"))]
+    upright = 1.53 * np.array([1, -1, -1])
+    pieces = [((points * upright, faces), paint) for (points, faces), paint in painted]
+    pieces += [(rod, _steel(builder)) for rod in _rods(_axis(order[2]), 0.01, 0, _RADII[3])]
     return solids("Gimbal Aircraft", pieces, size)

@@ -9,7 +9,7 @@ from bpy.types import Context, Object
 from ..core import quaternion
 from . import _binocular, _flight_shapes
 from ._declared import EYE_DISTANCE
-from ._rig_parts import Builder
+from ._rig_parts import Builder, constraint, plain_driver
 from ._timeline import units_per_metre
 
 # The sight's custom properties, from its place in the helmet's camera axes. Files store the names.
@@ -19,14 +19,6 @@ _READINGS = {
     "range": ("DISTANCE", "sqrt(x*x + y*y + z*z)", "How far the target is from the helmet"),
 }
 _SCREEN_METRES = 30.0
-
-
-def _constraint(item: Object, name: str, kind: Any) -> Any:
-    constraint: Any = item.constraints.get(name)
-    if not constraint:
-        constraint = item.constraints.new(kind)
-        constraint.name = name
-    return constraint
 
 
 def camera(builder: Builder, old: dict[str, Object], role: str, name: str, parent: Object | None) -> Object:
@@ -49,9 +41,9 @@ def build(
         head.rotation_quaternion = quaternion.from_axis_angle((1, 0, 0), math.pi / 2).tolist()
 
     helmet = camera(builder, old, "helmet", "Helmet Camera", seat)
-    wear = _constraint(helmet, "Head", "COPY_TRANSFORMS")
+    wear = constraint(helmet, "Head", "COPY_TRANSFORMS")
     wear.target, wear.target_space, wear.owner_space = head, "WORLD", "LOCAL"
-    hold = _constraint(helmet, "Stay in Seat", "LIMIT_LOCATION")
+    hold = constraint(helmet, "Stay in Seat", "LIMIT_LOCATION")
     hold.owner_space, hold.enabled = "LOCAL", not use_position
     for limit in (f"use_{end}_{axis}" for end in ("min", "max") for axis in "xyz"):
         setattr(hold, limit, True)
@@ -60,7 +52,7 @@ def build(
     reticle = builder.part("reticle", "Reticle", _flight_shapes.reticle(builder, distance), helmet)
     reticle.visible_shadow = reticle.visible_diffuse = reticle.visible_glossy = False
     mark = builder.part("mark", "Target Mark", None, helmet)
-    _constraint(mark, "Target", "COPY_LOCATION").target = target
+    constraint(mark, "Target", "COPY_LOCATION").target = target
     sight = builder.part("sight", "Sight", None, helmet)
     _drive_readings(sight, mark)
     mark.empty_display_size = sight.empty_display_size = distance / 300
@@ -72,17 +64,14 @@ def _drive_readings(sight: Any, mark: Object) -> None:
         sight[name] = 0.0
         sight.id_properties_ui(name).update(subtype=subtype, description=tooltip)
         sight.driver_remove(f'["{name}"]')
-        curve: Any = sight.driver_add(f'["{name}"]')
-        curve.keyframe_points.clear()
-        for modifier in list(curve.modifiers):
-            curve.modifiers.remove(modifier)
+        driver = plain_driver(sight, f'["{name}"]')
         for axis in "xyz":
-            variable = curve.driver.variables.new()
+            variable = driver.variables.new()
             variable.name, variable.type = axis, "TRANSFORMS"
             source = variable.targets[0]
             source.id, source.transform_space = mark, "LOCAL_SPACE"
             source.transform_type = f"LOC_{axis.upper()}"
-        curve.driver.type, curve.driver.expression = "SCRIPTED", expression
+        driver.type, driver.expression = "SCRIPTED", expression
 
 
 def set_eyes(context: Context, helmet: Object, binocular: bool) -> list[str]:

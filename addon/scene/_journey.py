@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
-from bpy.types import Context, Object, Scene
+from bpy.types import Context, Scene
 from numpy.typing import ArrayLike
 
 from ..core import _satellite, earth, quaternion
@@ -14,7 +14,7 @@ from ..core._channels import QuaternionChannels
 from ..core._key_fit import FINEST_SPACING, BezierKeys, Motion, fit_keys
 from ..core.errors import VersorError
 from ..core.orbit import Orbit
-from . import _actions, _clock, _globe, _keys
+from . import _clock, _globe, _keys
 from ._rig import Rig
 from ._rig_builder import RigBuilder
 
@@ -99,14 +99,3 @@ def _between(at: Callable[[Floats], Floats], clock: _clock.Clock, frames: Floats
     whole = np.floor(ticks)
     before, after = (at(clock.start + each / 8_640_000) for each in (whole, whole + 1))
     return quaternion.slerp(before, after, ticks - whole)
-
-
-def write(item: Object, path: str, keys: BezierKeys) -> None:
-    """Make these the only keys of an object's location or rotation_quaternion."""
-    if path == "rotation_quaternion":
-        item.rotation_mode = "QUATERNION"
-    _actions.make_action_private(item)
-    _keys.replace_keys(
-        item, path, "Object Transforms", _keys.bezier_keys(keys), lambda old: np.ones(len(old), bool)
-    )
-    setattr(item, path, keys.values[0].tolist())

@@ -12,7 +12,7 @@ from ..core._figures import AXIS_COLORS
 from . import _keys
 from ._rig import Rig
 from ._rig_parts import Builder, rebuilding
-from ._shapes import Color, Solid, hoop, lathe, solids, tubes
+from ._shapes import Color, Solid, ball, hoop, lathe, solids, tubes
 from ._studio import View
 
 KIND, VERSION = "magnetic_tracker", 1
@@ -42,9 +42,8 @@ def _coils(builder: Builder) -> list[tuple[Solid, Material]]:
     """Three windings, one over the other, on a ball of radius 1."""
     around = np.linspace(0, math.tau, 8, endpoint=False)
     wire = 0.045 * np.column_stack([np.cos(around), np.sin(around)])
-    arcs = np.linspace(0.02, math.pi - 0.02, 20)
     core = builder.material("Coil Core", (0.85, 0.85, 0.87), roughness=0.35)
-    pieces = [(lathe(np.column_stack([np.sin(arcs), -np.cos(arcs)]), _AXES[2]), core)]
+    pieces = [(ball(1, 16), core)]
     for index, axis in enumerate(_AXES):
         for height in np.linspace(-0.18, 0.18, 5):
             section = wire + np.array([math.sqrt(1 - height**2) + 0.03 + 0.07 * index, height])

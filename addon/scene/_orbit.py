@@ -11,15 +11,14 @@ from ..core import _satellite, _tle, earth, orbit, quaternion
 from ..core._arrays import Floats
 from ..core._key_fit import BezierKeys
 from ..core.errors import VersorError
-from . import _clock, _globe, _journey, _satellite_shapes
+from . import _clock, _globe, _satellite_shapes
 from ._journey import Journey
 from ._orbit_settings import ELEMENTS
 from ._rig import Rig
 from ._rig_builder import RigBuilder
+from ._rig_parts import constraint
 from ._shapes import balls, tubes
 from ._studio import View
-
-_Vector = tuple[float, float, float]
 
 _read_tle = lru_cache(maxsize=16)(_tle.read_one)
 
@@ -69,8 +68,7 @@ def _ground(context: Context, builder: RigBuilder) -> Object:
     """A part that turns with the Earth. Under the globe it would be one of the globe's parts."""
     ground = builder.part("ground", "Ground", None)
     ground.empty_display_size = 0.01
-    follow: Any = ground.constraints.get("Earth") or ground.constraints.new("COPY_ROTATION")
-    follow.name, follow.target = "Earth", _globe.earth_fixed(context)
+    constraint(ground, "Earth", "COPY_ROTATION").target = _globe.earth_fixed(context)
     return ground
 
 
@@ -81,8 +79,8 @@ def build(context: Context, builder: RigBuilder, plan: _Plan) -> None:
     body = _satellite_shapes.satellite(builder, settings.size * radius / 2)
     builder.active = builder.part("satellite", name, body)
     builder.active.visible_shadow = False  # it is drawn as large as a country
-    _journey.write(builder.active, "location", plan.path)
-    _journey.write(builder.active, "rotation_quaternion", plan.turns)
+    builder.key_fitted(builder.active, "location", plan.path)
+    builder.key_fitted(builder.active, "rotation_quaternion", plan.turns)
 
     frames = _satellite.times_along(plan.path, 8)
     places = plan.path.evaluate(frames)
@@ -119,48 +117,3 @@ def view_of(place: Floats, velocity: Floats, reach: float, ahead: float = 0.6, a
     axes = quaternion.to_matrix(orbit.orbit_frame(place, velocity))
     direction = axes @ (math.cos(ahead), math.sin(ahead), math.copysign(aside, axes[2, 2]))
     return View(direction, (0, 0, 0), reach)
-
-
-def _angles(position: _Vector, velocity: _Vector) -> tuple[_Vector, _Vector]:
-    """`orbit.orbit_angles` and `ephemeris_angles` of one state. Arrays would be most of the panel's time."""
-    (x, y, z), (u, v, w) = position, velocity
-    a, b, c = y * w - z * v, z * u - x * w, x * v - y * u  # the orbit's normal
-    distance, momentum = math.hypot(x, y, z), math.hypot(a, b, c)
-    climb = a * y - b * x  # Z of the direction along the path, times both lengths
-    if math.hypot(a, b) < 1e-6 * momentum:
-        node, along = 0.0, math.atan2(y * c, x * momentum)
-    else:
-        node, along = math.atan2(a, -b), math.atan2(z * momentum, climb)
-    if math.hypot(x, y) < 4e-9 * distance:  # over a pole, the path is taken to lead east
-        ascension, path = math.atan2(-b * z, -a * z), 0.0
-    else:
-        ascension, path = math.atan2(y, x), math.atan2(climb, c * distance)
-    inclination, latitude = math.atan2(math.hypot(a, b), c), math.atan2(z, math.hypot(x, y))
-    return (node % math.tau, inclination, along % math.tau), (ascension % math.tau, latitude, path)
-
-
-def _in_degrees(angle: float) -> str:
-    """Rounding noise at the end of an angle's range would make it flicker between both ends."""
-    degrees = round(math.degrees(angle), 3) + 0.0
-    return f"{abs(degrees) % 360 if degrees in (360, -180) else degrees:.3f}°"
-
-
-def readout(scene: Scene, flown: orbit.Orbit) -> dict[str, list[tuple[str, str]]]:
-    """Labels and values on the scene's frame, under their headings."""
-    day = float(_clock.read(scene).days_at(scene.frame_current_final))
-    position, velocity = (vector.tolist() for vector in flown.states(day))
-    in_orbit, ephemeris = _angles(position, velocity)
-    longitude = math.remainder(ephemeris[0] - earth.sidereal_angle(day), math.tau)
-
-    def degrees(labels: tuple[str, ...], angles: Any) -> list[tuple[str, str]]:
-        return list(zip(labels, map(_in_degrees, angles), strict=True))
-
-    return {
-        "Orbit Angles (Z X Z)": degrees(("Node", "Inclination", "From Node"), in_orbit),
-        "Ephemeris Angles (Z -Y X)": degrees(("Ascension", "Latitude", "Path"), ephemeris),
-        earth.format_time(day): [
-            *degrees(("Longitude",), [longitude]),
-            ("Height", f"{math.hypot(*position) - earth.RADIUS_KM:,.1f} km"),
-            ("Speed", f"{math.hypot(*velocity):.3f} km/s"),
-        ],
-    }

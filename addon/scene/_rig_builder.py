@@ -8,6 +8,7 @@ from bpy.types import ID, Object, Scene
 from numpy.typing import ArrayLike
 
 from ..core import quaternion
+from ..core._key_fit import BezierKeys
 from . import _actions, _keys
 from ._rig import Rig
 from ._rig_parts import Builder
@@ -35,10 +36,7 @@ class RigBuilder(Builder):
             keys["interpolation"] = _keys.CONSTANT
         if len(times) == 1:
             channels = [keys[:0] for keys in channels]
-        _actions.make_action_private(owner)
-        group = "Object Transforms" if path.startswith(("location", "rotation_", "scale")) else "Rig"
-        _keys.replace_keys(owner, path, group, channels, lambda old: np.ones(len(old), bool))
-        _assign(owner, path, rows[0].tolist())
+        _set_keys(owner, path, channels, rows[0].tolist())
 
     def key_pose(
         self, item: Object, frames: ArrayLike, places: ArrayLike | None = None, turns: ArrayLike | None = None
@@ -51,6 +49,12 @@ class RigBuilder(Builder):
             self.key(
                 item, "rotation_quaternion", frames, quaternion.make_continuous(np.reshape(turns, (-1, 4)))
             )
+
+    def key_fitted(self, item: Object, path: str, keys: BezierKeys) -> None:
+        """Make these the only keys of a part's location or rotation_quaternion."""
+        if path == "rotation_quaternion":
+            item.rotation_mode = "QUATERNION"
+        _set_keys(item, path, _keys.bezier_keys(keys), keys.values[0].tolist())
 
     def set_range(self, first: int, last: int) -> None:
         """Make these the scene's frames, if the rig is new or the scene still has a range that rigs gave."""
@@ -91,7 +95,10 @@ def _markers_of(rigs: Iterable[Rig]) -> Counter[tuple[str, int]]:
     return Counter((each["name"], each["frame"]) for rig in rigs for each in rig.settings.get("markers", ()))
 
 
-def _assign(owner: ID, path: str, row: list[float]) -> None:
+def _set_keys(owner: ID, path: str, channels: list[_keys.Keys], row: list[float]) -> None:
+    _actions.make_action_private(owner)
+    group = "Object Transforms" if path.startswith(("location", "rotation_", "scale")) else "Rig"
+    _keys.replace_keys(owner, path, group, channels, lambda old: np.ones(len(old), bool))
     old = owner.path_resolve(path)
     value = row if len(row) > 1 else type(old)(row[0])
     if path.startswith('["'):

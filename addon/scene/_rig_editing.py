@@ -14,6 +14,7 @@ from ._earth_settings import GLOBE
 from ._rig import Rig
 from ._rig_builder import RigBuilder, remove_markers
 from ._rig_kinds import KINDS, RigKind, kind_of, plain
+from ._selection import select_only
 
 _quiet: set[Object] = set()
 
@@ -24,10 +25,7 @@ def add(context: Context, kind: RigKind, values: dict[str, Any]) -> RigBuilder:
         builder = create(context, kind, values)
         done.append(builder.rig)
     context.scene.frame_set(context.scene.frame_current)
-    for item in context.selected_objects:
-        item.select_set(False)
-    builder.active.select_set(True)
-    context.view_layer.objects.active = builder.active
+    select_only(context, builder.active)
     context.view_layer.update()
     return builder
 

@@ -89,6 +89,24 @@ def rebuilding(rig: Rig) -> Iterator[Builder]:
     builder.finish()
 
 
+def constraint(part: Object, name: str, kind: Any) -> Any:
+    """The part's constraint of that name, which is added if it lacks it."""
+    found: Any = part.constraints.get(name)
+    if not found:
+        found = part.constraints.new(kind)
+        found.name = name
+    return found
+
+
+def plain_driver(part: Object, path: str, index: int = -1) -> Any:
+    """A new driver. Its curve maps its value, which is exact only with no keys and no modifiers."""
+    curve: Any = part.driver_add(path, index)
+    curve.keyframe_points.clear()
+    for modifier in list(curve.modifiers):
+        curve.modifiers.remove(modifier)
+    return curve.driver
+
+
 def remove(context: Context, rig: Rig, farewell: Callable[[], object] = lambda: None) -> None:
     """Delete the rig. Its cargo stays where it is, and gets the root's parent.
 

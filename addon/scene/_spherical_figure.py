@@ -14,7 +14,7 @@ from ..core._figures import AXIS_COLORS, arc
 from ..core._key_fit import Motion, fit_keys, subframes_for
 from ..core.sequence import RotationSequence
 from ..core.spherical import Polygon
-from . import _keys, _shapes
+from . import _shapes
 from ._lab_parts import arrow
 from ._rig_builder import RigBuilder
 
@@ -180,8 +180,5 @@ def key_walk(builder: RigBuilder, walker: Object, figure: Figure, first: int, fr
     motion = Motion(
         lambda at: walk.evaluate(at - first, figure.start), corners, subframes_for(corners, turns)
     )
-    channels = _keys.bezier_keys(fit_keys(motion, channels_for("QUATERNION"), figure.start))
-    builder.key_pose(walker, first, turns=figure.start)
-    _keys.replace_keys(
-        walker, "rotation_quaternion", "Object Transforms", channels, lambda old: np.ones(len(old), bool)
-    )
+    keys = fit_keys(motion, channels_for("QUATERNION"), figure.start)
+    builder.key_fitted(walker, "rotation_quaternion", keys)

@@ -10,6 +10,7 @@ from ..core._arrays import Floats
 from . import _rig_editing, _shapes
 from ._rig import Rig
 from ._rig_builder import RigBuilder
+from ._rig_parts import constraint
 from ._spherical_figure import Figure
 from ._spherical_rigs import Plan, build_figures
 from ._spherical_settings import PARTS, POINTS, TRIANGLE
@@ -59,8 +60,8 @@ def build(context: Context, builder: RigBuilder, plan: Plan) -> None:
 
 
 def _keep_on_sphere(point: Object, center: Object, radius: float) -> None:
-    leash: Any = point.constraints.get("On Sphere") or point.constraints.new("LIMIT_DISTANCE")
-    leash.name, leash.target, leash.distance = "On Sphere", center, radius
+    leash = constraint(point, "On Sphere", "LIMIT_DISTANCE")
+    leash.target, leash.distance = center, radius
     leash.limit_mode, leash.use_transform_limit = "LIMITDIST_ONSURFACE", True
     leash.owner_space = leash.target_space = "CUSTOM"
     leash.space_object = center

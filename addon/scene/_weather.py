@@ -11,7 +11,7 @@ from ..core import _satellite, orbit, quaternion, sun
 from ..core._arrays import Floats, unit_vectors
 from ..core._key_fit import BezierKeys
 from ..core._occultation import Watch, star_field
-from . import _clock, _journey, _orbit, _satellite_shapes
+from . import _clock, _orbit, _satellite_shapes
 from ._journey import Journey
 from ._rig import Rig
 from ._rig_builder import RigBuilder
@@ -74,9 +74,9 @@ def build(context: Context, builder: RigBuilder, plan: _Plan) -> None:
         ("Plane Turns", f"{math.degrees(circle.node_rate):.4f}° a day"),
     ]
     if work := plan.work:
-        _journey.write(satellite, "location", work.path)
-        _journey.write(satellite, "rotation_quaternion", work.turns)
-        _journey.write(telescope, "rotation_quaternion", work.telescope)
+        builder.key_fitted(satellite, "location", work.path)
+        builder.key_fitted(satellite, "rotation_quaternion", work.turns)
+        builder.key_fitted(telescope, "rotation_quaternion", work.telescope)
         _build_stars(builder, journey, work.watch, telescope, reach)
     else:
         frames = journey.clock.frame_start + np.arange(journey.length + 1)

@@ -9,12 +9,13 @@
             self.layout.operator("versor.add_ring")
             draw_rig(self.layout, context, RING)
 
-The package's `attach` and `detach` call `add_kinds(CLASSES)` and `remove_kinds(CLASSES)`, and its `draw_menu`
-lists the add operator. That is a `FormTool`, so it may have `fields` to fill in before the click.
+The package ends in `attach, detach = hooks_for(CLASSES)`, and its `draw_menu` lists the add operator.
+That is a `FormTool`, so it may have `fields` to fill in before the click.
 """
 
 import inspect
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import Any, cast
 
 import bpy
@@ -222,6 +223,11 @@ def remove_kinds(classes: Iterable[type]) -> None:
     for kind in _kinds(classes):
         delattr(Object, kind.attribute)
         bpy.utils.unregister_class(_groups.pop(kind.name))
+
+
+def hooks_for(classes: Sequence[type]) -> tuple[Callable[[], None], Callable[[], None]]:
+    """The `attach` and `detach` of a package that has only rigs and forms."""
+    return partial(add_kinds, classes), partial(remove_kinds, classes)
 
 
 def draw_menu(layout: UILayout) -> None:

@@ -11,7 +11,7 @@ from sgp4.propagation import gstime
 from support.orbits import FIRST, ISS, SECOND, sgp4_states, signed, tle
 from support.scenes import matrices_at, refuses
 from versor.core import orbit
-from versor.scene import _clock, _orbit, _rig_editing
+from versor.scene import _clock, _orbit, _orbit_readout, _rig_editing
 
 ops = bpy.ops.versor
 EARTH = 6378.137
@@ -51,7 +51,7 @@ def test_the_worked_angles_are_the_pose_and_the_readout(scene):
     turn = Rotation.from_matrix(poses(bpy.context.active_object, [1])[1][0])
     assert turn.as_euler("ZXZ", degrees=True) == pytest.approx([40, 51.6, 30], abs=1e-4)
     assert turn.as_euler("ZYX", degrees=True) == pytest.approx([59.728841, -23.069457, 47.535114], abs=1e-4)
-    groups = _orbit.readout(scene, _orbit.orbit_of(scene, bpy.data.objects["Orbit"].versor_orbit))
+    groups = _orbit_readout.readout(scene, _orbit.orbit_of(scene, bpy.data.objects["Orbit"].versor_orbit))
     shown = [text for lines in groups.values() for _, text in lines]
     assert shown[:6] == ["40.000°", "51.600°", "30.000°", "59.729°", "23.069°", "47.535°"]
 
@@ -62,7 +62,9 @@ def test_the_worked_angles_are_the_pose_and_the_readout(scene):
 def test_the_readouts_angles_are_those_of_the_core(inclination, anomaly, eccentricity):
     state = orbit.Kepler(12000, eccentricity, *np.radians([inclination, 220, 0, anomaly])).states(0)
     frame = orbit.orbit_frame(*state)
-    apart = np.subtract(_orbit._angles(*state), (orbit.orbit_angles(frame), orbit.ephemeris_angles(frame)))
+    apart = np.subtract(
+        _orbit_readout._angles(*state), (orbit.orbit_angles(frame), orbit.ephemeris_angles(frame))
+    )
     assert np.abs(np.sin(apart / 2)).max() < 1e-9
 
 
@@ -72,7 +74,9 @@ def test_the_readouts_angles_are_those_of_the_core(inclination, anomaly, eccentr
 def test_an_angle_at_the_end_of_its_range_does_not_flicker(scene, inclination, label, text):
     flown = orbit.Kepler(12000, 0.3, math.radians(inclination))
     for scene.frame_current in range(1, 200):
-        assert (label, text) in [line for lines in _orbit.readout(scene, flown).values() for line in lines]
+        assert (label, text) in [
+            line for lines in _orbit_readout.readout(scene, flown).values() for line in lines
+        ]
 
 
 def test_a_quarter_period_on_an_ellipse():

@@ -2,7 +2,7 @@
 
 from bpy.types import UILayout
 
-from .._rigs import add_kinds, remove_kinds
+from .._rigs import hooks_for
 from . import _operators, _panel, _relative
 
 CLASSES = (*_operators.CLASSES, *_panel.CLASSES, *_relative.CLASSES)
@@ -14,9 +14,4 @@ def draw_menu(layout: UILayout) -> None:
     layout.operator("versor.bake_relative_motion")
 
 
-def attach() -> None:
-    add_kinds(CLASSES)
-
-
-def detach() -> None:
-    remove_kinds(CLASSES)
+attach, detach = hooks_for(CLASSES)

@@ -9,6 +9,7 @@ from ...core.errors import VersorError
 from ...scene import _relative
 from ...scene._body import active_body
 from ...scene._poses import find_body
+from ...scene._selection import select_only
 from .._form import FormTool, FrameRange
 from .._widgets import SidebarPanel
 
@@ -57,10 +58,7 @@ class VERSOR_OT_bake_relative_motion(FrameRange, FormTool):
         double = _relative.bake(context, body, observer, self.frames(context))
         context.view_layer.update()
         if context.mode == "OBJECT":
-            for item in context.selected_objects:
-                item.select_set(False)
-            double.select_set(True)
-            context.view_layer.objects.active = double
+            select_only(context, double)
 
 
 class VERSOR_PT_relative_motion(SidebarPanel):

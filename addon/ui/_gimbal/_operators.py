@@ -10,6 +10,7 @@ from ...scene import _gimbal
 from ...scene._body import Body
 from ...scene._gimbal_settings import KIND, LARGEST, SMALLEST, VERSION
 from ...scene._rig import Rig, is_part
+from ...scene._selection import select_only
 from .._tool import Tool
 from .._widgets import ORDER_ITEMS
 
@@ -46,15 +47,6 @@ def _checked(size: float) -> float:
     return size
 
 
-def _select(context: Context, items: list[Object]) -> None:
-    if items := [item for item in items if item.visible_get()]:
-        for item in context.selected_objects:
-            item.select_set(False)
-        for item in items:
-            item.select_set(True)
-        context.view_layer.objects.active = items[-1]
-
-
 class VERSOR_OT_add_gimbal(Tool):
     bl_idname = "versor.add_gimbal"
     bl_label = "Add Gimbal"
@@ -80,7 +72,7 @@ class VERSOR_OT_add_gimbal(Tool):
         else:
             rigs = [_gimbal.add_alone(context, self.order, size)]
         context.view_layer.update()
-        _select(context, [rig.root for rig in rigs])
+        select_only(context, *(rig.root for rig in rigs))
 
 
 class GimbalTool(Tool):
@@ -121,7 +113,8 @@ class VERSOR_OT_gimbal_remove(GimbalTool):
         cargo = rig.cargo()
         warnings = _gimbal.remove(context, rig)
         context.view_layer.update()
-        _select(context, cargo)
+        if visible := [item for item in cargo if item.visible_get()]:
+            select_only(context, *visible)
         return warnings
 
 

@@ -9,6 +9,7 @@ from bpy.types import Context, PropertyGroup
 from ...core.errors import VersorError
 from ...scene import _magnetic_rig, _rig_parts, _showing
 from ...scene._rig import Rig
+from ...scene._selection import select_only
 from .._rigs import present
 from .._tool import Tool
 
@@ -95,10 +96,7 @@ class VERSOR_OT_add_magnetic_tracker(RigSettings, Tool):
         originals = _showing.startup_objects(context)
         rig = _magnetic_rig.add(context, self.size, self.coil, self.lines)
         context.view_layer.update()
-        for item in context.selected_objects:
-            item.select_set(False)
-        rig.root.select_set(True)
-        context.view_layer.objects.active = rig.root
+        select_only(context, rig.root)
         return present(self, context, rig, originals) if self.options.is_invoke else []
 
 

@@ -5,7 +5,7 @@ from typing import Any
 from bpy.types import Context, UILayout
 
 from ...core.errors import VersorError
-from ...scene import _orbit
+from ...scene import _orbit, _orbit_readout
 from ...scene._orbit_settings import CONSTELLATION, ORBIT, WEATHER
 from .._rigs import draw_rig
 from .._widgets import SidebarPanel, facts, paragraph
@@ -38,7 +38,7 @@ class VERSOR_PT_orbit_readout(SidebarPanel):
             )
             return
         try:
-            groups = _orbit.readout(context.scene, _orbit.orbit_of(context.scene, ORBIT.stored(rig)))
+            groups = _orbit_readout.readout(context.scene, _orbit.orbit_of(context.scene, ORBIT.stored(rig)))
         except VersorError as error:
             paragraph(self.layout, context, str(error), "ERROR")
             return

@@ -5,7 +5,7 @@ from typing import Any
 from bpy.types import Context, UILayout
 
 from ...scene._phase_settings import PHASE_SPACE, PRESETS
-from .._rigs import AddRig, add_kinds, draw_rig, remove_kinds
+from .._rigs import AddRig, draw_rig, hooks_for
 from .._widgets import SidebarPanel, split_layout
 
 
@@ -82,9 +82,4 @@ def draw_menu(layout: UILayout) -> None:
     layout.operator("versor.add_phase_space")
 
 
-def attach() -> None:
-    add_kinds(CLASSES)
-
-
-def detach() -> None:
-    remove_kinds(CLASSES)
+attach, detach = hooks_for(CLASSES)
