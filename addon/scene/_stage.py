@@ -17,14 +17,16 @@ def extent_of(path: Floats) -> float:
     return max(float(np.ptp(path, axis=0).max()), 1.0)
 
 
-def add_stage(scene: Scene, path: Floats, keep_clear: Floats, *, sky: bool = True) -> Collection:
-    """Scenery sized for a path (n, 3), with no cone near the points `keep_clear`."""
+def add_stage(
+    scene: Scene, path: Floats, keep_clear: Floats, *, sky: bool = True, metre: float = 1.0
+) -> Collection:
+    """Scenery sized for a path (n, 3), with no cone near the points `keep_clear`. All in scene units."""
     collection = bpy.data.collections.new("Stage")
     scene.collection.children.link(collection)
-    tile = max(extent_of(path) / 16, 0.25)
+    tile = max(extent_of(path / metre) / 16, 0.25) * metre
     lowest = float(path[:, 2].min())
     # Where the world's floor is plausibly the real one, keep it.
-    height = 0.0 if 0.2 < lowest < 8 * tile else lowest - 1.5
+    height = 0.0 if 0.2 * metre < lowest < 8 * tile else lowest - 1.5 * metre
     centre = np.array([*(path.min(axis=0) + path.max(axis=0))[:2] / 2, height])
     corners = np.stack(np.meshgrid(*[np.arange(_TILES + 1) - _TILES / 2] * 2, [0.0]), axis=-1).reshape(-1, 3)
     corners = centre + corners * tile

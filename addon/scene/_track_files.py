@@ -69,8 +69,10 @@ def recent_stamp(item: Object) -> str:
     key = bpy.data.filepath, record.filepath, record.other_path, record.stamp
     if key not in _stamps or _stamps[key][0] < now:
         found = stamp(path_of(item))
-        _stamps.clear()
         waited = time.monotonic() - now
+        # One panel shows the files of a track and of its shakes.
+        for old in [each for each, (until, _) in _stamps.items() if until < now]:
+            del _stamps[old]
         _stamps[key] = now + max(1, 100 * waited), found
     return _stamps[key][1]
 

@@ -27,11 +27,14 @@ def import_reading(
     target: Object | None,
     settings: Values,
     others: Sequence[Reading] = (),
+    *,
+    step_back: bool = False,
 ) -> tuple[Object, list[str]]:
     """Key `target`, or a new scene camera, and fit the scene's range. Returns the object and warnings.
 
     settings: those of `TrackSettings` that are not at their defaults.
     others: more bodies of the file. Each gets a new empty, on the same clock.
+    step_back: move a new camera that the file gives no place out of the object that it would start inside.
     """
     scene, filepath = context.scene, settings["filepath"]
     if not filepath.startswith("//"):
@@ -64,8 +67,7 @@ def import_reading(
     if inherits and _track_refine.is_refined(item):
         warnings.append("The earlier track's clean-up and placement still apply; Reset Track turns them off")
     if blocker := _track_start.blocker_of(context, item):
-        if target is None and main.track.positions is None:
-            # Neither the file nor the user has given this camera a place.
+        if step_back and target is None and main.track.positions is None:
             _track_start.shift(item, _track_start.way_out(context, item, blocker))
             context.view_layer.update()
         else:

@@ -100,11 +100,16 @@ def _in_box(item: Object, point: Vector) -> bool:
     return all(low < value < high for low, value, high in zip(box[0], local[:], box[6], strict=True))
 
 
+def _is_lamp(item: Any) -> bool:
+    """A sun's place says nothing of what it lights."""
+    return bool(item.type == "LIGHT" and item.data.type != "SUN")
+
+
 def _is_room(context: Context, item: Object) -> bool:
-    """Whether it holds a light or a smaller shape, as a room or a sky dome does."""
+    """Whether it holds a lamp or a smaller shape, as a room or a sky dome does."""
     size = max(item.dimensions[:])
     return any(
-        (other.type == "LIGHT" or 0 < max(other.dimensions[:]) < size)
+        (_is_lamp(other) or 0 < max(other.dimensions[:]) < size)
         and _in_box(item, other.matrix_world.translation)
         for other in context.scene.objects
     )

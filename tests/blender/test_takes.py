@@ -255,3 +255,14 @@ def test_watching_a_take_frees_its_camera_and_leaves_other_sources_live(scene):
     assert_plays(camera, first=7)
     assert list(_live_session.links()) == [other]
     refuses("no take named 'Lost'", ops.watch_take, take="Lost")
+
+
+def test_without_a_window_the_take_folder_is_made_and_named(scene, user_folder, tmp_path, capfd):  # noqa: F811
+    ops.open_take_folder()
+    assert (user_folder / "takes").is_dir()
+    assert str(user_folder / "takes") in capfd.readouterr().out
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "shot.blend"))
+    ops.open_take_folder()
+    assert (tmp_path / "takes").is_dir()
+    scene.versor_takes.folder = "//shot.blend/takes"
+    refuses("Cannot use the take folder", ops.open_take_folder)

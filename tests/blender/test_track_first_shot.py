@@ -13,6 +13,7 @@ from scipy.spatial.transform import Rotation
 from support.samples import Poses, text_of
 from support.scenes import add, key_frames, matrices_at, refuses, select
 from support.vendor_samples import subtitles
+from versor.scene import _track_files
 from versor.ui._track import _dialog, _panel
 
 ops = bpy.ops.versor
@@ -48,8 +49,10 @@ def assert_frames(camera, item):
 
 
 @pytest.mark.parametrize("tilt", [0, 80, 120])
-def test_a_new_camera_without_positions_looks_at_the_cube_from_outside(cube, load, tilt):
+def test_a_scripts_camera_without_positions_stays_at_the_origin_until_it_steps_back(cube, load, tilt):
     camera = load(tilt, motion="ROTATION")
+    assert not camera.location.length
+    ops.step_track_back()
     assert_frames(camera, cube)
     assert not key_frames(camera, "location")
     assert not ops.step_track_back.poll()
@@ -58,6 +61,7 @@ def test_a_new_camera_without_positions_looks_at_the_cube_from_outside(cube, loa
 def test_it_does_not_back_through_the_floor(cube, load):
     bpy.ops.mesh.primitive_plane_add(size=100, location=(0, 0, -0.5))
     location = load(120, motion="ROTATION").location
+    ops.step_track_back()
     assert abs(location.z) < 1e-5 and location.length > 2
 
 
@@ -74,6 +78,14 @@ def test_a_camera_stays_in_a_room_and_in_what_does_not_hide_the_shot(cube, load,
         bpy.data.objects.remove(cube)
         bpy.ops.mesh.primitive_torus_add()
     assert not load(motion="ROTATION").location.length
+    assert not ops.step_track_back.poll()
+
+
+def test_the_scenerys_sun_does_not_make_the_cube_a_room(cube, load):
+    load()
+    ops.add_track_scenery()
+    ops.apply_track()
+    assert ops.step_track_back.poll()
 
 
 @pytest.mark.parametrize("placed", [False, True])
@@ -198,3 +210,27 @@ def test_scenery_fills_the_foot_of_the_picture_and_leaves_the_users_sky(load, sc
     refuses("delete its Stage collection", ops.add_track_scenery)
     bpy.data.batch_remove(list(bpy.data.collections["Stage"].objects))
     assert ops.add_track_scenery.poll()
+
+
+@pytest.mark.parametrize("motion", ["ALL", "ROTATION"])
+@pytest.mark.parametrize("unit", [0.01, 1000])
+def test_scenery_has_the_same_size_in_any_unit(load, scene, motion, unit):
+    floors = []
+    for scene.unit_settings.scale_length in (1, unit):
+        load(motion=motion, new_camera=True)
+        ops.add_track_scenery()
+        corners = [vertex.co[:] for vertex in bpy.data.objects["Floor"].data.vertices]
+        floors.append(np.multiply(corners, scene.unit_settings.scale_length))
+        bpy.data.batch_remove([*bpy.data.objects, *bpy.data.meshes])
+    assert_allclose(*floors, atol=1e-3)
+
+
+def test_drawing_a_track_and_its_shake_does_not_ask_the_drive_each_time(load, tmp_path, monkeypatch):
+    camera = load()
+    (other := tmp_path / "shake.csv").write_text((tmp_path / "walk.csv").read_text())
+    ops.import_track(filepath=str(other), motion="SHAKE")
+    shown, asked = (camera, camera.constraints["Shake"].target), []
+    stamps = list(map(_track_files.recent_stamp, shown))
+    monkeypatch.setattr(_track_files, "stamp", asked.append)
+    assert list(map(_track_files.recent_stamp, shown)) == stamps
+    assert not asked

@@ -44,6 +44,7 @@ def scenario():
     yield from screenshot("handheld_dialog")
     yield from press("RET")
     yield from until(lambda: scene.camera.name == "walk", "the phone's camera")
+    assert scene.camera.location.length > 2, "it should have stepped out of the cube"
     scene.camera.versor_track.strapdown_position = True
     viewport().tag_redraw()
     yield from screenshot("handheld_panel")

@@ -140,7 +140,12 @@ class VERSOR_OT_import_track(TrackSettings, Tool):
         reading = _track_files.read(path, self.properties)
         with released(target) if target else nullcontext():
             item, warnings = _track_import.import_reading(
-                context, reading, target, values_of(self.properties), self._others(path, reading)
+                context,
+                reading,
+                target,
+                values_of(self.properties),
+                self._others(path, reading),
+                step_back=self.options.is_invoke,
             )
         found = f"{len(reading.track):,} {LABELS[reading.format]} poses"
         verb = "shakes with" if is_shake else "follows"

@@ -34,10 +34,10 @@ class VERSOR_OT_add_track_scenery(TrackTool):
         drawn = track_record(item).drawn_path
         path = np.vstack(_path.Path.from_text(drawn).runs if drawn else [item.matrix_world.translation[:]])
         middle = (path.min(axis=0) + path.max(axis=0)) / 2
-        ends = middle + np.outer((-0.5, 0.5), (_LEAST_METRES * units_per_metre(scene), 0, 0))
-        _stage.add_stage(scene, np.vstack([path, ends]), keep_clear=path, sky=scene.world is None)[_MARK] = (
-            True
-        )
+        metre = units_per_metre(scene)
+        covered = np.vstack([path, middle + np.outer((-0.5, 0.5), (_LEAST_METRES * metre, 0, 0))])
+        stage = _stage.add_stage(scene, covered, keep_clear=path, sky=scene.world is None, metre=metre)
+        stage[_MARK] = True
 
 
 CLASSES = (VERSOR_OT_add_track_scenery,)
