@@ -10,6 +10,7 @@ from . import _camera_view, _startup, _studio
 from ._earth_settings import GLOBE
 from ._rig import Rig
 from ._rig_builder import span_of_rigs
+from ._rig_editing import keeping_in_step
 from ._rig_kinds import kind_of
 from ._studio import View, vector
 
@@ -78,7 +79,8 @@ def present(context: Context, rig: Rig, originals: list[Object] | None) -> list[
     if originals is not None:
         _startup.set_aside(scene, originals)
     if "range" in rig.settings:  # a short route should not cut an orbit in half
-        scene.frame_start, scene.frame_end = span_of_rigs(scene)
+        with keeping_in_step(context):
+            scene.frame_start, scene.frame_end = span_of_rigs(scene)
     if _studio.is_camera_free(scene) or Rig.around(scene.camera) == rig:
         return frame(context, rig)
     view = _own_view(context, rig)

@@ -26,6 +26,10 @@ def click(name):
     return _showing.present(bpy.context, Rig.around(bpy.context.active_object), originals)
 
 
+def set_input(look, node, name, value):
+    look.node_tree.nodes[node].inputs[name].default_value = value
+
+
 def shown(scene):
     """Where the visible meshes' vertices are in the picture, which reaches from -1 to 1."""
     bpy.context.view_layer.update()
@@ -61,6 +65,12 @@ def test_a_flight_in_the_startup_scene_has_a_sky_and_keeps_its_camera():
         lambda objects: setattr(objects["Camera"].data, "lens", 35),
         lambda objects: setattr(objects["Camera"].rotation_euler, "z", 1),
         lambda objects: setattr(objects["Light"].data, "energy", 500),
+        lambda objects: objects["Camera"].data.keyframe_insert("lens"),
+        lambda objects: setattr(objects["Light"].data, "color", (1, 0.5, 0)),
+        lambda objects: objects["Cube"].active_material.node_tree.nodes.new("ShaderNodeTexNoise"),
+        lambda objects: set_input(objects["Cube"].active_material, "Principled BSDF", "Base Color", [1] * 4),
+        lambda _: set_input(bpy.context.scene.world, "Background", "Strength", 5),
+        lambda objects: bpy.data.scenes.new("Other").collection.objects.link(objects["Cube"]),
         lambda _: bpy.ops.object.empty_add(),
     ],
 )
@@ -161,6 +171,12 @@ def test_after_a_click_the_scene_plays_every_rig_to_its_end(scene):
         assert scene.frame_end == end
     scene.frame_end, route.frame_end = 50, 400
     assert scene.frame_end == 50
+
+
+def test_a_moving_sun_still_spans_the_scene_after_a_shorter_rig_is_clicked(scene):
+    for name in ("orbit", "analemma", "route"):
+        click(name)
+    assert bpy.data.objects["Sunlight"].animation_data.action.frame_range[1] == scene.frame_end == 241
 
 
 @pytest.mark.parametrize("name", ["orbit", "weather_satellite"])
