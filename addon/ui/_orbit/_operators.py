@@ -54,7 +54,8 @@ class VERSOR_OT_add_orbit(AddRig):
         draw_orbit(split_layout(self.layout), self)
 
     def settings(self, context: Context) -> dict[str, Any]:
-        if self.properties.is_property_set("tle"):
+        # An empty paste is a mistake, but emptying the redo panel's field asks for the elements.
+        if self.properties.is_property_set("tle") and (self.tle.strip() or not self.options.is_repeat):
             self.tle = _tle.read_one(self.tle).text
         return super().settings(context)
 
