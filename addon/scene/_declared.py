@@ -1,4 +1,4 @@
-"""What Versor declares to Blender: finding properties, checking their values, and adding handlers.
+"""What Versor declares to Blender: properties, their values and updates, and handlers.
 
 Its constants are those that a declaration shares with a tool's work, which loads only on first use.
 """
@@ -29,6 +29,21 @@ def check_finite(numbers: ArrayLike, what: str) -> None:
     # Blender stores an infinite value as the largest float32.
     if not (np.abs(numbers) < 3e38).all():
         raise VersorError(f"{what} must be finite")
+
+
+class Hold:
+    """True within `with`, where several settings change and their update callback is not to act on each."""
+
+    _depth = 0
+
+    def __enter__(self) -> None:
+        self._depth += 1
+
+    def __exit__(self, *_: object) -> None:
+        self._depth -= 1
+
+    def __bool__(self) -> bool:
+        return self._depth > 0
 
 
 def add_handlers(handlers: Mapping[str, Callable[..., None]]) -> None:

@@ -10,7 +10,7 @@ from mathutils import Matrix, Quaternion, Vector
 from ._body import Body
 from ._live_suspend import set_path
 from ._space import space_key, space_of
-from ._track_keys import _LENS_PATHS
+from ._track_keys import LENS_PATHS
 
 
 class Poser:
@@ -57,6 +57,6 @@ def set_lens(camera: Camera, lens: Mapping[str, float], scale: float) -> None:
     if "sensor_width_mm" in lens and camera.sensor_fit != "HORIZONTAL":
         camera.sensor_fit = "HORIZONTAL"
     for name, value in lens.items():
-        path, value = _LENS_PATHS[name], value * (scale if name == "focus_distance_m" else 1)
+        path, value = LENS_PATHS[name], value * (scale if name == "focus_distance_m" else 1)
         if abs(camera.path_resolve(path) - value) > 1e-6 * abs(value):
             set_path(camera, path, value)

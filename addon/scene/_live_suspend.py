@@ -20,7 +20,7 @@ VERSION = 1
 HOLDERS = (Object, PoseBone, Camera)
 NAME = "versor_suspended"
 
-_TRANSFORM = ("location", "rotation_quaternion", "rotation_euler", "rotation_axis_angle")
+TRANSFORM = ("location", "rotation_quaternion", "rotation_euler", "rotation_axis_angle")
 _LENS = (
     "lens",
     "sensor_fit",
@@ -68,10 +68,10 @@ def set_path(holder: Any, path: str, value: Any) -> None:
     setattr(holder.path_resolve(start) if start else holder, name, value)
 
 
-def _values(holder: Any) -> dict[str, Any]:
+def values_of(holder: Any) -> dict[str, Any]:
     if isinstance(holder, Camera):
         return {path: holder.path_resolve(path) for path in _LENS}
-    return {name: getattr(holder, name)[:] for name in _TRANSFORM}
+    return {name: getattr(holder, name)[:] for name in TRANSFORM}
 
 
 def _carries_bones(holder: Any) -> bool:
@@ -80,7 +80,7 @@ def _carries_bones(holder: Any) -> bool:
 
 
 def _transform_curves(holder: Any, clip: Clip) -> Iterator[tuple[list[Any], FCurve]]:
-    for name in _TRANSFORM:
+    for name in TRANSFORM:
         for index, curve in enumerate(clip.curves(holder.path_from_id(name), channel_count(name))):
             if curve:
                 yield [name, index], curve
@@ -104,7 +104,7 @@ def suspend(holder: Any, token: str) -> None:
     if token_of(holder):
         return
     record, animation = record_of(holder), animation_of(holder.id_data)
-    record.version, record.link, record.before = VERSION, token, json.dumps(_values(holder))
+    record.version, record.link, record.before = VERSION, token, json.dumps(values_of(holder))
     if animation is None or animation.action is None:
         return
     slot = getattr(animation, "action_slot", None)
@@ -137,7 +137,7 @@ def restore(holder: Any) -> None:
     if not token_of(holder) or (record := record_of(holder)).version > VERSION:
         return
     for path, value in json.loads(record.before).items():
-        if path in (*_TRANSFORM, *_LENS):
+        if path in (*TRANSFORM, *_LENS):
             set_path(holder, path, value)
     if record.action and record.muted:
         _unmute(holder, record)

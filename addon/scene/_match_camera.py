@@ -87,7 +87,7 @@ def add_line(item: Object, axis: str) -> None:
     laps, place = divmod(sum(line.axis == axis for line in match.lines), len(_PLACES[index]))
     middle = 0.5 + (np.array(_PLACES[index][place]) - 0.5) * 0.8**laps
     half = view.heading(middle, index) * 0.17 * view.size.min()
-    with held():
+    with held:
         line = match.lines.add()
         line.axis, line.start, line.end = axis, middle - half, middle + half
 
@@ -99,7 +99,7 @@ def lay_reference(item: Object) -> None:
     step = np.eye(3)[axis] * match.reference_length
     if view.rotation[axis, 2] * match.reference_length > np.linalg.norm(view.position) / 4:
         step = -step  # it would come too near the camera
-    with held():
+    with held:
         match.reference_start, match.reference_end = match.origin, view.project(step)
 
 
@@ -145,7 +145,7 @@ def _solved(item: Object) -> tuple[Pinhole, Floats]:
 def remember(item: Object, view: Pinhole) -> None:
     """Keep the settings that were solved for up to date, so that the camera stays when one is taken over."""
     match, (millimetres, side) = match_of(item), _sensor(item)
-    with held():
+    with held:
         match.focal_length = view.focal * millimetres / side
         match.distance = np.linalg.norm(view.position)
         if match.principal_mode == "SOLVE":

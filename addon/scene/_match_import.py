@@ -38,7 +38,7 @@ def from_photograph(context: Context, path: Path) -> Object:
         metre = units_per_metre(context.scene)
         item = _add_camera(undo, printable(path.stem), image, view.placed(np.array([0.5, 0.3]), 10 * metre))
         undo.pop_all()
-    with held():
+    with held:
         match_of(item).height, match_of(item).reference_length = 1.6 * metre, metre
     _match_camera.update(item)
     _put_in_scene(context, item)
@@ -100,7 +100,7 @@ def _add_camera(undo: ExitStack, name: str, image: Image | None, view: Pinhole) 
 def _keep_lines(item: Object, project: _fspy.Project, metre: float) -> None:
     """Store settings that give the same camera again, so that dragging goes on where fSpy left off."""
     match, view = match_of(item), project.view
-    with held():
+    with held:
         match.kind, match.orientation = KINDS[project.points - 1], "KEEP"
         match.axes = "".join("XYZ"[axis] for axis in sorted(project.pair))
         match.principal_point = view.principal

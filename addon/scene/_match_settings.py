@@ -1,7 +1,5 @@
 """The lines that a matched camera keeps in the .blend file, and following changes of line or camera."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any, cast
 
 import bpy
@@ -18,6 +16,7 @@ from bpy.props import (
 from bpy.types import Context, Image, Object, PropertyGroup, Scene
 
 from . import _match_camera
+from ._declared import Hold
 from ._stored import settings_on
 
 NAME, VERSION = "versor_match", 1
@@ -28,23 +27,13 @@ AXIS_ITEMS = [
 ]
 KINDS = ("ONE_POINT", "TWO_POINT", "THREE_POINT")
 
-_holds: list[None] = []
+held = Hold()
 # Each scene's camera when last seen, by their session ids.
 _cameras: dict[int, int] = {}
 
 
-@contextmanager
-def held() -> Iterator[None]:
-    """Change settings without solving after each."""
-    _holds.append(None)
-    try:
-        yield
-    finally:
-        _holds.pop()
-
-
 def _changed(group: PropertyGroup, _context: Context) -> None:
-    if not _holds and is_matched(item := cast(Object, group.id_data)):
+    if not held and is_matched(item := cast(Object, group.id_data)):
         _match_camera.update(item)
 
 

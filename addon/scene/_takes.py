@@ -26,7 +26,7 @@ from ._takes_stored import (
 )
 from ._timeline import frame_rate
 from ._track_apply import frame_range
-from ._track_import import _add
+from ._track_import import add_object
 
 
 def add(context: Context, note: Note, targets: dict[str, Object | None]) -> list[str]:
@@ -62,7 +62,7 @@ def recover(context: Context, note: Note) -> list[str]:
     bones = {part.target_name for part in note.parts if part.bone}
     with ExitStack() as undo:
         for name in [name for name, item in targets.items() if item is None and name not in bones]:
-            targets[name] = _add(context, undo, name, bpy.data.cameras.new(name))
+            targets[name] = add_object(context, undo, name, bpy.data.cameras.new(name))
         warnings = add(context, note, targets)
         undo.pop_all()
     return warnings

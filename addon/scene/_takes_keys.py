@@ -10,13 +10,13 @@ from ..formats import Reading
 from . import _actions, _stored, _takes_state, _track_files, _track_keys
 from . import _takes_switch as _switch
 from ._body import Body, channel_count
-from ._live_suspend import _TRANSFORM
+from ._live_suspend import TRANSFORM
 from ._takes_stored import (
     has_mark,
     parts_of,
 )
 from ._track_apply import commit, prepare, written_keys
-from ._track_source import _clock_text
+from ._track_source import clock_text
 
 
 def key_afresh(context: Context, take: Any, entry: Any, before: tuple[Any, Any]) -> list[str]:
@@ -85,7 +85,7 @@ def key_part(context: Context, take: Any, entry: Any, part: Any, *, afresh: bool
 
 
 def _remove_transform_curves(body: Body) -> None:
-    for name in _TRANSFORM:
+    for name in TRANSFORM:
         for index in range(channel_count(name)):
             if curve := _actions.find_curve(body.owner, body.path(name), index):
                 _actions.remove_curve(body.owner, curve)
@@ -94,4 +94,4 @@ def _remove_transform_curves(body: Body) -> None:
 def _describe(take: Any, part: Any, reading: Reading) -> None:
     take.seconds = max(take.seconds, part.lead + reading.start_time + (reading.track.duration or 0))
     if (timecode := reading.track.timecode) is not None and not take.timecode:
-        take.timecode = f"{_clock_text(timecode[0])}.{int(timecode[0] % 1 * 1000):03}"
+        take.timecode = f"{clock_text(timecode[0])}.{int(timecode[0] % 1 * 1000):03}"

@@ -71,8 +71,8 @@ def slot_of(owner: ID) -> str:
 
 def _values(holder: Any) -> dict[str, Any]:
     if isinstance(holder, Camera):
-        return _live_suspend._values(holder) | {"dof.use_dof": holder.dof.use_dof}
-    return {"rotation_mode": holder.rotation_mode} | _live_suspend._values(holder)
+        return _live_suspend.values_of(holder) | {"dof.use_dof": holder.dof.use_dof}
+    return {"rotation_mode": holder.rotation_mode} | _live_suspend.values_of(holder)
 
 
 def put_away(owner: Any, held: Any) -> None:

@@ -12,8 +12,10 @@ from ..core.errors import VersorError
 from ..core.track import Track
 from ..formats._files import choose_writer
 from ..formats._format import Distortion
+from ..formats._pictures import fitted_side
 from . import _stored
 from ._body import Body
+from ._lens import sensor_size
 from ._poses import orientations_in, unscaled_matrix
 from ._space import at_frames, check_evaluated
 from ._timeline import frame_rate, units_per_metre
@@ -75,10 +77,8 @@ def _picture_size(scene: Scene) -> tuple[int, int]:
 def _lens(scene: Scene, item: Any) -> dict[str, float]:
     """The channels that give the same picture with automatic sensor fit, which not every format can state."""
     camera, (width, height) = item.data, _picture_size(scene)
-    longest = max(width, height)
-    share = {"AUTO": longest, "HORIZONTAL": width, "VERTICAL": height}[camera.sensor_fit] / longest
-    sensor = camera.sensor_height if camera.sensor_fit == "VERTICAL" else camera.sensor_width
-    lens = {"focal_length_mm": camera.lens, "sensor_width_mm": sensor / share}
+    share = fitted_side(width, height, camera.sensor_fit) / max(width, height)
+    lens = {"focal_length_mm": camera.lens, "sensor_width_mm": sensor_size(camera) / share}
     lens |= {"shift_x": camera.shift_x * share, "shift_y": camera.shift_y * share}
     if camera.dof.use_dof:
         distance = camera.dof.focus_distance

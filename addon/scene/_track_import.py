@@ -50,10 +50,10 @@ def import_reading(
         plans = []
         for other in others:
             shared = {name: value for name, value in settings.items() if name not in _CAMERA_ONLY}
-            empty = _add(context, undo, other.body, None)
+            empty = add_object(context, undo, other.body, None)
             plans.append(_prepare(context, undo, empty, other, shared | {"body": other.body}, clock))
         name = reading.body if reading.body.strip(string.digits) else Path(filepath).stem
-        item = target or _add(context, undo, name, bpy.data.cameras.new(_storable(name)))
+        item = target or add_object(context, undo, name, bpy.data.cameras.new(_storable(name)))
         main = _prepare(context, undo, item, reading, settings, clock)
         undo.pop_all()
 
@@ -98,7 +98,7 @@ def _import_shake(
     )
     settings = {name: value for name, value in settings.items() if name not in _CAMERA_ONLY}
     with ExitStack() as undo:
-        layer = layers[0] if layers else _add(context, undo, f"{item.name} Shake", None)
+        layer = layers[0] if layers else add_object(context, undo, f"{item.name} Shake", None)
         plan = _prepare(context, undo, layer, reading, settings, reading.start_time)
         undo.pop_all()
     warnings = commit(context, plan, written_keys(layer) if layers else None, first=True)
@@ -113,7 +113,7 @@ def _storable(name: str) -> str:
     return name.encode(errors="replace").decode()
 
 
-def _add(context: Context, undo: ExitStack, name: str, data: Any) -> Object:
+def add_object(context: Context, undo: ExitStack, name: str, data: Any) -> Object:
     item = bpy.data.objects.new(_storable(name), data)
     item.rotation_mode = "QUATERNION"
     link_object(context, item)

@@ -19,7 +19,7 @@ from ._lens import shares_lens
 from ._space import space_over
 from ._timeline import units_per_metre
 
-_LENS_PATHS = {
+LENS_PATHS = {
     "focal_length_mm": "lens",
     "sensor_width_mm": "sensor_width",
     "shift_x": "shift_x",
@@ -83,7 +83,7 @@ def plan(
         transform[body.rotation_property] = _keys_for(frames, values, body.kind, angle)
     lens = {}
     if isinstance(item.data, Camera):
-        paths = _LENS_PATHS | ({"sensor_width_mm": "sensor_height"} if sensor_fit == "VERTICAL" else {})
+        paths = LENS_PATHS | ({"sensor_width_mm": "sensor_height"} if sensor_fit == "VERTICAL" else {})
         columns = {
             paths[name]: column * (scale if name == "focus_distance_m" else 1)
             for name, column in track.lens.items()

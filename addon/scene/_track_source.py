@@ -59,14 +59,14 @@ def _from_timecode(track: Track, reading: Reading, timecode: str, rate: float) -
     middle = track.times[-1] / 2
     skipped = (timecode_seconds(timecode, rate) - clock - middle + _DAY / 2) % _DAY - _DAY / 2 + middle
     if not -60 <= skipped <= track.times[-1]:
-        first, last = (_clock_text(clock + time) for time in (0, track.times[-1]))
+        first, last = (clock_text(clock + time) for time in (0, track.times[-1]))
         raise VersorError(f"The timecode {timecode} is outside the track, which runs from {first} to {last}")
     if skipped > 0:
         track = track.resample(np.append(skipped, track.times[track.times > skipped + 1e-6]))
     return replace(track, times=track.times - skipped)
 
 
-def _clock_text(seconds: float) -> str:
+def clock_text(seconds: float) -> str:
     whole = int(seconds) % _DAY
     return f"{whole // 3600:02}:{whole // 60 % 60:02}:{whole % 60:02}"
 

@@ -26,21 +26,30 @@ def paragraph(layout: UILayout, context: Context, text: str, icon: Any = "NONE",
     """Text wrapped to the region's width, which a label would cut off instead."""
     scale = context.preferences.system.ui_scale or 1
     room = context.region.width / scale - (70 if icon == "NONE" else 95)
+    wrapped(layout, text, max(int(room / 5.9), 12), icon, alert)
+
+
+def wrapped(layout: UILayout, text: str, letters: int, icon: Any = "NONE", alert: bool = False) -> None:
     column = layout.column(align=True)
     column.alert, column.scale_y = alert, 0.8
-    for number, line in enumerate(textwrap.wrap(text, max(int(room / 5.9), 12))):
+    for number, line in enumerate(textwrap.wrap(text, letters)):
         column.label(text=line, icon="BLANK1" if number and icon != "NONE" else icon, translate=False)
+
+
+def labelled(layout: UILayout, label: str, split: float) -> UILayout:
+    """A row with a label on the left, as a property has. The next item goes beside it."""
+    row = layout.split(factor=split)
+    left = row.row()
+    left.alignment = "RIGHT"
+    left.label(text=label)
+    return row
 
 
 def facts(layout: UILayout, lines: Iterable[tuple[str, str]], split: float = 0.3) -> None:
     """Read-only values, each beside its label."""
     column = layout.column(align=True)
     for label, text in lines:
-        row = column.split(factor=split)
-        left = row.row()
-        left.alignment = "RIGHT"
-        left.label(text=label)
-        row.label(text=text, translate=False)
+        labelled(column, label, split).label(text=text, translate=False)
 
 
 def lock_gauge(layout: UILayout, distance: float) -> None:

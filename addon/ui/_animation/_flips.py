@@ -127,16 +127,7 @@ class VERSOR_OT_jump_to_flip(Tool):
 
 class VERSOR_UL_flips(UIList):
     def draw_item(
-        self,
-        context: Context,
-        layout: UILayout,
-        data: Any,
-        item: Any,
-        icon: int,
-        active_data: Any,
-        active_property: str,
-        index: int = 0,
-        flt_flag: int = 0,
+        self, _: Any, layout: UILayout, data: Any, item: Any, icon: int, active: Any, name: str, index: int
     ) -> None:
         row = layout.split(factor=0.55)
         row.label(text=item.name, translate=False)

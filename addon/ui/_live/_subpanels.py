@@ -6,7 +6,7 @@ from bpy.types import Context, UILayout
 
 from ...scene import _live_session, _live_sources
 from ...scene._live_settings import VERSION, active_source, live_settings
-from .._widgets import SidebarPanel, paragraph, split_layout
+from .._widgets import SidebarPanel, labelled, paragraph, split_layout
 from ._calibration import present_count
 
 
@@ -76,18 +76,12 @@ class VERSOR_PT_live_axes(_Settings):
     def draw_settings(self, layout: UILayout, context: Context, source: Any) -> None:
         layout.use_property_split = False
         for action in ("invert", "lock"):
-            split = layout.split(factor=0.25)
-            label = split.row()
-            label.alignment = "RIGHT"
-            label.label(text=action.title())
-            column = split.column(align=True)
+            column = labelled(layout, action.title(), 0.25).column(align=True)
             for part, names in (("location", "XYZ"), ("rotation", ("Pan", "Tilt", "Roll"))):
                 row = column.row(align=True)
                 for index, name in enumerate(names):
                     row.prop(source, f"{action}_{part}", index=index, text=name, toggle=True)
-        split = layout.split(factor=0.25)
-        split.label()
-        split.prop(source, "swap_xy")
+        labelled(layout, "", 0.25).prop(source, "swap_xy")
 
 
 class VERSOR_PT_live_timing(_Settings):

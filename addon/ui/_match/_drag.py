@@ -139,7 +139,7 @@ class VERSOR_GT_match(Gizmo):
     def _move(self, context: Context, points: Floats) -> None:
         if not (item := edited_camera(context)):
             return
-        with held():
+        with held:
             for (group, name), point in zip(_handles(item)[self.index], points, strict=True):
                 setattr(group, name, point)
         _match_camera.update(item)

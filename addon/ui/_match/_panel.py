@@ -6,7 +6,7 @@ from bpy.types import Context, Object, UILayout
 
 from ...scene import _match_camera
 from ...scene._match_settings import VERSION, VersorMatch, match_of, used_axes, used_lines
-from .._widgets import SidebarPanel, facts, paragraph, split_layout
+from .._widgets import SidebarPanel, facts, labelled, paragraph, split_layout
 from ._operators import matched_camera
 
 
@@ -28,11 +28,7 @@ class VERSOR_PT_match(SidebarPanel):
             paragraph(layout, context, "This match was saved by a newer Versor", "ERROR")
             return
         _draw_view(layout, context, item)
-        row = layout.split(factor=0.4)
-        label = row.row()
-        label.alignment = "RIGHT"
-        label.label(text="Points")
-        row.row().prop(match, "kind", expand=True)
+        labelled(layout, "Points", 0.4).row().prop(match, "kind", expand=True)
         split_layout(layout)
         if match.kind != "THREE_POINT":
             layout.prop(match, "axes")
@@ -63,11 +59,7 @@ def _draw_view(layout: UILayout, context: Context, item: Object) -> None:
 
 def _draw_lines(layout: UILayout, match: VersorMatch) -> None:
     for axis in used_axes(match):
-        split = layout.split(factor=0.4)
-        label = split.row()
-        label.alignment = "RIGHT"
-        label.label(text=f"{axis} Lines")
-        row = split.row(align=True)
+        row = labelled(layout, f"{axis} Lines", 0.4).row(align=True)
         row.label(text=str(sum(line.axis == axis for line in match.lines)))
         row.operator("versor.add_match_line", text="", icon="ADD").axis = axis
         row.operator("versor.remove_match_line", text="", icon="REMOVE").axis = axis

@@ -1,8 +1,6 @@
 """A projection's settings, as arguments of the operator and as they are kept on its camera."""
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 from bpy.props import (
@@ -17,6 +15,7 @@ from bpy.types import Context, Object, PropertyGroup, Scene
 
 from ...core.errors import VersorError
 from ...scene import _projection
+from ...scene._declared import Hold
 
 KINDS = [
     ("ISOMETRIC", "Isometric", "Parallel, with all three axes at the same scale", 0),
@@ -98,21 +97,12 @@ _SETTINGS: dict[str, tuple[Any, str, str, dict[str, Any]]] = {
 }
 NAMES = tuple(_SETTINGS)
 _DEFAULTS = {name: limits.get("default", 0) for name, (*_, limits) in _SETTINGS.items()} | {"plane": "FRONT"}
-_busy: list[None] = []
+_held = Hold()
 
 
 def declare(name: str, **more: Any) -> Any:
     kind, label, tooltip, limits = _SETTINGS[name]
     return kind(name=label, description=tooltip, **limits, **more)
-
-
-@contextmanager
-def _without_updates() -> Iterator[None]:
-    _busy.append(None)
-    try:
-        yield
-    finally:
-        _busy.pop()
 
 
 def resolve(kind: str, given: dict[str, Any]) -> dict[str, Any]:
@@ -121,7 +111,7 @@ def resolve(kind: str, given: dict[str, Any]) -> dict[str, Any]:
 
 def apply(scene: Scene, item: Object, values: dict[str, Any]) -> None:
     settings = _projection.settings_of(item)
-    with _without_updates():
+    with _held:
         for name, value in values.items():
             setattr(settings, name, value)
     settings.problem = ""
@@ -135,7 +125,7 @@ def present(settings: Any, *, by_scales: bool = False) -> dict[str, Any]:
 
 def _update(settings: Any, context: Context, given: dict[str, Any]) -> None:
     item = settings.id_data
-    if _busy or not _projection.is_projection(item):
+    if _held or not _projection.is_projection(item):
         return
     scenes = item.users_scene
     scene = scenes[0] if scenes and context.scene not in scenes else context.scene

@@ -8,9 +8,8 @@ from bpy.types import Context, Object
 from ...core.errors import VersorError
 from ...scene import _track_reference, _track_refine
 from ...scene._poses import find_body
-from ...scene._stored import has_source
 from ...scene._track_settings import PATH_OPTIONS
-from .._tool import Tool
+from .._track._shared import TrackTool
 from . import _updates
 
 if TYPE_CHECKING:
@@ -19,15 +18,14 @@ if TYPE_CHECKING:
 _NO_REPORTS = {"fit_report": "", "offset_report": "", "mount_report": ""}
 
 
-class RefineTool(Tool):
+class RefineTool(TrackTool):
     """A tool for the active object's imported track."""
 
     @classmethod
     def obstacle(cls, context: Context) -> str | None:
-        item = context.active_object
-        if not has_source(item):
-            return "Select an object with an imported track"
-        return None if item.is_editable else "The object is linked from a library"
+        if reason := super().obstacle(context):
+            return reason
+        return None if context.active_object.is_editable else "The object is linked from a library"
 
     def run(self, context: Context) -> list[str]:
         item = context.active_object

@@ -1,14 +1,14 @@
 """Bringing the keys in line with the settings: at once where that is quick and safe, else on a click."""
 
 import json
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from typing import Any
 
 from bpy.types import Context, Object
 
 from ...core.errors import VersorError
 from ...scene import _track_apply, _track_files, _track_refine, _track_source
+from ...scene._declared import Hold
 from ...scene._stored import has_source, track_record
 
 # More poses or frames than this would make a slider stutter.
@@ -16,23 +16,13 @@ _LIVE_POSES = 30_000
 _LIVE_FRAMES = 5_000
 _WAITING = "waiting"
 
-_quiet = False
-
-
-@contextmanager
-def _quietly() -> Iterator[None]:
-    global _quiet
-    before, _quiet = _quiet, True
-    try:
-        yield
-    finally:
-        _quiet = before
+_held = Hold()
 
 
 def changed(settings: Any, context: Context) -> None:
     item = settings.id_data
     settings.version = settings.version or _track_refine.VERSION
-    if _quiet or not has_source(item):
+    if _held or not has_source(item):
         return
     record, reason = track_record(item), ""
     try:
@@ -59,7 +49,7 @@ def apply(context: Context, item: Object, changes: Mapping[str, Any]) -> list[st
     """Change settings and key the track again, or leave both as they were."""
     settings = _track_refine.settings_of(item)
     before = {name: _copy(getattr(settings, name)) for name in changes}
-    with _quietly():
+    with _held:
         try:
             for name, value in changes.items():
                 setattr(settings, name, value)

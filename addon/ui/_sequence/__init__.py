@@ -4,13 +4,15 @@ from bpy.types import Object, PoseBone
 
 from ...scene._stored import add_settings
 from .. import _overlay
-from . import _algebra, _drawing, _operators, _panel, _properties
+from . import _algebra, _animate, _drawing, _operators, _panel, _properties
 from ._panel import draw_menu
 from ._settings import PROPERTY
 
 __all__ = ["CLASSES", "attach", "detach", "draw_menu"]
 
-CLASSES = (*_properties.CLASSES, *_operators.CLASSES, *_algebra.CLASSES, *_drawing.CLASSES, *_panel.CLASSES)
+CLASSES = tuple(
+    cls for part in (_properties, _animate, _operators, _algebra, _drawing, _panel) for cls in part.CLASSES
+)
 
 
 def attach() -> None:

@@ -31,8 +31,7 @@ class RewritingTool(ListTool):
 
     def apply(self, context: Context, body: Body) -> list[str]:
         settings = _settings.settings_of(body)
-        if settings.draft:
-            raise VersorError(settings.problem)
+        _settings.check_readable(settings)
         steps = self.rewrite(_settings.read_sequence(settings)).steps
         _settings.check_storable(steps)
         _settings.store_steps(settings, steps)

@@ -23,7 +23,7 @@ from ...scene._space import Space, check_evaluated, space_key, space_of
 from .._overlay import Drawing, Label, Lines, Points
 from ._operators import ListTool
 from ._properties import DRAWING_ITEMS
-from ._settings import built_of, read_sequence, settings_of, start_of
+from ._settings import built_of, check_readable, read_sequence, settings_of, start_of
 
 _PIXELS_PER_WIDTH = 1.7
 _CLEARANCE = 1.15
@@ -152,8 +152,7 @@ class VERSOR_OT_sequence_to_curves(ListTool):
 
     def apply(self, context: Context, body: Body) -> list[str]:
         settings = settings_of(body)
-        if settings.draft:
-            raise VersorError(settings.problem)
+        check_readable(settings)
         if not self.properties.is_property_set("drawing"):
             self.drawing = settings.drawing
         check_evaluated(context, body.owner)

@@ -17,16 +17,7 @@ from ._settings import built_of, read_sequence, settings_of
 
 class VERSOR_UL_steps(UIList):
     def draw_item(
-        self,
-        context: Context,
-        layout: UILayout,
-        data: Any,
-        item: Any,
-        icon: int,
-        active_data: Any,
-        active_property: str,
-        index: int = 0,
-        flt_flag: int = 0,
+        self, _: Any, layout: UILayout, data: Any, item: Any, icon: int, active: Any, name: str, index: int
     ) -> None:
         row = layout.split(factor=0.16, align=True)
         row.label(text=str(index + 1))

@@ -50,7 +50,7 @@ def _body_holding(group: PropertyGroup) -> Body:
 
 
 def _edited(group: PropertyGroup, context: Context) -> None:
-    if not _settings.in_batch():
+    if not _settings.held:
         with across_keying([group.id_data]):
             _settings.refresh(context, _body_holding(group))
 

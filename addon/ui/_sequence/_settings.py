@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import bpy
@@ -17,6 +16,7 @@ from ...core.errors import VersorError
 from ...core.sequence import AXES, RotationSequence, Step
 from ...scene import _sequence_keys
 from ...scene._body import Body
+from ...scene._declared import Hold
 from ...scene._keys import LAST_FRAME
 from ...scene._space import space_over
 from ...scene._stored import check_version, settings_on
@@ -28,30 +28,22 @@ PROPERTY = "versor_sequence"
 VERSION = 1
 MOST_STEPS = 1000
 
-_batches: list[None] = []
+held = Hold()
 
 
 def settings_of(body: Body) -> Any:
     return settings_on(body.item, PROPERTY)
 
 
-@contextmanager
-def batch() -> Iterator[None]:
-    """Change several settings without a rebuild after each."""
-    _batches.append(None)
-    try:
-        yield
-    finally:
-        _batches.pop()
-
-
-def in_batch() -> bool:
-    return bool(_batches)
-
-
 def check_changeable(body: Body) -> None:
     body.check_editable()
     check_version(settings_of(body).version, VERSION, f"The sequence of '{body.name}'")
+
+
+def check_readable(settings: Any) -> None:
+    """Refuse while the text field holds something that could not be read."""
+    if settings.draft:
+        raise VersorError(settings.problem)
 
 
 def _as_typed(stored: float, unit: float = 1.0) -> float:
@@ -88,7 +80,7 @@ def check_storable(steps: tuple[Step, ...]) -> None:
 
 def store_steps(settings: Any, steps: Iterable[Step]) -> None:
     names = {vector: name for name, vector in AXES.items()}
-    with batch():
+    with held:
         settings.steps.clear()
         for step in steps:
             row = settings.steps.add()

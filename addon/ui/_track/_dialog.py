@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import textwrap
 from typing import TYPE_CHECKING, Any
 
 from bpy.types import Context, Object, UILayout
@@ -11,7 +10,7 @@ from ...formats import _summary
 from ...scene import _track_files
 from ...scene._stored import has_source, track_record
 from ...scene._track_sensors import kind_of, kind_set_in
-from .._widgets import facts, paragraph, split_layout
+from .._widgets import facts, paragraph, split_layout, wrapped
 from . import _shared
 
 if TYPE_CHECKING:
@@ -107,9 +106,6 @@ def _draw_facts(layout: UILayout, reading: Reading) -> None:
 def _say(layout: UILayout, context: Context, text: str, icon: Any) -> None:
     if context.region and context.region.type in ("TOOL_PROPS", "HUD") and context.region.width > 100:
         paragraph(layout, context, text, icon)
-        return
-    # A pop-up's context has the region that lies beneath it.
-    column = layout.column(align=True)
-    column.scale_y = 0.8
-    for number, line in enumerate(textwrap.wrap(text, WIDTH // 7)):
-        column.label(text=line, icon="BLANK1" if number else icon, translate=False)
+    else:
+        # A pop-up's context has the region that lies beneath it.
+        wrapped(layout, text, WIDTH // 7, icon)
