@@ -98,4 +98,4 @@ def _pose(empty: Body, turn: Factor, frames: Floats | None) -> None:
         moves = np.ptp(values, axis=0) > 1e-7
         channels = [k if m else k[:0] for k, m in zip(_keys.linear_keys(frames, values), moves, strict=True)]
         path = empty.rotation_property
-        _keys.replace_keys(empty.owner, path, empty.group, channels, lambda old: np.ones(len(old), bool))
+        _keys.replace_keys(empty.owner, path, empty.group, channels)

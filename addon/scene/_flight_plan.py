@@ -61,7 +61,7 @@ def add_controls(context: Context, root: Any) -> None:
         frames = context.scene.frame_start + seconds * frame_rate(context.scene)
         (keys,) = _keys.linear_keys(frames, values[:, None])
         keys["interpolation"] = _keys.BEZIER
-        _keys.replace_keys(root, f'["{name}"]', "Controls", [keys], lambda old: np.ones(len(old), bool))
+        _keys.replace_keys(root, f'["{name}"]', "Controls", [keys])
 
 
 def _control(context: Context, root: Any, name: str, frames: Floats) -> Floats:

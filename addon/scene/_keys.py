@@ -145,13 +145,13 @@ def read_channels(owner: ID, path: str, count: int) -> list[Keys]:
 
 
 def replace_keys(
-    owner: ID, path: str, group: str, channels: Sequence[Keys], drop: Callable[[Keys], Mask]
+    owner: ID, path: str, group: str, channels: Sequence[Keys], drop: Callable[[Keys], Mask] | None = None
 ) -> None:
-    """Add keys to each channel of a property, in place of those that `drop` picks. Empty curves go."""
+    """Add keys to each channel of a property, in place of all or those that `drop` picks. Empty curves go."""
     for index, new in enumerate(channels):
         curve = _actions.find_curve(owner, path, index)
         old = read_keys(curve)
-        kept = old[~drop(old)]
+        kept = old[~drop(old)] if drop else old[:0]
         keys = np.concatenate([kept, new]) if len(kept) else new
         if len(keys) or (curve and curve.modifiers):
             write_keys(curve or _actions.ensure_curve(owner, path, index, group), keys)

@@ -97,7 +97,7 @@ def _key_tour(scene: Scene, sensor: Object, size: float) -> None:
     for path, values in (("location", places), ("rotation_quaternion", turns)):
         setattr(sensor, path, values[0].tolist())
         channels = _keys.linear_keys(frames, values)
-        _keys.replace_keys(sensor, path, "Object Transforms", channels, lambda old: np.ones(len(old), bool))
+        _keys.replace_keys(sensor, path, "Object Transforms", channels)
 
 
 def add(context: Context, size: float, coil: str, lines: int) -> Rig:

@@ -34,5 +34,5 @@ def bake(context: Context, body: Body, observer: Body, frames: Floats) -> Object
     double.rotation_mode = "QUATERNION"
     for path, values in (("location", seen.positions), ("rotation_quaternion", seen.quaternions)):
         channels = _keys.linear_keys(frames, np.asarray(values), selected=True)
-        _keys.replace_keys(double, path, "Object Transforms", channels, lambda old: np.ones(len(old), bool))
+        _keys.replace_keys(double, path, "Object Transforms", channels)
     return double

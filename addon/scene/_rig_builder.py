@@ -98,7 +98,7 @@ def _markers_of(rigs: Iterable[Rig]) -> Counter[tuple[str, int]]:
 def _set_keys(owner: ID, path: str, channels: list[_keys.Keys], row: list[float]) -> None:
     _actions.make_action_private(owner)
     group = "Object Transforms" if path.startswith(("location", "rotation_", "scale")) else "Rig"
-    _keys.replace_keys(owner, path, group, channels, lambda old: np.ones(len(old), bool))
+    _keys.replace_keys(owner, path, group, channels)
     old = owner.path_resolve(path)
     value = row if len(row) > 1 else type(old)(row[0])
     if path.startswith('["'):
