@@ -16,6 +16,7 @@ from ..formats import _fspy
 from ..formats._source import printable
 from . import _camera_view, _match_camera
 from ._match_settings import KINDS, VERSION, held, match_of, note_cameras
+from ._selection import select_only
 from ._timeline import units_per_metre
 from ._track_camera import set_picture_size
 
@@ -131,10 +132,7 @@ def _put_in_scene(context: Context, item: Object) -> None:
     (collection if is_open else context.scene.collection).objects.link(item)
     context.view_layer.update()
     if item.name in context.view_layer.objects:
-        for other in context.selected_objects:
-            other.select_set(False)
-        item.select_set(True)
-        context.view_layer.objects.active = item
+        select_only(context, item)
     look_through(context, item)
 
 

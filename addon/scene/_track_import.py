@@ -13,6 +13,7 @@ from ..core.errors import VersorError
 from ..formats import Reading
 from . import _stored, _track_camera, _track_keys, _track_refine, _track_shake, _track_start
 from ._body import Body
+from ._selection import select_only
 from ._track_apply import Prepared, commit, frame_range, link_object, prepare, written_keys
 from ._track_files import absolute
 from ._track_settings import NAMES, TAKE_NAMES, Values, assign, values_of
@@ -140,8 +141,6 @@ def _make_scene_camera(context: Context, prepared: Prepared) -> None:
     camera: Any = prepared.item
     if context.mode != "OBJECT":
         bpy.ops.object.mode_set(mode="OBJECT")
-    for other in context.selected_objects:
-        other.select_set(False)
-    camera.select_set(True)
-    context.view_layer.objects.active = context.scene.camera = camera
+    select_only(context, camera)
+    context.scene.camera = camera
     _track_camera.fit_clip_range(context.scene, camera.data, prepared.track, is_new=True)
