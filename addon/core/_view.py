@@ -5,13 +5,15 @@ Picture coordinates run from (0, 0) at the frame's lower left to (1, 1) at its u
 
 import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from ._arrays import Floats
+
+Segment = tuple[tuple[float, float], tuple[float, float]]
 
 # An axis within this many radians of the picture plane has no vanishing point.
 _LEVEL = 1e-4
@@ -146,9 +148,9 @@ def _oblique(drawn: Floats) -> str:
     return "Oblique"
 
 
-def across(line: Floats, margin: float = 0.0) -> Floats | None:
-    """The ends (2, 2) of the part of a line (a, b, c) that lies within `margin` of the frame, if any does."""
-    a, b, c = line.tolist()
+def across(line: Sequence[float], margin: float = 0.0) -> Segment | None:
+    """The ends of the part of a line (a, b, c) that lies within `margin` of the frame, if any does."""
+    a, b, c = line
     edges, low, high = (-margin, 1 + margin), -margin - 1e-9, 1 + margin + 1e-9
     hits = []  # each begins with how far along the line it lies
     for edge in edges:
@@ -156,13 +158,13 @@ def across(line: Floats, margin: float = 0.0) -> Floats | None:
             hits.append((a * y - b * edge, (edge, y)))
         if a and low <= (x := -(b * edge + c) / a) <= high:
             hits.append((a * edge - b * x, (x, edge)))
-    return np.array((min(hits)[1], max(hits)[1])) if hits else None
+    return (min(hits)[1], max(hits)[1]) if hits else None
 
 
-def rays(point: Floats, aspect: float, count: int) -> list[Floats]:
+def rays(point: Sequence[float], aspect: float, count: int) -> list[Segment]:
     """Segments that fan evenly over the frame, from a homogeneous point. `aspect` is width over height."""
     # Plain numbers, since this runs on every redraw while the camera turns.
-    x, y, w = point.tolist()
+    x, y, w = point
     sign = math.copysign(1, w)
     x, y, w = sign * x * aspect, sign * y, sign * w
     steps, corners = [(n + 0.5) / count for n in range(count)], [(0, 0), (aspect, 0), (0, 1), (aspect, 1)]
@@ -181,4 +183,4 @@ def rays(point: Floats, aspect: float, count: int) -> list[Floats]:
     else:
         first, *_, last = sorted(u * y - v * x for u, v in corners)
         lines = [(-y * aspect, x, first + step * (last - first)) for step in steps]
-    return [ends for line in np.array(lines) if (ends := across(line)) is not None]
+    return [ends for line in lines if (ends := across(line)) is not None]

@@ -10,14 +10,13 @@ from bpy.types import Context
 from mathutils import Matrix
 
 from ...core import _view
-from ...core._arrays import Floats
 from ...core._figures import AXIS_COLORS
 from ...core.errors import VersorError
 from .._overlay import Drawing, Label, Lines, Points
 from ._properties import settings_of, subject
 
 if TYPE_CHECKING:
-    from ...core._view import View
+    from ...core._view import Segment, View
 
 _HORIZON_COLOR = (1.0, 0.8, 0.25)
 _RAYS = 12
@@ -44,9 +43,10 @@ def drawings(context: Context) -> Iterator[tuple[Drawing, Matrix]]:
     if not view.converges:
         seen_end_on = np.linalg.norm(points[:, :2] * view.size, axis=1) <= 1e-4
         points[seen_end_on, :2] = 0
-    line = None if horizon is None else horizon.tobytes()
+    line = None if horizon is None else tuple(horizon.tolist())
     aspect = float(view.size[0] / view.size[1])
-    yield _on_pane(points.tobytes(), line, aspect, settings.show_points, settings.show_rays), _pane(view)
+    spots = tuple(map(tuple, points.tolist()))
+    yield _on_pane(spots, line, aspect, settings.show_points, settings.show_rays), _pane(view)
 
 
 def _pane(view: "View") -> Matrix:
@@ -58,8 +58,8 @@ def _pane(view: "View") -> Matrix:
     return Matrix((np.linalg.inv(view.to_camera) @ matrix).tolist())
 
 
-def _lifted(segment: Floats) -> tuple[_Spot, _Spot]:
-    (x, y), (u, v) = segment.tolist()
+def _lifted(segment: "Segment") -> tuple[_Spot, _Spot]:
+    (x, y), (u, v) = segment
     return (x, y, 0), (u, v, 0)
 
 
@@ -76,14 +76,14 @@ def _grid(planes: frozenset[str], extent: int) -> Drawing:
 
 @lru_cache(maxsize=4)
 def _on_pane(
-    points: bytes, horizon: bytes | None, aspect: float, show_points: bool, show_rays: bool
+    points: tuple[_Spot, ...], horizon: _Spot | None, aspect: float, show_points: bool, show_rays: bool
 ) -> Drawing:
     """It is made anew on every frame while the camera turns, so it avoids numpy."""
     lines, dots, labels = [], [], []
-    for name, color, point in zip("XYZ", AXIS_COLORS, np.frombuffer(points).reshape(3, 3), strict=True):
+    for name, color, point in zip("XYZ", AXIS_COLORS, points, strict=True):
         fan = [_lifted(ray) for ray in _view.rays(point, aspect, _RAYS)] if show_rays else []
         lines.append(Lines(fan, (*color, 0.35), 1.0))
-        x, y, w = point.tolist()
+        x, y, w = point
         if show_points and max(abs(x), abs(y)) < _MARGIN * abs(w):
             x, y, _ = spot = x / w, y / w, 0
             dots.append(Points([spot], color, 10))
@@ -91,6 +91,6 @@ def _on_pane(
             if not (0 <= x <= 1 and 0 <= y <= 1):
                 entries = [a if math.dist(a, spot) <= math.dist(b, spot) else b for a, b in fan]
                 lines.append(Lines([(spot, entry) for entry in entries], (*color, 0.2), 1.0))
-    if horizon and (ends := _view.across(np.frombuffer(horizon), _MARGIN)) is not None:
+    if horizon and (ends := _view.across(horizon, _MARGIN)) is not None:
         lines.append(Lines([_lifted(ends)], _HORIZON_COLOR, 2.0))
     return Drawing(lines, dots, labels)
