@@ -52,7 +52,7 @@ def zero_dropouts(source: Source, positions: Rows, angles: Rows, good: Mask) -> 
     if not zero.any() or not len(posed := np.flatnonzero(good & ~zero)):
         return lost
     after = np.searchsorted(posed, np.flatnonzero(zero))
-    far = _far_from_zero(positions.values[posed]) | _far_from_zero(angles.values[posed])
+    far = _far_from_zero(positions.values[posed]) | _far_from_zero(_wrapped(angles.values[posed]))
     leaps = far[np.maximum(after - 1, 0)] & far[np.minimum(after, len(posed) - 1)]
     between = (after > 0) & (after < len(posed))
     lost[zero], doubtful[zero] = leaps & between, leaps != between
@@ -61,6 +61,12 @@ def zero_dropouts(source: Source, positions: Rows, angles: Rows, good: Mask) -> 
     if doubtful.any():
         source.warnings.append(f"Kept {count_rows(positions, doubtful)} of zeros, which may be lost tracking")
     return lost
+
+
+def _wrapped(angles: Floats) -> Floats:
+    """So that 359.8 lies beside zero. Their unit is not known yet, and their size tells it well enough."""
+    turn = 360 if np.abs(angles).max() > 6.3 else 2 * np.pi
+    return (angles + turn / 2) % turn - turn / 2
 
 
 def _far_from_zero(values: Floats) -> Mask:

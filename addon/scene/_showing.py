@@ -28,7 +28,11 @@ def _shares_globe(rig: Rig) -> bool:
 def _own_view(context: Context, rig: Rig) -> View:
     shown = [rig, *(Rig.all_in(context.scene, GLOBE.name) if _is_on_globe(rig) else ())]
     subjects = [item for each in shown for item in (each.root, *each.parts().values())]
-    return _studio.in_world(context, rig.root, subjects, View.stored(rig.settings.get("view", {})))
+    view = _studio.in_world(context, rig.root, subjects, View.stored(rig.settings.get("view", {})))
+    if "view" not in rig.settings and (camera := context.scene.camera):
+        # Rigs from version 0.1 do not say which side to show, but their camera was put there.
+        return replace(view, direction=camera.matrix_world.col[2].xyz[:])
+    return view
 
 
 def _shared_view(context: Context, rig: Rig) -> View:
@@ -59,11 +63,10 @@ def frame(context: Context, rig: Rig) -> list[str]:
     scene = context.scene
     if cameras := [item for _, item in sorted(rig.parts().items()) if item.type == "CAMERA"]:
         scene.camera = scene.camera if scene.camera in cameras else cameras[0]
-        furnish(context, rig)
         _camera_view.look_through(context)
         return []
     view = _shared_view(context, rig)
-    _studio.furnish(scene, view, aim=True)
+    _studio.aim(scene, view)
     _camera_view.look_through(context)
     return _obstruction(context, rig, view, scene.camera.location)
 
@@ -82,7 +85,9 @@ def present(context: Context, rig: Rig, originals: list[Object] | None) -> list[
         with keeping_in_step(context):
             scene.frame_start, scene.frame_end = span_of_rigs(scene)
     if _studio.is_camera_free(scene) or Rig.around(scene.camera) == rig:
-        return frame(context, rig)
+        warnings = frame(context, rig)
+        furnish(context, rig)
+        return warnings
     view = _own_view(context, rig)
     _studio.furnish(scene, view)
     outside = vector(view.center) + vector(view.direction).normalized() * 4 * (view.radius or 1)

@@ -6,7 +6,8 @@ import numpy as np
 from bpy.types import Material, Object, Scene, World
 
 _PLACES = {"MESH": (0, 0, 0), "LIGHT": (4.0762, 1.0055, 5.9039), "CAMERA": (7.3589, -6.9258, 4.9583)}
-_SKY, _PAINT = {"Color": (0.0509, 0.0509, 0.0509, 1), "Strength": 1}, {"Base Color": (0.8, 0.8, 0.8, 1)}
+_SKY = {"Color": (0.0509, 0.0509, 0.0509, 1), "Strength": 1}
+_PAINT = {"Base Color": (0.8, 0.8, 0.8, 1), "Metallic": 0, "Roughness": 0.5}
 
 
 def is_untouched(scene: Scene) -> bool:
@@ -28,7 +29,8 @@ def _is_original(item: Object) -> bool:
     if item.type == "LIGHT":
         return bool(data.type == "POINT" and data.energy == 1000 and data.color[:] == (1, 1, 1))
     is_aimed = np.allclose(item.rotation_euler[:], (1.1093, 0, 0.8149), atol=1e-3)
-    return bool(is_aimed and data.type == "PERSP" and data.lens == 50)
+    is_set_up = data.background_images or data.dof.use_dof or data.shift_x or data.shift_y
+    return bool(is_aimed and data.type == "PERSP" and data.lens == 50 and not is_set_up)
 
 
 def _is_cube(item: Object, mesh: Any) -> bool:

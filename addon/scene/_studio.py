@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from ..core._arrays import Floats
 from . import _shapes
+from ._space import at_frames
 
 _PLACED = "versor_placed"
 
@@ -55,14 +56,9 @@ def vector(values: Any) -> Vector:
 
 
 def _matrix_at(context: Context, item: Object, frame: float | None) -> Matrix:
-    scene = context.scene
     if frame is None:
         return item.evaluated_get(context.evaluated_depsgraph_get()).matrix_world.copy()
-    now = scene.frame_current, scene.frame_subframe
-    scene.frame_set(round(frame))
-    matrix = _matrix_at(context, item, None)
-    scene.frame_set(now[0], subframe=now[1])
-    return matrix
+    return at_frames(context.scene, [round(frame)], lambda: _matrix_at(context, item, None))[0]
 
 
 def is_camera_free(scene: Scene) -> bool:
@@ -70,25 +66,25 @@ def is_camera_free(scene: Scene) -> bool:
     return scene.camera is None or _is_as_placed(scene.camera)
 
 
-def furnish(scene: Scene, view: View, aim: bool = False) -> None:
-    """For a view from `in_world`. A camera from an earlier rig only steps back for a larger one.
-
-    With `aim` that camera and its light turn to this view, and a camera of the user's gives way to a new one.
-    """
-    facing, radius = vector(view.direction).to_track_quat("Z", "Y"), view.radius or 1.0
-    if aim and not is_camera_free(scene):
+def aim(scene: Scene, view: View) -> None:
+    """Turn the rigs' camera and light to a view from `in_world`. The user's camera gives way to a new one."""
+    if not is_camera_free(scene):
         scene.camera = next(
             (each for each in scene.objects if each.type == "CAMERA" and _is_as_placed(each)), None
         )
-    if is_camera_free(scene) and (aim or not scene.camera or radius > scene.camera[_PLACED]["radius"]):
-        _frame(scene, facing, vector(view.center), radius)
-    lights = [item for item in scene.objects if item.type == "LIGHT" and not item.hide_render]
-    if not lights:
+    _frame(scene, view)
+    for light in filter(_is_as_placed, _lights(scene)):
+        _light_from(light, view)
+
+
+def furnish(scene: Scene, view: View) -> None:
+    """For a view from `in_world`. A camera from an earlier rig only steps back for a larger one."""
+    if is_camera_free(scene) and (not scene.camera or (view.radius or 1.0) > scene.camera[_PLACED]["radius"]):
+        _frame(scene, view)
+    if not _lights(scene):
         sun: Any = bpy.data.lights.new("Key Light", "SUN")
         sun.energy, sun.angle = 3.5, 0.2
-        _light_from(_shapes.add(scene.collection, sun), facing)
-    for light in filter(_is_as_placed, lights if aim else ()):
-        _light_from(light, facing)
+        _light_from(_shapes.add(scene.collection, sun), view)
     if scene.world is None:
         world = scene.world = bpy.data.worlds.new("Backdrop")
         if world.node_tree is None:
@@ -98,8 +94,16 @@ def furnish(scene: Scene, view: View, aim: bool = False) -> None:
         background.inputs["Color"].default_value = (*world.color[:], 1)
 
 
-def _light_from(light: Object, facing: Quaternion) -> None:
-    over_shoulder = facing @ Vector((-0.55, 0.5, 0.7))
+def _lights(scene: Scene) -> list[Object]:
+    return [item for item in scene.objects if item.type == "LIGHT" and not item.hide_render]
+
+
+def _facing(view: View) -> Quaternion:
+    return vector(view.direction).to_track_quat("Z", "Y")
+
+
+def _light_from(light: Object, view: View) -> None:
+    over_shoulder = _facing(view) @ Vector((-0.55, 0.5, 0.7))
     light.rotation_euler = over_shoulder.to_track_quat("Z", "Y").to_euler()
     light[_PLACED] = {"version": 1, "stance": _stance(light)}
 
@@ -110,12 +114,15 @@ def _stance(item: Any) -> list[float]:
 
 def _is_as_placed(item: Object) -> bool:
     """Whether it is the camera or the light of an earlier rig, and the user has left it alone."""
-    mark = item.get(_PLACED)
-    untouched = item.is_editable and not (item.parent or item.constraints or item.animation_data)
-    return bool(mark and untouched and list(mark["stance"]) == _stance(item))
+    data: Any = item.data
+    if not ((mark := item.get(_PLACED)) and data and item.is_editable):
+        return False
+    is_rigged = item.parent or item.constraints or item.animation_data or data.animation_data
+    return not is_rigged and data.type in ("PERSP", "SUN") and list(mark["stance"]) == _stance(item)
 
 
-def _frame(scene: Scene, facing: Quaternion, center: Vector, radius: float) -> None:
+def _frame(scene: Scene, view: View) -> None:
+    facing, center, radius = _facing(view), vector(view.center), view.radius or 1.0
     name = "Rig Camera" if "Camera" in bpy.data.objects else "Camera"
     camera: Any = scene.camera or _shapes.add(scene.collection, bpy.data.cameras.new(name))
     lens, width, height = camera.data, scene.render.resolution_x, scene.render.resolution_y

@@ -46,6 +46,8 @@ def start_of(item: Object) -> Vector:
 
 def blocker_of(context: Context, item: Object) -> Object | None:
     """What the camera started inside, unless that has since been removed, hidden or moved."""
+    if has_path(item) and (item.parent or item.delta_location.length):
+        return None  # they may have carried the path away from the start that was noted
     name = _stored.track_record(item).internal_inside
     other = context.scene.objects.get(name) if name else None
     return other if other and _is_solid(other) and _in_box(other, start_of(item)) else None

@@ -72,6 +72,10 @@ def test_a_flight_in_the_startup_scene_has_a_sky_and_keeps_its_camera():
         lambda _: set_input(bpy.context.scene.world, "Background", "Strength", 5),
         lambda objects: bpy.data.scenes.new("Other").collection.objects.link(objects["Cube"]),
         lambda _: bpy.ops.object.empty_add(),
+        lambda objects: objects["Camera"].data.background_images.new(),
+        lambda objects: setattr(objects["Camera"].data.dof, "use_dof", True),
+        lambda objects: setattr(objects["Camera"].data, "shift_y", 0.2),
+        lambda objects: set_input(objects["Cube"].active_material, "Principled BSDF", "Metallic", 1),
     ],
 )
 def test_a_scene_with_work_in_it_stays_and_what_hides_the_rig_is_named(work):
@@ -146,6 +150,50 @@ def test_the_first_orbit_is_not_seen_edge_on_above_the_first_route(scene):
     click("orbit")
     normal = bpy.data.objects["Satellite"].matrix_world.col[2].xyz
     assert abs(normal.dot(scene.camera.location.normalized())) > 0.25
+
+
+def test_framing_keeps_a_pose_that_is_not_keyed_yet(scene):
+    ops.add_route()
+    bpy.ops.object.empty_add()
+    item = bpy.context.active_object
+    item.keyframe_insert("location", frame=1)
+    scene.frame_set(10)
+    item.location = (5, 5, 5)
+    ops.rig_frame(rig="Route")
+    assert item.location[:] == (5, 5, 5)
+
+
+def test_framing_a_route_of_the_first_release_stays_on_its_side_of_the_globe(scene):
+    ops.add_route(start=(35.7, 139.7), end=(1.3, 103.8))
+    for rig in Rig.all_in(scene):
+        rig.settings.pop("view", None)
+    bpy.context.view_layer.update()
+    ops.rig_frame()
+    scene.frame_set(61)
+    assert bpy.data.objects["Traveller"].matrix_world.translation.angle(scene.camera.location) < np.radians(
+        15
+    )
+
+
+def test_framing_adds_no_light_and_no_world(scene):
+    ops.add_route()
+    bpy.data.objects.remove(bpy.data.objects["Key Light"])
+    scene.world = None
+    ops.rig_frame()
+    assert scene.world is None
+    assert "LIGHT" not in [item.type for item in scene.objects]
+
+
+@pytest.mark.parametrize(
+    "work", [lambda lens: setattr(lens, "type", "ORTHO"), lambda lens: lens.keyframe_insert("lens")]
+)
+def test_a_rigs_camera_that_the_user_has_worked_on_is_theirs(scene, work):
+    ops.add_route()
+    own = scene.camera
+    own.data.clip_end = 7777
+    work(own.data)
+    ops.rig_frame()
+    assert (scene.camera != own, own.data.clip_end) == (True, 7777)
 
 
 def test_framing_needs_a_rig():

@@ -81,6 +81,18 @@ def test_a_camera_stays_in_a_room_and_in_what_does_not_hide_the_shot(cube, load,
     assert not ops.step_track_back.poll()
 
 
+@pytest.mark.parametrize("by", ["parent", "delta"])
+def test_a_path_that_was_carried_out_of_the_cube_is_not_inside_it(cube, load, by):
+    camera = load()
+    assert ops.step_track_back.poll()
+    if by == "parent":
+        camera.parent = bpy.data.objects.new("Dolly", None)
+        camera.parent.location.y = -20
+    else:
+        camera.delta_location.y = -20
+    assert not ops.step_track_back.poll()
+
+
 def test_the_scenerys_sun_does_not_make_the_cube_a_room(cube, load):
     load()
     ops.add_track_scenery()

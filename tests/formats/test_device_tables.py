@@ -92,6 +92,13 @@ def test_zeros_among_angles_are_told_from_a_pose_at_the_origin(read, angles, val
     assert [each.rpartition(",")[0] for each in reading.warnings] == ([warning] if warning else [])
 
 
+@pytest.mark.parametrize("turn", [360, 6.2832])
+def test_a_head_may_rest_at_zero_between_angles_just_short_of_a_whole_turn(read, turn):
+    pans = [turn * (1 - abs(n) / 1800) if abs(n) > 0 else 0 for n in (*range(-50, 0), 0, 0, 0, *range(1, 50))]
+    rows = "".join(f"{n},0,0,0,{pan},0,0\n" for n, pan in enumerate(pans))
+    assert len(read(f"time,x,y,z,pan,tilt,roll\n{rows}").track) == len(pans)
+
+
 def test_a_dropout_may_have_a_zero_for_its_time_too(read):
     reading = read("time,x,y,z,rx,ry,rz\n5,1,2,3,40,0,0\n0,0,0,0,0,0,0\n7,1,2,3,41,0,0\n")
     assert (reading.track.times.tolist(), len(reading.warnings)) == ([0, 2], 1)

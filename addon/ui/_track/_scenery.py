@@ -37,7 +37,7 @@ class VERSOR_OT_add_track_scenery(TrackTool):
         metre = units_per_metre(scene)
         covered = np.vstack([path, middle + np.outer((-0.5, 0.5), (_LEAST_METRES * metre, 0, 0))])
         stage = _stage.add_stage(scene, covered, keep_clear=path, sky=scene.world is None, metre=metre)
-        stage[_MARK] = True
+        stage[_MARK] = 1  # the version
 
 
 CLASSES = (VERSOR_OT_add_track_scenery,)
