@@ -8,7 +8,7 @@ from pathlib import Path
 
 from .. import __version__
 from ..core.errors import VersorError
-from ..formats._names import CHOICES, IMU_LABELS, SUFFIXES
+from ..formats._names import CHOICES, ENDINGS, IMU_LABELS, SUFFIXES
 from ..formats._source import printable
 from ..live._commands import add_commands
 from ._arguments import Parser, file_arguments, parse_rate, parse_size, read_file
@@ -42,8 +42,7 @@ def _parser() -> argparse.ArgumentParser:
     info.set_defaults(run=run_info)
 
     convert = commands.add_parser("convert", parents=[reading], help="write a file in another format")
-    endings = ", ".join(suffix for suffixes in SUFFIXES.values() for suffix in suffixes)
-    convert.add_argument("output", type=Path, help=f"ends in {endings}; is replaced")
+    convert.add_argument("output", type=Path, help=f"ends in {', '.join(ENDINGS)}; is replaced")
     writable = ["auto", *SUFFIXES]
     convert.add_argument("--to", type=str.lower, choices=writable, default="auto", help="the output's format")
     convert.add_argument("--fps", type=parse_rate, help="resample to a pose a frame at this rate")

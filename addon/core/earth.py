@@ -15,6 +15,7 @@ from .errors import VersorError
 __all__ = ["RADIUS_KM", "format_time", "parse_time", "sidereal_angle"]
 
 RADIUS_KM = 6378.137
+_YEAR_DAYS = 365.2422
 _EPOCH = datetime(2000, 1, 1, 12, tzinfo=UTC)
 _DAY = timedelta(days=1)
 

@@ -11,12 +11,12 @@ from numpy.typing import ArrayLike
 from . import aim, euler, quaternion
 from ._arrays import Floats, as_finite, interpolate_rows, unit_vectors, wrap
 from ._sampling import running_sum
+from ._strapdown import GRAVITY
 from .errors import VersorError
 from .track import Track
 
 __all__ = ["GRAVITY", "LAWS", "fly", "fly_along", "seen_from", "turn_rate"]
 
-GRAVITY = 9.80665
 LAWS = ("COORDINATED", "LINEAR")
 
 # In g. Without a limit, an aircraft that rolls through 90 degrees would turn infinitely fast.

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from . import euler, quaternion
 from ._arrays import Floats, as_finite, unit_vectors, wrap
-from .earth import RADIUS_KM
+from .earth import _YEAR_DAYS, RADIUS_KM
 from .errors import VersorError
 
 __all__ = [
@@ -28,7 +28,7 @@ __all__ = [
 
 
 _MU, _J2 = 398600.4418, 1.08262668e-3
-_DAY, _YEAR = 86400.0, 365.2422
+_DAY = 86400.0
 # Farther out, the Sun takes a satellite from the Earth.
 _FARTHEST = 1.5e6
 
@@ -111,7 +111,7 @@ class Kepler:
 
 def sun_synchronous(height: float, node: float = 0.0, epoch: float = 0.0) -> Kepler:
     """The circular orbit at that height whose plane the Earth's bulge turns once a year."""
-    rate = math.tau / _YEAR
+    rate = math.tau / _YEAR_DAYS
     # The cosine of the inclination grows with the radius to the power 3.5.
     at_ground = rate / _DAY / (1.5 * _J2 * math.sqrt(_MU / RADIUS_KM**3))
     highest = RADIUS_KM * (at_ground ** (-1 / 3.5) - 1)

@@ -45,6 +45,7 @@ SUFFIXES = {
     "chan": (".chan",),
 }
 """The formats that can be written, with the endings of a file's name that choose each."""
+ENDINGS = tuple(suffix for suffixes in SUFFIXES.values() for suffix in suffixes)
 
 SECONDS_PER = {"S": 1.0, "MS": 1e-3, "US": 1e-6, "NS": 1e-9}
 RADIANS_PER = {"DEG": math.pi / 180, "RAD": 1.0}

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..core._arrays import Floats, Mask
+from ..core._arrays import Floats, Mask, wrap
 from ._source import Source
 from ._table import Rows
 
@@ -65,8 +65,7 @@ def zero_dropouts(source: Source, positions: Rows, angles: Rows, good: Mask) -> 
 
 def _wrapped(angles: Floats) -> Floats:
     """So that 359.8 lies beside zero. Their unit is not known yet, and their size tells it well enough."""
-    turn = 360 if np.abs(angles).max() > 6.3 else 2 * np.pi
-    return (angles + turn / 2) % turn - turn / 2
+    return wrap(np.radians(angles) if np.abs(angles).max() > 6.3 else angles)
 
 
 def _far_from_zero(values: Floats) -> Mask:

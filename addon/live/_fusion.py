@@ -4,10 +4,9 @@ import math
 
 import numpy as np
 
+from ..core._strapdown import GRAVITY
 from ..core.errors import VersorError
 from ._pose import IDENTITY, LEVEL, ORIGIN, Quaternion, Vector, add, conjugate, lerp, multiply, scaled
-
-GRAVITY = 9.80665
 
 # VQF needs one fixed step.
 _TICK = 0.005

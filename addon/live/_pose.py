@@ -4,7 +4,6 @@ Functions that do not branch also take tuples of arrays, which is how they serve
 """
 
 import math
-from functools import cached_property
 from types import SimpleNamespace
 from typing import Any
 
@@ -115,30 +114,21 @@ class Axes:
     """What a `Convention` does to a track, worked out once so that it is quick for a single pose."""
 
     def __init__(self, convention: Convention) -> None:
-        self._convention = convention
-
-    @cached_property
-    def _effect(self) -> tuple[float, Quaternion, Quaternion]:
-        """The scale, and the turns that go before and after an orientation."""
-        probe = self._convention.to_blender(Track(np.zeros(3), np.eye(3), np.array([IDENTITY] * 3)))
+        probe = convention.to_blender(Track(np.zeros(3), np.eye(3), np.array([IDENTITY] * 3)))
         assert probe.positions is not None and probe.quaternions is not None
         # Negative for left-handed axes, which leaves a rotation.
-        scale = float(np.cbrt(np.linalg.det(probe.positions)))
-        before: Quaternion = tuple(quaternion.from_matrix(probe.positions.T / scale).tolist())
-        return scale, before, multiply(conjugate(before), tuple(probe.quaternions[0].tolist()))
+        self._scale = float(np.cbrt(np.linalg.det(probe.positions)))
+        self._before: Quaternion = tuple(quaternion.from_matrix(probe.positions.T / self._scale).tolist())
+        self._after = multiply(conjugate(self._before), tuple(probe.quaternions[0].tolist()))
 
     def position(self, source: Vector) -> Vector:
-        scale, before, _ = self._effect
-        return scaled(rotate(before, source), scale)
+        return scaled(rotate(self._before, source), self._scale)
 
     def quaternion(self, source: Quaternion) -> Quaternion:
-        _, before, after = self._effect
-        return multiply(multiply(before, source), after)
+        return multiply(multiply(self._before, source), self._after)
 
     def source_position(self, position: Vector) -> Vector:
-        scale, before, _ = self._effect
-        return scaled(rotate(conjugate(before), position), 1 / scale)
+        return scaled(rotate(conjugate(self._before), position), 1 / self._scale)
 
     def source_quaternion(self, q: Quaternion) -> Quaternion:
-        _, before, after = self._effect
-        return multiply(multiply(conjugate(before), q), conjugate(after))
+        return multiply(multiply(conjugate(self._before), q), conjugate(self._after))

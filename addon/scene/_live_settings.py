@@ -81,12 +81,9 @@ _PARITIES = [
 
 def _use_usual_port(source: Any, _context: Context) -> None:
     """A port that the user has chosen stays."""
-    usual = _protocols.PROTOCOLS[source.protocol.lower()].port
-    if (
-        usual
-        and source.protocol != "AUTO"
-        and source.port in {each.port for each in _protocols.PROTOCOLS.values()}
-    ):
+    protocols = _protocols.PROTOCOLS
+    usual = protocols[source.protocol.lower()].port
+    if usual and source.protocol != "AUTO" and source.port in {each.port for each in protocols.values()}:
         source.port = usual
 
 

@@ -9,6 +9,7 @@ from bpy.types import Context, Curve, Mesh, Object
 from ..core import sun
 from ..core._arrays import Floats
 from ..core._civil_time import daylight_text
+from ..core.earth import _up
 from ..core.errors import VersorError
 from ._rig import Rig
 from ._rig_builder import RigBuilder
@@ -22,9 +23,7 @@ _EARTH, _SUN, _STATION_SCALE = 0.16, 0.2, 0.75
 
 
 def _parallel(latitude: float) -> Floats:
-    around = np.linspace(0, math.tau, 97)
-    level, height = math.cos(latitude), np.full_like(around, math.sin(latitude))
-    return np.column_stack([level * np.cos(around), level * np.sin(around), height])
+    return _up(latitude, np.linspace(0, math.tau, 97))
 
 
 def _day_and_night(builder: Builder, radius: float) -> Mesh:

@@ -6,7 +6,7 @@ from typing import Any, cast
 
 import bpy
 import numpy as np
-from bpy.types import Collection, Curve, Material, Mesh, Object
+from bpy.types import Collection, Curve, Material, Mesh, Object, World
 from numpy.typing import ArrayLike
 
 from ..core._arrays import Floats
@@ -109,6 +109,16 @@ def solids(name: str, pieces: Iterable[tuple[Solid, Material]], scale: float = 1
 def balls(name: str, centers: Floats, radius: float, surface: Material, rings: int = 6) -> Mesh:
     points, faces = ball(radius, rings)
     return solids(name, [((points + center, faces), surface) for center in centers])
+
+
+def world(name: str, color: Sequence[float]) -> World:
+    """A sky of one color, which is linear."""
+    result = bpy.data.worlds.new(name)
+    if result.node_tree is None:
+        result.use_nodes = True
+    background: Any = next(node for node in result.node_tree.nodes if node.type == "BACKGROUND")
+    background.inputs["Color"].default_value = (*color, 1)
+    return result
 
 
 def lettering(name: str, text: str, size: float, surface: Material) -> Curve:

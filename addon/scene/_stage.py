@@ -39,16 +39,8 @@ def add_stage(
     sun.energy = 2.5
     _shapes.add(collection, sun).rotation_euler = (0.7, 0.2, 0.6)
     if sky:
-        _add_sky(scene)
+        scene.world = _shapes.world("Sky", (0.35, 0.5, 0.75))
     return collection
-
-
-def _add_sky(scene: Scene) -> None:
-    scene.world = bpy.data.worlds.new("Sky")
-    if scene.world.node_tree is None:
-        scene.world.use_nodes = True
-    sky: Any = next(node for node in scene.world.node_tree.nodes if node.type == "BACKGROUND")
-    sky.inputs["Color"].default_value = (0.35, 0.5, 0.75, 1)
 
 
 def _add_floor(collection: Collection, corners: Floats) -> None:

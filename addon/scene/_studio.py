@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from ..core._arrays import Floats
 from . import _shapes
-from ._space import at_frames
+from ._space import as_array, at_frames
 
 _PLACED = "versor_placed"
 
@@ -86,12 +86,9 @@ def furnish(scene: Scene, view: View) -> None:
         sun.energy, sun.angle = 3.5, 0.2
         _light_from(_shapes.add(scene.collection, sun), view)
     if scene.world is None:
-        world = scene.world = bpy.data.worlds.new("Backdrop")
-        if world.node_tree is None:
-            world.use_nodes = True
-        background: Any = next(node for node in world.node_tree.nodes if node.type == "BACKGROUND")
-        world.color = _shapes.from_srgb(view.sky)
-        background.inputs["Color"].default_value = (*world.color[:], 1)
+        color = _shapes.from_srgb(view.sky)
+        scene.world = _shapes.world("Backdrop", color)
+        scene.world.color = color
 
 
 def _lights(scene: Scene) -> list[Object]:
@@ -150,6 +147,6 @@ def _outline(item: Object) -> Floats:
             points = np.empty((len(mesh.vertices), 3), np.float32)
             mesh.vertices.foreach_get("co", points.ravel())
         item.to_mesh_clear()
-    matrix = np.array(item.matrix_world, dtype=np.float64)
+    matrix = as_array(item.matrix_world)
     result: Floats = points[:: len(points) // 2000 + 1] @ matrix[:3, :3].T + matrix[:3, 3]
     return result

@@ -8,12 +8,13 @@ from bpy.types import Object
 
 from ..core import sun
 from ..core._arrays import Floats
+from ..core.earth import _YEAR_DAYS
 from ._rig_parts import Builder
 from ._shapes import ball, hoop, lathe, lettering, plate, solids, tubes
 
 _UP = (0.0, 0.0, 1.0)
 # The solstice of 2000, in days. Whole years from it are near enough, as the declination stands still there.
-_JUNE_SOLSTICE, _YEAR = 171.57, 365.2422
+_JUNE_SOLSTICE = 171.57
 
 
 def _above_horizon(line: Floats) -> list[Floats]:
@@ -56,8 +57,8 @@ def _add_lines(builder: Builder, name: str, lines: Floats, size: float, width: f
 
 def add_paths(builder: Builder, days: float, place: tuple[float, float], bent: bool, size: float) -> None:
     """The path of that day, between those of the solstices."""
-    june = _JUNE_SOLSTICE + _YEAR * round((days - _JUNE_SOLSTICE) / _YEAR)
-    noons = [sun.daylight(day, *place).noon for day in (days, june, june + _YEAR / 2)]
+    june = _JUNE_SOLSTICE + _YEAR_DAYS * round((days - _JUNE_SOLSTICE) / _YEAR_DAYS)
+    noons = [sun.daylight(day, *place).noon for day in (days, june, june + _YEAR_DAYS / 2)]
     paths = sun.local_direction(np.add.outer(noons, np.linspace(-0.5, 0.5, 289)), *place, refraction=bent)
     _add_lines(builder, "Day Path", paths[:1], size, 0.006, (1.0, 0.75, 0.2))
     _add_lines(builder, "Solstice Paths", paths[1:], size, 0.003, (0.85, 0.88, 0.95))

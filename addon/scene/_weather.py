@@ -11,13 +11,13 @@ from ..core import _satellite, orbit, quaternion, sun
 from ..core._arrays import Floats, unit_vectors
 from ..core._key_fit import BezierKeys
 from ..core._occultation import Watch, star_field
+from ..core.earth import _YEAR_DAYS
 from . import _clock, _orbit, _satellite_shapes
 from ._journey import Journey
 from ._rig import Rig
 from ._rig_builder import RigBuilder
 from ._shapes import balls, lathe, solids, tubes
 
-_YEAR = 365.2422
 # Stars are infinitely far. Their marks stand this far from the Earth's center, in radii of the orbit.
 _STAR_DISTANCE = 1.3
 
@@ -47,8 +47,8 @@ def plan(context: Context, settings: Any, rig: Rig | None) -> _Plan:
     circle, laps = orbit_of(context.scene, settings), settings.revolutions
     if settings.span == "YEAR":
         # With whole revolutions between frames, the satellite seems to ride on its plane.
-        step = max(round(_YEAR / settings.frames / circle.period), 1) * circle.period
-        frames = math.ceil(_YEAR / step)
+        step = max(round(_YEAR_DAYS / settings.frames / circle.period), 1) * circle.period
+        frames = math.ceil(_YEAR_DAYS / step)
         return _Plan(
             settings, circle, Journey.plan(context.scene, rig, circle.epoch, frames * step, frames), None
         )

@@ -3,9 +3,9 @@
 import json
 from collections.abc import Iterator, Mapping
 
+from ...core._strapdown import GRAVITY
 from ...core.conventions import Convention
 from ...core.errors import VersorError
-from .._fusion import GRAVITY
 from .._pose import ORIGIN, Axes, Vector, add, scaled
 from .._protocol import Sample
 from ._osc_messages import Message

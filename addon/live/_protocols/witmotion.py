@@ -3,9 +3,9 @@
 import math
 import struct
 
+from ...core._strapdown import GRAVITY
 from ...core.conventions import Convention
 from .._framing import PacketDecoder
-from .._fusion import GRAVITY
 from .._options import OPTIONS
 from .._pose import Axes, Vector, from_angles, scaled
 from .._protocol import Protocol, Sample, SerialSettings

@@ -7,9 +7,9 @@ import struct
 import numpy as np
 
 from ...core import quaternion
+from ...core._strapdown import GRAVITY
 from ...core.conventions import Convention
 from .._framing import LineDecoder
-from .._fusion import GRAVITY
 from .._options import OPTIONS
 from .._pose import IDENTITY, LEVEL, Axes, conjugate, from_angles, multiply, scaled
 from .._protocol import Encoder, Options, Protocol, Sample, SerialSettings

@@ -1,6 +1,5 @@
 """Adding the globe and routes, and setting the clock."""
 
-import textwrap
 from contextlib import suppress
 from typing import Any
 
@@ -12,7 +11,7 @@ from ...scene import _clock, _globe, _rig_editing
 from ...scene._earth_settings import GLOBE, ROUTE
 from .._rigs import AddRig
 from .._tool import Tool
-from .._widgets import facts, redraw_viewports, split_layout
+from .._widgets import facts, redraw_viewports, split_layout, wrapped
 
 
 class VERSOR_OT_add_globe(AddRig):
@@ -84,10 +83,7 @@ class VERSOR_OT_set_clock(Tool):
         try:
             facts(self.layout, _preview(self, context.scene.frame_end), 0.4)
         except VersorError as error:
-            column = self.layout.column(align=True)
-            column.alert = True
-            for line in textwrap.wrap(str(error), 52):
-                column.label(text=line, translate=False)
+            wrapped(self.layout, str(error), 52, alert=True)
 
     def run(self, context: Context) -> None:
         self._fill(context)

@@ -7,6 +7,7 @@ from typing import Any
 from bpy.types import Context, Object
 from mathutils import Matrix
 
+from ...core import _view
 from ...core._figures import AXIS_COLORS
 from ...scene import _match_camera
 from ...scene._match_settings import VERSION, has_reference, is_matched, match_of, used_lines
@@ -72,12 +73,8 @@ def drawings(context: Context) -> Iterator[tuple[Drawing, Matrix]]:
 
 def _across_picture(start: tuple[float, ...], end: tuple[float, ...]) -> list[tuple[float, float, float]]:
     """The whole of a line, from one edge of the picture to another."""
-    (x, y), across, up = start, end[0] - start[0], end[1] - start[1]
-    sides, levels = (
-        sorted((edge - at) / (step or 1e-12) for edge in (0, 1)) for at, step in ((x, across), (y, up))
-    )
-    first, last = max(sides[0], levels[0]), min(sides[1], levels[1])
-    return [(x + share * across, y + share * up, 0) for share in ((first, last) if first < last else (0, 1))]
+    (x, y), (u, v) = start, end
+    return [(*each, 0) for each in _view.across((y - v, u - x, x * v - y * u)) or ((x, y), (u, v))]
 
 
 @lru_cache(maxsize=4)

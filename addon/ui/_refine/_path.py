@@ -8,6 +8,7 @@ from bpy.types import Context
 from mathutils import Matrix
 
 from ...core import _path
+from ...core._arrays import interpolate_rows
 from ...scene._declared import REFINE
 from ...scene._stored import has_source, track_record
 from .._overlay import Drawing, Label, Lines, Points
@@ -56,7 +57,7 @@ def _marks(marks: list[tuple[float, Any]]) -> Drawing:
 def _by_speed(drawn_path: str) -> Drawing:
     path = _path.Path.from_text(drawn_path)
     stops = np.linspace(0, max(float(np.percentile(path.speeds, 95)), 1e-9), len(_RAMP))
-    colors = np.column_stack([np.interp(path.speeds, stops, channel) for channel in _RAMP.T])
+    colors = interpolate_rows(path.speeds, stops, _RAMP)
     gap_ends = np.array([gap[[0, -1]] for gap in path.gaps]).reshape(-1, 3)
     return Drawing(
         lines=[

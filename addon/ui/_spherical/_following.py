@@ -1,10 +1,11 @@
 """Redrawing a triangle while its points are dragged."""
 
 import bpy
-from bpy.app import handlers, timers
+from bpy.app import timers
 from bpy.types import Depsgraph, Scene
 
 from ...scene import _spherical_triangle
+from ...scene._declared import add_handlers, remove_handlers
 from ...scene._rig import role_of
 from ...scene._spherical_settings import POINTS
 
@@ -13,7 +14,6 @@ def _follow() -> None:
     _spherical_triangle.follow_points(bpy.context)
 
 
-@handlers.persistent  # type: ignore[untyped-decorator]
 def _notice(_scene: Scene, depsgraph: Depsgraph) -> None:
     moved = (update.id.original for update in depsgraph.updates if update.is_updated_transform)
     # A rebuild deletes data, which is not safe until Blender has finished this update.
@@ -21,11 +21,14 @@ def _notice(_scene: Scene, depsgraph: Depsgraph) -> None:
         timers.register(_follow)
 
 
+_HANDLERS = {"depsgraph_update_post": _notice}
+
+
 def start() -> None:
-    handlers.depsgraph_update_post.append(_notice)
+    add_handlers(_HANDLERS)
 
 
 def stop() -> None:
-    handlers.depsgraph_update_post.remove(_notice)
+    remove_handlers(_HANDLERS)
     if timers.is_registered(_follow):
         timers.unregister(_follow)

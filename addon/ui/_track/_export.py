@@ -7,7 +7,7 @@ from bpy.props import BoolProperty, EnumProperty, StringProperty
 from bpy.types import Context, Event
 
 from ...core.errors import VersorError
-from ...formats._names import LABELS, SUFFIXES
+from ...formats._names import ENDINGS, LABELS, SUFFIXES
 from ...scene import _track_export, _track_files
 from ...scene._body import active_body
 from ...scene._keys import check_frames
@@ -15,8 +15,6 @@ from ...scene._track_settings import PATH_OPTIONS
 from .._form import FrameRange
 from .._tool import Tool
 from .._widgets import split_layout
-
-_ENDINGS = [suffix for suffixes in SUFFIXES.values() for suffix in suffixes]
 
 
 class VERSOR_OT_export_track(FrameRange, Tool):
@@ -28,13 +26,13 @@ class VERSOR_OT_export_track(FrameRange, Tool):
     filepath: StringProperty(
         name="File", description="The file to write", subtype="FILE_PATH", options=PATH_OPTIONS
     )
-    filter_glob: StringProperty(default=";".join(f"*{suffix}" for suffix in _ENDINGS), options={"HIDDEN"})
+    filter_glob: StringProperty(default=";".join(f"*{suffix}" for suffix in ENDINGS), options={"HIDDEN"})
     check_existing: BoolProperty(default=True, options={"HIDDEN"})
     format: EnumProperty(
         name="Format",
         description="The file's format",
         items=[
-            ("AUTO", "By Extension", f"As the name ends: {', '.join(_ENDINGS)}"),
+            ("AUTO", "By Extension", f"As the name ends: {', '.join(ENDINGS)}"),
             *((name.upper(), LABELS[name], f"Write the file as {LABELS[name]}") for name in SUFFIXES),
         ],
         options={"SKIP_SAVE"},
@@ -54,7 +52,7 @@ class VERSOR_OT_export_track(FrameRange, Tool):
     def check(self, context: Context) -> bool:
         """Keep the name's ending in step with the chosen format."""
         wanted, path = SUFFIXES.get(self.format.lower(), ()), Path(self.filepath)
-        if not wanted or path.suffix not in _ENDINGS or path.suffix in wanted:
+        if not wanted or path.suffix not in ENDINGS or path.suffix in wanted:
             return False
         self.filepath = self.filepath.removesuffix(path.suffix) + wanted[0]
         return True
