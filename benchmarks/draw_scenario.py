@@ -25,10 +25,6 @@ def main_region() -> Any:
     return next(region for region in driver.viewport().regions if region.type == "WINDOW")
 
 
-def in_viewport() -> Any:
-    return bpy.context.temp_override(window=driver.window, area=driver.viewport(), region=main_region())
-
-
 def look(perspective: str, active: Any) -> None:
     driver.viewport().spaces.active.region_3d.view_perspective = perspective
     bpy.context.view_layer.objects.active = active
@@ -65,14 +61,14 @@ def match() -> Iterator[float]:
     image = bpy.data.images.new("Photograph", 1920, 1080)
     image.generated_type = "COLOR_GRID"
     image.save(filepath=path("photograph.png"))
-    with in_viewport():
+    with driver.in_viewport():
         versor.match_photograph(filepath=path("photograph.png"))
     camera, region = bpy.context.scene.camera, main_region()
     bpy.data.objects["Camera"].select_set(True)
     look("CAMERA", bpy.data.objects["Cube"])
     yield from stopwatch.measure()
 
-    with in_viewport():
+    with driver.in_viewport():
         corner, size = ui._match._drag.frame_on_screen(bpy.context, camera)
     start = camera.versor_match.lines[0].start[:]
     mouse = (corner + size * start + (region.x, region.y)).astype(int)
@@ -115,12 +111,12 @@ def live() -> Iterator[float]:
     versor.simulate_live()
     yield from driver.until(lambda: scene.camera.location.length > 0, "the simulator")
     for number in range(3):
-        with in_viewport():
+        with driver.in_viewport():
             versor.record_take(countdown=0, stop_at_end=False)
         yield 0.5
         if number == 2:
             yield from stopwatch.measure()
-        with in_viewport():
+        with driver.in_viewport():
             versor.stop_take()
     versor.stop_live()
     assert len(scene.versor_takes.takes) == 3
@@ -145,7 +141,7 @@ def rigs() -> Iterator[float]:
 
 
 def projection() -> Iterator[float]:
-    with in_viewport():
+    with driver.in_viewport():
         versor.set_projection(kind="TRIMETRIC")
     yield from stopwatch.measure()
 
@@ -156,7 +152,7 @@ def popover() -> Iterator[float]:
     def reopen() -> None:
         for value in ("PRESS", "RELEASE"):
             driver.window.event_simulate("ESC", value)
-        with in_viewport():
+        with driver.in_viewport():
             bpy.ops.wm.call_panel(name="VERSOR_PT_text_options")
 
     yield from stopwatch.measure(reopen)

@@ -29,7 +29,7 @@ from ..scene._rig_kinds import RigKind, kind_of, plain
 from ..scene._stored import add_settings
 from ._form import FormTool, add_forms, remove_forms
 from ._tool import Tool
-from ._widgets import facts, paragraph, split_layout
+from ._widgets import SidebarPanel, facts, paragraph, split_layout
 
 _groups: dict[str, type[PropertyGroup]] = {}
 
@@ -191,6 +191,24 @@ def draw_rig(
     for warning in rig.settings.get("warnings", "").splitlines():
         paragraph(layout, context, warning, "INFO")
     return rig
+
+
+class RigSubpanel(SidebarPanel):
+    """More settings of the active or first rig of its `kind`. It shows only while there is one."""
+
+    bl_options = {"DEFAULT_CLOSED"}
+    kind = cast(RigKind, None)
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return cls.kind.find(context) is not None
+
+    def draw(self, context: Context) -> None:
+        if rig := self.kind.find(context):
+            self.draw_settings(split_layout(self.layout.column()), context, rig, self.kind.stored(rig))
+
+    def draw_settings(self, layout: UILayout, context: Context, rig: Rig, settings: Any) -> None:
+        raise NotImplementedError
 
 
 def _kinds(classes: Iterable[type]) -> list[RigKind]:

@@ -1,15 +1,12 @@
-import subprocess
-import sys
-
 import pytest
+
+from support.processes import run_python
 
 pytestmark = pytest.mark.once
 
 
 def fresh(code):
-    done = subprocess.run([sys.executable, "-c", f"import sys\n{code}"], capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-    return done.stdout.split()
+    return run_python(f"import sys\n{code}").split()
 
 
 def test_an_internal_module_loads_on_first_use():

@@ -7,7 +7,7 @@ from bpy.types import Context, UILayout
 
 from ...scene._flight_settings import FLIGHT
 from ...scene._rig import Rig
-from .._rigs import draw_rig
+from .._rigs import RigSubpanel, draw_rig
 from .._widgets import SidebarPanel, facts, length, paragraph, split_layout
 from ._operators import VIEWS
 
@@ -39,20 +39,9 @@ class VERSOR_PT_flight(SidebarPanel):
                 row.operator("versor.flight_camera", text=label, depress=in_use).view = view
 
 
-class _RigPanel(SidebarPanel):
+class _RigPanel(RigSubpanel):
     bl_parent_id = "VERSOR_PT_flight"
-    bl_options = {"DEFAULT_CLOSED"}
-
-    @classmethod
-    def poll(cls, context: Context) -> bool:
-        return FLIGHT.find(context) is not None
-
-    def draw(self, context: Context) -> None:
-        if rig := FLIGHT.find(context):
-            self.draw_settings(split_layout(self.layout.column()), context, rig, FLIGHT.stored(rig))
-
-    def draw_settings(self, layout: UILayout, context: Context, rig: Rig, settings: Any) -> None:
-        raise NotImplementedError
+    kind = FLIGHT
 
 
 class VERSOR_PT_flight_aircraft(_RigPanel):

@@ -5,7 +5,8 @@ from typing import Any
 from bpy.types import Context, UILayout
 
 from ...scene._phase_settings import PHASE_SPACE, PRESETS
-from .._rigs import AddRig, draw_rig, hooks_for
+from ...scene._rig import Rig
+from .._rigs import AddRig, RigSubpanel, draw_rig, hooks_for
 from .._widgets import SidebarPanel, split_layout
 
 
@@ -38,36 +39,29 @@ class VERSOR_PT_phase_space(SidebarPanel):
         draw_rig(self.layout, context, PHASE_SPACE, ("preset", "a2", "a1", "a0", "duration"))
 
 
-class _SettingsPanel(SidebarPanel):
+class _SettingsPanel(RigSubpanel):
     bl_parent_id = "VERSOR_PT_phase_space"
-    bl_options = {"DEFAULT_CLOSED"}
-
-    @classmethod
-    def poll(cls, context: Context) -> bool:
-        return bool(PHASE_SPACE.find(context))
-
-    def draw_settings(self, context: Context, *names: str, split: bool = True) -> None:
-        column = self.layout.column()
-        column.use_property_split, column.use_property_decorate = split, False
-        if rig := PHASE_SPACE.find(context):
-            for name in names:
-                column.prop(PHASE_SPACE.stored(rig), name)
+    kind = PHASE_SPACE
 
 
 class VERSOR_PT_phase_space_equation(_SettingsPanel):
     bl_label = "Start and More Terms"
 
-    def draw(self, context: Context) -> None:
-        self.draw_settings(context, "start_x", "start_rate", "nonlinear", "force", "frequency")
+    def draw_settings(self, layout: UILayout, context: Context, rig: Rig, settings: Any) -> None:
+        for name in ("start_x", "start_rate", "nonlinear", "force", "frequency"):
+            layout.prop(settings, name)
 
 
 class VERSOR_PT_phase_space_display(_SettingsPanel):
     bl_label = "Display"
 
-    def draw(self, context: Context) -> None:
-        self.draw_settings(context, "size", "frame_start", "frames")
-        layers = (name for name in PHASE_SPACE.declared if name.startswith("show_"))
-        self.draw_settings(context, *layers, split=False)
+    def draw_settings(self, layout: UILayout, context: Context, rig: Rig, settings: Any) -> None:
+        for name in ("size", "frame_start", "frames"):
+            layout.prop(settings, name)
+        layers = self.layout.column()
+        for name in PHASE_SPACE.declared:
+            if name.startswith("show_"):
+                layers.prop(settings, name)
 
 
 CLASSES = (

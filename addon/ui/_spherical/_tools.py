@@ -5,8 +5,9 @@ from typing import Any
 from bpy.types import Context, UILayout
 
 from ...core.errors import VersorError
+from ...scene._rig import Rig
 from ...scene._spherical_settings import PARTS, POLYGON, TRIANGLE
-from .._rigs import AddRig, draw_rig
+from .._rigs import AddRig, RigSubpanel, draw_rig
 from .._widgets import SidebarPanel, split_layout
 
 
@@ -29,11 +30,6 @@ def _draw_polygon(layout: UILayout, settings: Any) -> None:
         row = layout.row()
         row.enabled = settings.given == name.upper()
         row.prop(settings, name)
-
-
-def _draw_look(layout: UILayout, settings: Any) -> None:
-    for name in ("radius", "frame_start", "frames_per_step", "show_labels"):
-        layout.prop(settings, name)
 
 
 class VERSOR_OT_add_spherical_triangle(AddRig):
@@ -94,21 +90,17 @@ class VERSOR_PT_spherical_polygon(_FigurePanel):
         draw_rig(self.layout, context, POLYGON, _draw_polygon)
 
 
-class _LookPanel(_FigurePanel):
+class _LookPanel(RigSubpanel):
     bl_label = "Display"
-    kind = TRIANGLE
 
-    @classmethod
-    def poll(cls, context: Context) -> bool:
-        return bool(cls.kind.find(context))
-
-    def draw(self, context: Context) -> None:
-        if rig := self.kind.find(context):
-            _draw_look(split_layout(self.layout.column()), self.kind.stored(rig))
+    def draw_settings(self, layout: UILayout, context: Context, rig: Rig, settings: Any) -> None:
+        for name in ("radius", "frame_start", "frames_per_step", "show_labels"):
+            layout.prop(settings, name)
 
 
 class VERSOR_PT_spherical_triangle_display(_LookPanel):
     bl_parent_id = "VERSOR_PT_spherical_triangle"
+    kind = TRIANGLE
 
 
 class VERSOR_PT_spherical_polygon_display(_LookPanel):
