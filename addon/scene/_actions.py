@@ -59,6 +59,20 @@ class Clip:
         return Clip(action, slot)
 
 
+def slot_of(owner: ID) -> str:
+    slot = getattr(animation_of(owner), "action_slot", None)
+    return slot.identifier if slot else ""
+
+
+def play(animation: AnimData, action: Action | None, slot: str) -> None:
+    """`slot` is from `slot_of`. A file from before 4.4 has none, and Blender makes one as it opens it."""
+    animation.action = action
+    # An identifier begins with OB for an object, and CA for a camera.
+    legacy = animation.id_data.id_type[:2] + bpy.app.translations.pgettext_data("Legacy Slot")
+    if found := getattr(action, "slots", {}).get(slot or legacy):
+        animation.action_slot = found
+
+
 def strips_of(owner: ID) -> list[NlaStrip]:
     """The owner's NLA strips, with those inside meta strips."""
 
@@ -148,7 +162,7 @@ def make_action_private(owner: ID) -> list[str]:
         return []
     if not (action.library or action.override_library or _is_shared(owner, animation, action)):
         return []
-    slot = animation.action_slot.identifier if _HAS_SLOTS and animation.action_slot else None
+    slot = slot_of(owner)
     copy = action.copy()
     copy.use_fake_user = False
     animation.action = copy

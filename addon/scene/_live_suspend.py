@@ -13,7 +13,7 @@ from bpy.types import Action, Camera, FCurve, Object, PoseBone, PropertyGroup
 
 from ..core.errors import VersorError
 from . import _stored
-from ._actions import Clip, animation_of
+from ._actions import Clip, animation_of, play, slot_of
 from ._body import Body, channel_count
 
 VERSION = 1
@@ -107,8 +107,7 @@ def suspend(holder: Any, token: str) -> None:
     record.version, record.link, record.before = VERSION, token, json.dumps(values_of(holder))
     if animation is None or animation.action is None:
         return
-    slot = getattr(animation, "action_slot", None)
-    record.action, record.slot = animation.action, slot.identifier if slot else ""
+    record.action, record.slot = animation.action, slot_of(holder.id_data)
     if not _carries_bones(holder):
         animation.action = None
         return
@@ -166,9 +165,7 @@ def _give_back(holder: Any, record: Any) -> None:
     if animation.action and animation.action != record.action:
         # It was keyed while live. Without a user those keys would be dropped on saving.
         animation.action.use_fake_user = True
-    animation.action = record.action
-    if slot := getattr(record.action, "slots", {}).get(record.slot):
-        animation.action_slot = slot
+    play(animation, record.action, record.slot)
 
 
 def all_suspended() -> list[Any]:

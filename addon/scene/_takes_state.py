@@ -8,7 +8,7 @@ from typing import Any
 from bpy.types import ID, Action, Camera, Object
 
 from . import _live_suspend, _stored, _track_refine
-from ._actions import animation_of
+from ._actions import animation_of, play, slot_of
 
 
 def _dump(group: Any) -> dict[str, Any]:
@@ -57,16 +57,8 @@ def action_of(owner: ID) -> Action | None:
 def set_action(owner: Any, action: Action | None, slot: str = "") -> None:
     if action is None and animation_of(owner) is None:
         return
-    animation = animation_of(owner) or owner.animation_data_create()
-    animation.action = action
-    if found := getattr(action, "slots", {}).get(slot):
-        animation.action_slot = found
+    play(animation_of(owner) or owner.animation_data_create(), action, slot)
     owner.update_tag(refresh={"TIME"} if isinstance(owner, Object) else set())
-
-
-def slot_of(owner: ID) -> str:
-    slot = getattr(animation_of(owner), "action_slot", None)
-    return slot.identifier if slot else ""
 
 
 def _values(holder: Any) -> dict[str, Any]:
