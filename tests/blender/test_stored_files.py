@@ -8,12 +8,15 @@ import pytest
 from support import stored
 from support.processes import ROOT
 from support.rotations import about, degrees_apart
-from support.scenes import orientations_at, select
+from support.scenes import add, add_chain, orientations_at, select
 
 ops = bpy.ops.versor
 
 
-@pytest.fixture(params=["version_0_1"])
+FILES = ("version_0_1", "version_0_1_more")
+
+
+@pytest.fixture(params=FILES)
 def saved(request):
     path = ROOT / "tests/stored" / request.param
     bpy.ops.wm.open_mainfile(filepath=f"{path}.blend", load_ui=False)
@@ -22,6 +25,35 @@ def saved(request):
 
 def test_every_setting_is_read(saved):
     assert not stored.missing_from(stored.settings(saved["settings"]), saved["settings"])
+
+
+def test_some_file_holds_each_setting_that_is_stored():
+    """A new setting needs a new file, from `make_blend.py`."""
+    holders = add(data=bpy.data.cameras.new("Camera")), bpy.data.cameras[0], bpy.context.scene, add_chain()[0]
+    wanted = {
+        (group, name)
+        for holder in holders
+        for group in set(stored.group_names(holder)) - {"versor_suspended"}
+        for name in stored.plain(getattr(holder, group))
+    }
+    held = {
+        (group, name)
+        for file in FILES
+        for key, groups in json.loads((ROOT / f"tests/stored/{file}.json").read_text())["settings"].items()
+        for group, values in groups.items()
+        if "Every Setting" in key or "bones" in key
+        for name in values
+    }
+    assert {each for each in wanted - held if each[1] != "name"} == set()
+
+
+def test_actions_that_were_suspended_in_a_crash_play_again():
+    bpy.ops.wm.open_mainfile(filepath=str(ROOT / "tests/stored/version_0_1_more.blend"), load_ui=False)
+    bpy.context.window.scene = scene = bpy.data.scenes["Crashed"]
+    (armature,) = (item for item in scene.objects if item.pose)
+    scene.frame_set(24)
+    assert scene.objects["Suspended"].location[:] == armature.pose.bones["upper"].location[:] == (3, 0, 0)
+    assert bpy.data.cameras["Suspended Lens"].lens == 44
 
 
 def test_operators_properties_and_enum_numbers_stay(saved):

@@ -2,7 +2,7 @@
 
 Set HOME to the temporary folder for the run, since a .blend file remembers it.
 
-The first scenes are made with the tools. In the last, every stored setting differs from its default.
+The first scenes are made with the tools. In "Every Setting", every stored setting differs from its default.
 """
 
 import json
@@ -14,12 +14,13 @@ from pathlib import Path
 import bpy
 
 import versor
+from versor.scene import _live_suspend
 
 HERE = Path(__file__).resolve().parent
 sys.path.insert(0, str(HERE.parent))
 
 from support import stored  # noqa: E402
-from support.scenes import add, add_chain  # noqa: E402
+from support.scenes import add, add_chain, select  # noqa: E402
 
 ops = bpy.ops.versor
 
@@ -47,6 +48,9 @@ def use_the_tools():
     add_chain()
     ops.animate_sequence(steps="x 45")
     bpy.ops.object.mode_set(mode="OBJECT")
+    select(bpy.data.objects["Tracked"])
+    ops.add_track_scenery()
+
     new_scene("Earth")
     ops.add_orbit()
     ops.add_route(start=(40, -74), end=(52, 0))
@@ -102,9 +106,31 @@ def use_every_setting():
     blocks["Image"].save(filepath=str(Path("plate.png").absolute()))
     blocks["MovieClip"] = bpy.data.movieclips.load("//plate.png")
     for holder in (scene, item, item.data, bone):
-        # A suspended action is given back on loading, so no file that is open has one.
+        # A suspended action is given back on loading, so `crash_while_live` makes real ones.
         for name in set(stored.group_names(holder)) - {"versor_suspended"}:
             vary(getattr(holder, name), blocks)
+
+
+def crash_while_live():
+    """An object, a bone and a lens as a tracker leaves them when Blender ends without Stop."""
+    scene = new_scene("Crashed")
+    bone, _ = add_chain()
+    bpy.ops.object.mode_set(mode="OBJECT")
+    holders = add("Suspended"), bone
+    for holder in holders:
+        for frame in (1, 24):
+            holder.location = (frame / 8, 0, 0)
+            holder.keyframe_insert("location", frame=frame)
+    camera = add("Suspended Lens", data=bpy.data.cameras.new("Suspended Lens")).data
+    for frame in (1, 24):
+        camera.lens = 20 + frame
+        camera.keyframe_insert("lens", frame=frame)
+    poses = stored.poses(scene)
+    _live_suspend.suspend(camera, "a link that is gone")
+    for holder in holders:
+        _live_suspend.suspend(holder, "a link that is gone")
+        holder.location = (0, 9, 0)
+    return poses
 
 
 def main(name):
@@ -127,6 +153,7 @@ def main(name):
             "poses": {name: stored.poses(bpy.data.scenes[name]) for name in ("Tools", "Earth", "Lab")},
             "interface": stored.interface(),
         }
+        contents["poses"]["Crashed"] = crash_while_live()
         bpy.ops.wm.save_as_mainfile(filepath=str(draft), compress=True)
         with (HERE / draft.name).open("xb") as file:
             file.write(draft.read_bytes())
