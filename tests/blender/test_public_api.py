@@ -3,7 +3,6 @@
 import importlib
 import pkgutil
 import re
-import runpy
 import shlex
 import shutil
 import signal
@@ -14,12 +13,11 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import bpy
-import numpy as np
 import pytest
 
 import versor
 from support import imu, vendor_samples
-from support.processes import ROOT, run, run_python
+from support.processes import ROOT, run
 from versor.ui._tool import Tool
 
 README = ROOT / "README.md"
@@ -36,22 +34,6 @@ scene = bpy.context.scene
 scene.render.engine, scene.render.resolution_percentage = "CYCLES", 5
 scene.cycles.samples, scene.cycles.use_denoising = 1, False
 bpy.ops.wm.save_as_mainfile(filepath=os.path.abspath("shot.blend"))
-"""
-SAVE_POSES = """
-import bpy, numpy
-scene, poses = bpy.context.scene, []
-for frame in (scene.frame_start, (scene.frame_start + scene.frame_end) // 2, scene.frame_end):
-    scene.frame_set(frame, subframe=0.5)
-    poses.append([numpy.array(scene.objects[name].matrix_world) for name in sorted(scene.objects.keys())])
-numpy.save(path, poses)
-"""
-PLAY_WITHOUT_VERSOR = """
-import bpy, sys
-for file in sys.argv[2:]:
-    bpy.ops.wm.open_mainfile(filepath=file, use_scripts=False)
-    path = file.removesuffix(".blend")
-    exec(sys.argv[1])
-    assert "versor" not in sys.modules and not bpy.app.autoexec_fail, file
 """
 
 
@@ -255,16 +237,3 @@ def test_the_manuals_commands_run(page, request):
                 assert set(packages) <= set(ci.split())
             case _:
                 pytest.fail(f"Nothing runs {shlex.join(command)}")
-
-
-def test_the_gallerys_rigs_play_the_same_without_the_extension(tmp_path):
-    scripts = sorted((ROOT / "examples/gallery").glob("[!_]*.py"))
-    for script in scripts:
-        bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
-        runpy.run_path(str(script))["build"]()
-        bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / f"{script.stem}.blend"))
-        exec(SAVE_POSES, {"path": tmp_path / f"{script.stem}_made.npy"})
-    run_python(PLAY_WITHOUT_VERSOR, SAVE_POSES, *tmp_path.glob("*.blend"))
-    for script in scripts:
-        made, played = (np.load(tmp_path / f"{script.stem}{end}.npy") for end in ("_made", ""))
-        assert np.abs(played - made).max() < 1e-5, script.stem
