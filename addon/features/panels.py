@@ -1,4 +1,4 @@
-"""The eight panels, and the features that make up each, in the order of the sidebar and the menu."""
+"""The subjects of the sidebar, and the features that make up each, in the order of the menu."""
 
 from typing import NamedTuple
 
@@ -27,6 +27,7 @@ from .rotate.animation import registration as animation
 from .rotate.gimbal import registration as gimbal
 from .rotate.mechanisms import registration as mechanisms
 from .sequence import registration as sequence
+from .start import registration as start
 from .track import registration as track
 from .track.compare import registration as compare
 from .track.composite import registration as composite
@@ -41,18 +42,20 @@ class Panel(NamedTuple):
 
 
 PANELS = (
-    Panel("rotate", "Rotate", (rotate.FEATURE, mechanisms.FEATURE, animation.FEATURE, gimbal.FEATURE)),
+    Panel("start", "Start", (start.FEATURE,)),
     Panel("sequence", "Sequence", (sequence.FEATURE,)),
+    Panel("rotate", "Rotate", (rotate.FEATURE, mechanisms.FEATURE, gimbal.FEATURE)),
+    Panel("repair", "Repair", (animation.FEATURE,)),
     Panel(
         "track", "Track", (track.FEATURE, lock.FEATURE, composite.FEATURE, refine.FEATURE, compare.FEATURE)
     ),
     Panel("live", "Live", (sources.FEATURE, phone.FEATURE, takes.FEATURE, stage.FEATURE, live.FEATURE)),
-    Panel("annotate", "Annotate", (annotate.FEATURE,)),
     Panel(
         "perspective",
         "Perspective",
         (projection.FEATURE, match.FEATURE, guides.FEATURE, binocular.FEATURE, homogeneous.FEATURE),
     ),
+    Panel("annotate", "Annotate", (annotate.FEATURE,)),
     Panel("earth", "Earth & Sky", (globe.FEATURE, sun.FEATURE, orbit.FEATURE)),
     Panel(
         "lab", "Lab", (lab.FEATURE, spherical.FEATURE, phase_space.FEATURE, flight.FEATURE, magnetic.FEATURE)

@@ -1,6 +1,7 @@
 """What every operator shares: undo, a reason when greyed out, and errors as messages."""
 
 from collections.abc import Iterable
+from typing import cast
 
 from bpy.types import Context, FileHandler, Object, Operator, bpy_struct
 
@@ -8,6 +9,7 @@ from ..core.errors import VersorError
 from ..scene.fcurves.unkeyed import preserving_unkeyed_pose
 from ..scene.objects.body import active_body, selected_bodies
 from ..scene.properties import check_finite
+from .sidebar import Subject, open_subject
 
 
 def _check_arguments(arguments: bpy_struct) -> None:
@@ -37,6 +39,9 @@ class Tool(Operator):
     """The base of Versor's operators. Override `run` in place of `execute`, and `obstacle` of `poll`."""
 
     bl_options = {"REGISTER", "UNDO"}
+    # This is cast, since Blender would take an annotation for a property.
+    opens_subject = cast(Subject | None, None)
+    """Where the work goes on in the sidebar, for a tool that a drop or a menu may start."""
 
     @classmethod
     def obstacle(cls, context: Context) -> str | None:
@@ -61,6 +66,8 @@ class Tool(Operator):
         except VersorError as error:
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
+        if self.opens_subject:
+            open_subject(context, self.opens_subject)
         distinct_warnings = dict.fromkeys(warnings or ())
         for warning in distinct_warnings:
             self.report({"WARNING"}, warning)

@@ -17,6 +17,7 @@ Icon: TypeAlias = Any
 _MARGINS, _ICON_WIDTH, _LETTER_WIDTH = 70, 25, 5.9
 _FEWEST_LETTERS = 12
 _LINE_HEIGHT = 0.8
+_MAIN_ACTION_HEIGHT = 1.4
 # Degrees from gimbal lock, below which the gauge says so, and below which it warns.
 _LOCKED, _NEAR_LOCK = 0.05, 10
 
@@ -54,6 +55,20 @@ def wrapped(layout: UILayout, text: str, letters: int, icon: Icon = "NONE", aler
         column.label(text=line, icon=icon, translate=False)
         if icon != "NONE":
             icon = "BLANK1"  # keeps the further lines under the first
+
+
+def main_action(layout: UILayout) -> UILayout:
+    """Return a tall row, for the button that does the next step of the work."""
+    row = layout.row(align=True)
+    row.scale_y = _MAIN_ACTION_HEIGHT
+    return row
+
+
+def warning(layout: UILayout, context: Context, text: str, alert: bool = False) -> UILayout:
+    """Draw a warning in a box, and return the box, for the button or the setting that deals with it."""
+    box = layout.box()
+    paragraph(box, context, text, "ERROR", alert)
+    return box
 
 
 def labelled(layout: UILayout, label: str, split: float) -> UILayout:

@@ -15,6 +15,7 @@ import bpy
 
 FOLDER = Path(sys.argv[-1])
 window = bpy.context.window_manager.windows[0]
+clicks = []  # so that a job can count them
 
 
 def viewport():
@@ -53,8 +54,9 @@ def confirm():
     yield from settle(2)
 
 
-def click(at):
-    yield from press("LEFTMOUSE", at)
+def click(at, target=None):
+    clicks.append(at)
+    yield from press("LEFTMOUSE", at, target)
 
 
 def type_into(at, text):
@@ -108,6 +110,28 @@ def click_on(name, across=0.4):
     yield from click((yield from find(name, across)))
 
 
+def open_subject(subject):
+    """Click the subject's button, at the top of the sidebar."""
+    in_right_column = subject in ("SEQUENCE", "REPAIR", "LIVE", "ANNOTATE", "LAB")
+    yield from click_on(f"subject='{subject}'", 0.7 if in_right_column else 0.25)
+
+
+def choose_file(path):
+    """Choose a file in the file browser that has just opened. That counts as two clicks."""
+    windows = bpy.context.window_manager.windows
+    yield from until(lambda: len(windows) > 1, "the file browser")
+    browser = windows[-1]
+    space = browser.screen.areas[0].spaces.active
+    yield from until(lambda: space.params is not None, "the file browser's list")
+    space.params.directory, space.params.filename = os.fsencode(Path(path).parent), Path(path).name
+    clicks.append("the file")
+    yield from settle(10)
+    clicks.append("the browser's button")
+    with bpy.context.temp_override(window=browser, area=browser.screen.areas[0]):
+        bpy.ops.file.execute()
+    yield from until(lambda: len(windows) == 1, "the file browser to close", seconds=120)
+
+
 def _panels():
     panels = [getattr(bpy.types, name) for name in dir(bpy.types) if name.startswith("VERSOR_PT_")]
     return [panel for panel in panels if panel.bl_region_type == "UI"]
@@ -117,13 +141,18 @@ _shown = set()
 
 
 def show_only(*names):
-    """Unfold these panels and hide the others. A header cannot be found under the mouse, as a button can."""
+    """Unfold these panels, of whatever subjects, and hide the others.
+
+    A header cannot be found under the mouse, as a button can.
+    """
     if not _shown:
         panels = sorted(_panels(), key=lambda panel: len(list(_lineage(panel.__name__))))
         for panel in reversed(panels):
             bpy.utils.unregister_class(panel)
         for panel in panels:
-            panel.poll, panel.bl_options = _poll_if_shown(getattr(panel, "poll", bool)), set()
+            own_poll = bool if hasattr(panel, "subject") else getattr(panel, "poll", bool)
+            panel.poll = _poll_if_shown(own_poll)
+            panel.bl_options = getattr(panel, "bl_options", set()) - {"DEFAULT_CLOSED"}
             bpy.utils.register_class(panel)
     _shown.clear()
     _shown.update(each for name in names for each in _lineage(f"VERSOR_PT_{name}"))
@@ -156,10 +185,15 @@ def open_sidebar(*only):
     yield from settle(10)
 
 
-def screenshot(name):
+def screenshot(name, region=None):
+    """Save a picture of the screen, or of one region or area."""
     window.event_simulate("MOUSEMOVE", "NOTHING", x=viewport().x + 300, y=viewport().y + 300)
     yield from settle(15)
-    subprocess.run(["import", "-window", "root", FOLDER / f"{name}.png"], check=True)
+    crop = []
+    if region:
+        top = window.height - region.y - region.height
+        crop = ["-crop", f"{region.width}x{region.height}+{region.x}+{top}", "+repage"]
+    subprocess.run(["import", "-window", "root", *crop, FOLDER / f"{name}.png"], check=True)
 
 
 def play(scenario, smooth_edges=False):

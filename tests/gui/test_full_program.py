@@ -29,7 +29,9 @@ def test_clicking_through_the_sidebar(blender_program, profile, scenario, tmp_pa
     if not (shutil.which("xvfb-run") and shutil.which("import")):
         pytest.skip("needs xvfb-run and ImageMagick")
     save(tmp_path, text_of(wander(), "tum"), "walk.tum")
-    screen = ("xvfb-run", "-a", "-s", "-screen 0 1400x1000x24", "timeout", "400")
+    # The main jobs must fit a 1080p screen. The others take a smaller one, which is drawn sooner.
+    size = "1920x1080" if scenario.stem.startswith("scenario_job_") else "1400x1000"
+    screen = ("xvfb-run", "-a", "-s", f"-screen 0 {size}x24", "timeout", "400")
     start = f"import sys; sys.path.append({str(HERE)!r}); import {scenario.stem}"
     options = ("--enable-event-simulate", "--python-exit-code", "1", "--python-expr", start)
     variables = {"BLENDER_USER_RESOURCES": profile, "VERSOR_PYTHON": sys.executable}

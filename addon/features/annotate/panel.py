@@ -4,6 +4,7 @@ from bpy.types import Context, UILayout
 
 from ...scene.objects.body import Body, selected_bodies
 from ...scene.rigs.rig import Rig
+from ...ui.sidebar import SubjectPanel
 from ...ui.widgets import SidebarPanel, paragraph, split_layout
 from . import annotation
 from .operators import VERSOR_OT_annotate, draw_switches
@@ -11,10 +12,9 @@ from .parts import DRAWINGS
 from .settings import VersorAnnotation
 
 
-class VERSOR_PT_annotate(SidebarPanel):
+class VERSOR_PT_annotate(SubjectPanel):
     bl_label = "Annotate"
-    bl_options = {"DEFAULT_CLOSED"}
-    bl_order = 4
+    subject = "ANNOTATE"
 
     def draw(self, context: Context) -> None:
         if rig := annotation.active_annotation(context):

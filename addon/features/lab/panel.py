@@ -2,13 +2,12 @@
 
 from bpy.types import Context
 
-from ...ui.widgets import SidebarPanel
+from ...ui.sidebar import SubjectPanel
 
 
-class VERSOR_PT_lab(SidebarPanel):
+class VERSOR_PT_lab(SubjectPanel):
     bl_label = "Lab"
-    bl_options = {"DEFAULT_CLOSED"}
-    bl_order = 7
+    subject = "LAB"
 
     def draw(self, context: Context) -> None:
         pass

@@ -7,16 +7,16 @@ from bpy.types import Context, UILayout
 from ....core.errors import VersorError
 from ....scene.rigs import clock
 from ....ui.rigs import draw_rig
+from ....ui.sidebar import SubjectPanel
 from ....ui.widgets import SidebarPanel, facts, numbers, paragraph
 from .globe_rig import GLOBE
 from .route_rig import ROUTE
 from .settings import GlobeSettings, RouteSettings
 
 
-class VERSOR_PT_earth(SidebarPanel):
+class VERSOR_PT_earth(SubjectPanel):
     bl_label = "Earth & Sky"
-    bl_options = {"DEFAULT_CLOSED"}
-    bl_order = 6
+    subject = "EARTH"
 
     def draw(self, context: Context) -> None:
         pass

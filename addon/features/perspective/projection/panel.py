@@ -2,6 +2,7 @@
 
 from bpy.types import Context, UILayout
 
+from ....ui.sidebar import SubjectPanel
 from ....ui.widgets import SidebarPanel, facts, numbers, paragraph, split_layout
 from .camera import is_projection, settings_of, stored_parameters
 from .operators import VERSOR_OT_dolly_zoom, VERSOR_OT_straighten_verticals
@@ -17,10 +18,9 @@ def _scene_projection(context: Context) -> VersorProjection | None:
     return settings_of(camera) if is_projection(camera) else None
 
 
-class VERSOR_PT_perspective(SidebarPanel):
+class VERSOR_PT_perspective(SubjectPanel):
     bl_label = "Perspective"
-    bl_order = 5
-    bl_options = {"DEFAULT_CLOSED"}
+    subject = "PERSPECTIVE"
 
     def draw(self, context: Context) -> None:
         settings = _scene_projection(context)

@@ -11,7 +11,8 @@ from ....scene.fcurves.actions import animation_of
 from ....scene.objects.body import Body, active_body, selected_bodies
 from ....scene.objects.space import check_evaluated
 from ....ui.form import FormTool
-from ....ui.widgets import ORDER_ITEMS, SidebarPanel, lock_gauge, paragraph, split_layout
+from ....ui.sidebar import SubjectPanel
+from ....ui.widgets import ORDER_ITEMS, lock_gauge, paragraph, split_layout
 from ..readout import last_typed, orientation_of
 from ..selection import orient_selection
 from ..settings import SPACE_ITEMS, NotationMixin, VersorRotate, notation_properties, rotate_settings
@@ -109,9 +110,9 @@ class VERSOR_PT_text_options(Panel):
         layout.prop(settings, "radians")
 
 
-class VERSOR_PT_rotate(SidebarPanel):
+class VERSOR_PT_rotate(SubjectPanel):
     bl_label = "Rotate"
-    bl_order = 1
+    subject = "ROTATE"
 
     def draw(self, context: Context) -> None:
         layout = self.layout

@@ -9,7 +9,8 @@ from ....core import quaternion
 from ....core.errors import VersorError
 from ....core.sequence import RotationSequence
 from ....scene.objects.body import Body, active_body
-from ....ui.widgets import SidebarPanel, facts, numbers, paragraph
+from ....ui.sidebar import SubjectPanel
+from ....ui.widgets import facts, numbers, paragraph
 from ..editing import field
 from ..settings import VersorSequence
 from ..step_list import read_sequence, settings_of
@@ -82,9 +83,9 @@ class VERSOR_MT_sequence_presets(Menu):
             draw_tool(self.layout, "preset", text=label).preset = name
 
 
-class VERSOR_PT_sequence(SidebarPanel):
+class VERSOR_PT_sequence(SubjectPanel):
     bl_label = "Sequence"
-    bl_order = 2
+    subject = "SEQUENCE"
 
     def draw(self, context: Context) -> None:
         layout = self.layout

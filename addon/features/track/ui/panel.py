@@ -6,6 +6,7 @@ import bpy
 from bpy.types import Context, Object, UILayout
 
 from ....scene.objects.timeline import units_per_metre
+from ....ui.sidebar import SubjectPanel
 from ....ui.widgets import SidebarPanel, facts, paragraph, split_layout
 from .. import files, model, shake, step_back
 from ..apply import NO_LENS, current_settings, has_default_lens
@@ -90,9 +91,9 @@ def _draw_target(layout: UILayout, context: Context) -> None:
         paragraph(layout, context, f"Import onto '{target.name}'", "CAMERA_DATA")
 
 
-class VERSOR_PT_track(SidebarPanel):
+class VERSOR_PT_track(SubjectPanel):
     bl_label = "Track"
-    bl_order = 3
+    subject = "TRACK"
 
     def draw(self, context: Context) -> None:
         layout = self.layout

@@ -7,7 +7,8 @@ from bpy.types import Context, UILayout, UIList
 
 from .....streams.protocols import LABELS
 from .....streams.system_errors import FIREWALL_NOTE
-from .....ui.widgets import SidebarPanel, facts, paragraph, split_layout
+from .....ui.sidebar import SubjectPanel
+from .....ui.widgets import facts, paragraph, split_layout
 from .. import configure, session
 from ..running import RunningSource
 from ..settings import VERSION, VersorLive, VersorLiveSource, active_source, live_settings
@@ -131,10 +132,9 @@ class VERSOR_UL_live_sources(UIList):
         layout.prop(item, "name", text="", emboss=False, icon=state_icon)
 
 
-class VERSOR_PT_live(SidebarPanel):
+class VERSOR_PT_live(SubjectPanel):
     bl_label = "Live"
-    bl_options = {"DEFAULT_CLOSED"}
-    bl_order = 4
+    subject = "LIVE"
 
     def draw(self, context: Context) -> None:
         layout = self.layout

@@ -9,6 +9,7 @@ from bpy.types import Context
 from .....core._curves.key_fit import TOLERANCE
 from .....core.errors import VersorError
 from .....scene.objects.body import Body
+from .....ui.sidebar import SubjectPanel
 from .....ui.widgets import SidebarPanel
 
 # From 0.001° to 45°, with room for a float32 property's rounding.
@@ -17,11 +18,9 @@ _MIN_TOLERANCE = 0.999 * math.radians(0.001)
 _MAX_TOLERANCE = math.radians(45.001)
 
 
-class VERSOR_PT_animation(SidebarPanel):
+class VERSOR_PT_animation(SubjectPanel):
     bl_label = "Animation"
-    bl_parent_id = "VERSOR_PT_rotate"
-    bl_options = {"DEFAULT_CLOSED"}
-    bl_order = 5
+    subject = "REPAIR"
 
     def draw(self, context: Context) -> None:
         """It only groups its sub-panels."""

@@ -1,0 +1,19 @@
+"""What the choice of subject and the Start subject add to Blender."""
+
+from bpy.types import UILayout, WindowManager
+
+from ...ui import sidebar
+from ...ui.feature import Attachment, Feature
+from .operators import VERSOR_OT_open_subject
+from .panel import VERSOR_PT_start, VERSOR_PT_subjects
+
+
+def _draw_menu(layout: UILayout) -> None:
+    layout.operator_menu_enum("versor.open_subject", "subject")
+
+
+FEATURE = Feature(
+    classes=(sidebar.VersorSidebar, VERSOR_OT_open_subject, VERSOR_PT_subjects, VERSOR_PT_start),
+    properties=[Attachment(WindowManager, sidebar.PROPERTY, sidebar.VersorSidebar)],
+    draw_menu=_draw_menu,
+)
