@@ -1,4 +1,4 @@
-"""Versor: exact rotation sequences and tracker-driven camera motion for Blender.
+"""Versor: exact rotations, and cameras from trackers, phones and footage, for Blender.
 
 Importing this package does not import bpy, so `core`, `formats` and `cli` work without it.
 """
@@ -10,7 +10,7 @@ from contextlib import ExitStack
 from .core.errors import VersorError
 
 __all__ = ["VersorError", "register", "unregister"]
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # While Versor is registered, the steps that take it out of Blender again.
 _undo: ExitStack | None = None
