@@ -12,6 +12,9 @@ from ._base.quoting import printable
 from ._reading import Reading
 from ._registry import FORMATS, IMU_LABELS
 
+# What rounds to 1.0 Hz. Below it one decimal says too little, and the time between poses is easier to read.
+_SLOWEST_RATE_IN_HERTZ = 0.95
+
 
 def summarize(reading: Reading) -> list[tuple[str, str]]:
     """Return a label and a value for each thing that was found in a file."""
@@ -24,7 +27,7 @@ def summarize(reading: Reading) -> list[tuple[str, str]]:
         "Body": _describe_body(reading),
         "Poses": f"{len(track):,}",
         "Duration": _describe_duration(track),
-        "Rate": f"{pose_rate(reading):,.1f} Hz" if track.duration else "",
+        "Rate": _describe_rate(pose_rate(reading)),
         "Gaps": _describe_gaps(reading),
         "Frames": "" if reading.first_frame is None else f"from {reading.first_frame}",
         "Path": "" if length is None else _describe_length(reading, length),
@@ -75,6 +78,14 @@ def _describe_duration(track: Track) -> str:
     if track.duration is None:
         return "no times"
     return f"{track.duration:,.2f} s" if track.duration else ""
+
+
+def _describe_rate(rate: float | None) -> str:
+    if rate is None:
+        return ""
+    if rate >= _SLOWEST_RATE_IN_HERTZ:
+        return f"{rate:,.1f} Hz"
+    return f"one every {1 / rate:,.1f} s"
 
 
 def _describe_gaps(reading: Reading) -> str:

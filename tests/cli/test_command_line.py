@@ -29,6 +29,15 @@ def tum(tmp_path, monkeypatch):
     return save(tmp_path, text_of(POSES, "tum")).name
 
 
+@pytest.mark.parametrize(
+    ("step", "text"), [(0.04, "25.0 Hz"), (1, "1.0 Hz"), (7, "one every 7.0 s"), (60, "one every 60.0 s")]
+)
+def test_info_gives_a_slow_rate_as_the_time_between_poses(step, text, tmp_path, capsys):
+    rows = "".join(f"{index * step},{index},0,0\n" for index in range(20))
+    assert main(["info", str(save(tmp_path, "time_s,x,y,z\n" + rows, "slow.csv"))]) == 0
+    assert f"Rate:       {text}\n" in capsys.readouterr().out
+
+
 def test_info(tum, capsys):
     assert main(["info", tum, "--json"]) == 0
     found = json.loads(capsys.readouterr().out)
