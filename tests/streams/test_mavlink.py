@@ -16,6 +16,7 @@ from pymavlink.dialects.v20 import ardupilotmega as dialect
 from scipy.spatial.transform import Rotation
 
 from support.listening import LOOPBACK, address_of, listening, received, run_until, taking, tracker_socket
+from support.takes import write_take
 from support.wire import camera, decode
 from versor import formats
 from versor.streams.protocol import Sample
@@ -159,6 +160,37 @@ def test_older_and_further_gimbals():
     assert [sample.stream for sample in samples] == ["1 gimbal", "1 gimbal", "1 gimbal 2", "1 gimbal 3"]
     for sample in samples[:2]:
         assert_turn(sample.quaternion, 110, -40, 5)
+
+
+@pytest.mark.parametrize("other", [154, 197])
+def test_another_components_own_pose_is_not_the_vehicles(tmp_path, other):
+    autopilot, device = Component(), Component(1, other)
+    packets = []
+    for step in range(20):
+        packets += [device.attitude(70_000 + 20 * step, -70, -60), device.local(70_000 + 20 * step, 50, 50, 0)]
+        packets += [autopilot.attitude(20 * step, 30), autopilot.local(20 * step, step, 2, -3)]
+    samples, decoder = decode("mavlink", packets)
+    assert (len(samples), decoder.rejected) == (42, 0)
+    arrivals = [(index / 200, packet) for index, packet in enumerate(packets)]
+    track = formats.read(write_take(tmp_path / "a.take", arrivals, "mavlink")).track
+    assert track.positions == pytest.approx(np.array([(2, step, 3) for step in range(20)]), abs=1e-6)
+    for quaternion in track.quaternions:
+        assert_turn(quaternion, 30)
+
+
+def test_a_gimbals_own_attitude_is_no_heading():
+    gimbal = Component(1, 154)
+    samples, _ = decode("mavlink", [gimbal.attitude(1, 25, -40), gimbal.gimbal(1, 25, 0)])
+    assert [sample.stream for sample in samples] == ["1", "1 gimbal"]
+    for sample in samples:
+        assert_turn(sample.quaternion, 25, -40)
+
+
+def test_bad_packets_in_a_row_are_each_counted():
+    vehicle = Component()
+    cut = [vehicle.attitude(number, 10)[:-5] for number in range(3)]
+    samples, decoder = decode("mavlink", [*cut, vehicle.attitude(3)])
+    assert (len(samples), decoder.rejected, decoder.hint) == (1, 3, "A MAVLink packet is cut short")
 
 
 def test_each_bad_packet_is_counted_and_spoils_no_other():

@@ -73,7 +73,7 @@ class _Decoder(Decoder):
         """Return the intact packets that the data completes. A radio's bridge may cut datagrams anywhere."""
         buffer = self._buffers[sender]
         is_datagram = sender != SERIAL_SENDER
-        if is_datagram and buffer.pending and _starts_with_packet(new_data):
+        if is_datagram and buffer.pending and _starts_anew(buffer.pending, new_data):
             self.reject("A MAVLink packet is cut short")
             buffer.pending = b""
         data = buffer.pending + new_data
@@ -124,6 +124,15 @@ class _Decoder(Decoder):
                 header = Header(MARK_2, 0, Sender(int(system), _NO_COMPONENT), Message.GPS_GLOBAL_ORIGIN)
                 origins.append(Datagram(_NO_ADDRESS, packets.pack(header, *vehicle.origin)))
         return origins
+
+
+def _starts_anew(pending: bytes, datagram: bytes) -> bool:
+    """Return whether a datagram begins another packet, instead of going on with the pending one."""
+    if _starts_with_packet(datagram):
+        return True
+    joined = pending + datagram
+    is_whole = packets.packet_size(joined, 0) <= len(joined)
+    return _starts_with_mark(datagram) and is_whole and not _starts_with_packet(joined)
 
 
 def _describe_fault(packet: bytes, is_datagram: bool) -> str:
@@ -186,8 +195,12 @@ class _Encoder(Encoder):
         return packets.pack(Header(MARK_2, self._number, _SIMULATED, message), *fields)
 
 
+def _starts_with_mark(data: bytes) -> bool:
+    return bool(data) and data[0] in (MARK_1, MARK_2)
+
+
 def _starts_with_packet(data: bytes) -> bool:
-    if not data or data[0] not in (MARK_1, MARK_2):
+    if not _starts_with_mark(data):
         return False
     size = packets.packet_size(data, 0)
     return size <= len(data) and packets.is_intact(data[:size])

@@ -16,9 +16,14 @@ MILLISECOND = 1e-3
 _FIX_UNITS = (1e-7, 1e-7, 1e-3)
 _LARGEST_LATITUDE = 90 * 10**7
 _CENTIDEGREE = 0.01
+_AUTOPILOT = 1
+_FIRST_GIMBAL = 154
 # The components of the second to sixth gimbal. An autopilot that speaks for a gimbal numbers it 1 to 6.
 _FURTHER_GIMBALS = range(171, 176)
 _GIMBAL_NUMBERS = range(2, 7)
+_ATTITUDES = (Message.ATTITUDE, Message.ATTITUDE_QUATERNION)
+_POSITIONS = (Message.LOCAL_POSITION_NED, Message.GLOBAL_POSITION_INT)
+_BEYOND_ALL_COMPONENTS = 256
 # A gimbal may send several of these. The first is the best.
 _GIMBAL_MESSAGES = (Message.GIMBAL_DEVICE_ATTITUDE_STATUS, Message.MOUNT_ORIENTATION, Message.MOUNT_STATUS)
 
@@ -32,6 +37,9 @@ def axes() -> Axes:
 class Vehicle:
     """One system. Its position and its attitude come apart, and so make samples of their own.
 
+    A gimbal or an onboard computer may send those messages too, about itself. So each part comes from the
+    lowest component that sends it, which is the autopilot if there is one.
+
     origin: where its GPS fixes count from, in the units of the wire.
     """
 
@@ -39,7 +47,8 @@ class Vehicle:
         self.origin: tuple[int, ...] | None = None
         self._has_local_position = False
         self._last_place: Sample | None = None
-        self._place_component = 0
+        self._place_component = _BEYOND_ALL_COMPONENTS
+        self._attitude_component = _BEYOND_ALL_COMPONENTS
         self._last_attitude = (0, math.nan)
         self._heading: float | None = None
         # For each gimbal's stream, the best message that it sends, and the component that does.
@@ -47,14 +56,10 @@ class Vehicle:
 
     def read(self, header: Header, fields: Sequence[float]) -> list[Sample]:
         """Return the samples that a message gives."""
-        if header.message in (Message.ATTITUDE, Message.ATTITUDE_QUATERNION):
+        if header.message in _ATTITUDES:
             return self._read_attitude(header, fields)
-        if header.message == Message.LOCAL_POSITION_NED:
-            milliseconds, north, east, down = fields
-            self._has_local_position = True
-            return self._place(header, milliseconds, axes().position_to_blender((north, east, down)))
-        if header.message == Message.GLOBAL_POSITION_INT and not self._has_local_position:
-            return self._read_fix(header, fields)
+        if header.message in _POSITIONS:
+            return self._read_position(header, fields)
         if header.message == Message.GPS_GLOBAL_ORIGIN and not self.origin and _is_place(fields):
             self.origin = tuple(map(int, fields))
         if header.message in _GIMBAL_MESSAGES:
@@ -62,6 +67,10 @@ class Vehicle:
         return []
 
     def _read_attitude(self, header: Header, fields: Sequence[float]) -> list[Sample]:
+        system, component = header.sender
+        if component > self._attitude_component:
+            return []
+        self._attitude_component = component
         milliseconds, *numbers = fields
         last_message, last_milliseconds = self._last_attitude
         if header.message != last_message and milliseconds == last_milliseconds:
@@ -75,10 +84,26 @@ class Vehicle:
             w, x, y, z = numbers
             attitude = (w, x, y, z)
         north, east, _ = pose.rotate(attitude, (1, 0, 0))
-        if math.isfinite(north + east):
+        is_gimbal = component == _FIRST_GIMBAL or component in _FURTHER_GIMBALS
+        if math.isfinite(north + east) and not is_gimbal:
             self._heading = math.atan2(east, north)
         quaternion = axes().quaternion_to_blender(attitude)
-        return [Sample(str(header.sender.system), None, quaternion, time=milliseconds * MILLISECOND)]
+        time = milliseconds * MILLISECOND
+        return [Sample(str(system), None, quaternion, time=time, is_stopgap=component > _AUTOPILOT)]
+
+    def _read_position(self, header: Header, fields: Sequence[float]) -> list[Sample]:
+        component = header.sender.component
+        if component > self._place_component:
+            return []
+        if component < self._place_component:
+            self._place_component = component
+            self._has_local_position = False
+            self._last_place = None
+        if header.message == Message.LOCAL_POSITION_NED:
+            milliseconds, north, east, down = fields
+            self._has_local_position = True
+            return self._place(header, milliseconds, axes().position_to_blender((north, east, down)))
+        return [] if self._has_local_position else self._read_fix(header, fields)
 
     def _read_fix(self, header: Header, fields: Sequence[float]) -> list[Sample]:
         milliseconds, latitude, longitude, height, above_home = map(int, fields)
@@ -95,10 +120,9 @@ class Vehicle:
             str(header.sender.system),
             position,
             time=milliseconds * MILLISECOND,
-            is_stopgap=not self._has_local_position,
+            is_stopgap=not self._has_local_position or header.sender.component > _AUTOPILOT,
         )
         self._last_place = place
-        self._place_component = header.sender.component
         return [place, *[self._carrying(stream, place) for stream in self._gimbals]]
 
     def _carrying(self, stream: str, place: Sample) -> Sample:
