@@ -201,6 +201,28 @@ def test_opentrackio_drop_frame_timecode():
     assert (sample.timecode_text, sample.timecode) == ("00:01:00;02", pytest.approx(1800.5 * 1.001 / 30))
 
 
+@pytest.mark.parametrize("protocol", ["opentrackio", "auto"])
+def test_opentrackio_never_steps_back_to_a_very_late_packet(protocol):
+    order = [*range(10), *range(11, 60), 10, 60]
+    packets = [otio({"transforms": [{"translation": {"x": number}}]}, number) for number in order]
+    samples, decoder = decode(protocol, packets)
+    assert [sample.position[0] for sample in samples] == [*range(10), *range(11, 61)]
+    assert (decoder.rejected, decoder.lost) == (1, 0)
+
+
+@pytest.mark.parametrize("protocol", ["opentrackio", "auto"])
+@pytest.mark.parametrize(("second_start", "stride"), [(1, 2), (400, 1)], ids=["together", "apart"])
+def test_one_sender_may_number_two_opentrackio_cameras_together_or_apart(protocol, second_start, stride):
+    packets = [
+        otio({"sourceNumber": source, "transforms": [{}]}, start + stride * step)
+        for step in range(50)
+        for source, start in ((1, 0), (2, second_start))
+    ]
+    del packets[41]
+    samples, decoder = decode(protocol, packets)
+    assert (len(samples), decoder.rejected, decoder.lost) == (99, 0, 1)
+
+
 def test_opentrackio_counts_gaps_and_drops_duplicates_and_late_packets():
     samples, decoder = decode(
         "opentrackio", [otio(MOVE, n) for n in (65534, 65535, 65535, 2, 1, 3, 30000, 30001)]

@@ -58,12 +58,12 @@ class _Decoder(Decoder):
             return []
 
         decoder = self._decoders[self.detected]
-        # Cleared first, its counts and hint tell of this packet alone.
-        decoder.rejected = decoder.lost = 0
+        # Cleared first, its hint tells of this packet alone.
         decoder.hint = ""
+        rejected_before, lost_before = decoder.rejected, decoder.lost
         samples = decoder.feed(data, sender, arrived)
-        self.rejected += decoder.rejected
-        self.lost += decoder.lost
+        self.rejected += decoder.rejected - rejected_before
+        self.lost += decoder.lost - lost_before
         self.hint = decoder.hint or self.hint
         self.untracked = decoder.untracked
         if samples:

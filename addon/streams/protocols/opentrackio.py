@@ -51,11 +51,15 @@ def _parse(encoding: int, payload: bytes) -> Tree:
         raise VersorError("An OpenTrackIO sample is not valid CBOR") from error
 
 
+def _new_numbering() -> Numbering:
+    return Numbering(_NUMBER_RANGE, _MOST_LOST)
+
+
 @dataclass
 class _SenderState:
     last_header: bytes = b""
     last_number: int = 0
-    numbering: Numbering = field(default_factory=lambda: Numbering(_NUMBER_RANGE, _MOST_LOST))
+    numbering: Numbering = field(default_factory=_new_numbering)
     unfinished_payload: bytearray = field(default_factory=bytearray)
 
 
@@ -63,14 +67,22 @@ class _SenderState:
 class _StreamState:
     last_sender: str | None = None
     last_number: int = 0
+    numbering: Numbering = field(default_factory=_new_numbering)
     static: StaticData = field(default_factory=StaticData)
 
 
 class _Decoder(Decoder):
+    """A sender of several cameras may number its packets all together, or for each camera.
+
+    Losses are counted both ways. The wrong way sees gaps that are not there, so the lower count stands.
+    """
+
     def __init__(self, options: Options) -> None:
         super().__init__(options)
         self._sender_states = RecentStates(_SenderState)
         self._stream_states = RecentStates(_StreamState, MOST_STREAMS)
+        self._lost_by_senders = 0
+        self._lost_by_streams = 0
 
     def decode(self, data: bytes, sender: str) -> Iterator[Sample]:
         if len(data) < _HEADER_SIZE or not _recognize(data):
@@ -88,7 +100,7 @@ class _Decoder(Decoder):
         if is_duplicate:
             return
         state.last_header = header
-        self.lost += state.numbering.count_lost(number)
+        self._lost_by_senders += state.numbering.count_lost(number)
         payload = self._join(state, number, offset, segment)
         if not flag_and_length & _LAST_SEGMENT_FLAG:
             state.unfinished_payload = payload
@@ -117,8 +129,14 @@ class _Decoder(Decoder):
         """Return the sample in a tree, or None if it holds only static data."""
         stream = stream_name(tree)
         state = self._stream_states[stream]
+        if sender != state.last_sender:
+            state.numbering = _new_numbering()
+        newly_lost = state.numbering.count_lost(number)
+        self._lost_by_streams += newly_lost
+        self.lost = min(self._lost_by_senders, self._lost_by_streams)
+        was_missed = newly_lost < 0
         behind = (state.last_number - number) % _NUMBER_RANGE
-        if sender == state.last_sender and 0 < behind <= _MOST_LATE:
+        if was_missed or (sender == state.last_sender and 0 < behind <= _MOST_LATE):
             raise VersorError("A packet came after a newer one")
         state.last_sender = sender
         state.last_number = number
