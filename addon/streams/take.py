@@ -4,7 +4,7 @@ import errno
 import json
 import os
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from datetime import datetime
@@ -43,7 +43,7 @@ def create(path: Path, endpoint: Endpoint, metadata: Mapping[str, object]) -> No
     """Make a take with no packets yet. Raises VersorError rather than replace a file."""
     check_file_name(path)
     started = datetime.now().astimezone().isoformat(timespec="milliseconds")
-    header = json.dumps({"started": started, "source": endpoint.to_json(), "metadata": metadata})
+    header = _header(endpoint, metadata, started)
     if len(header) >= _LONGEST_LINE:
         raise VersorError(f"{path.name}: the settings are too large to store in a take")
     try:
@@ -54,10 +54,31 @@ def create(path: Path, endpoint: Endpoint, metadata: Mapping[str, object]) -> No
         raise _write_error(path, error) from None
     try:
         with file:
-            file.write(f"{SIGNATURE}{VERSION}\n{header}\n".encode())
+            file.write(header)
     except OSError as error:
         path.unlink(missing_ok=True)
         raise _write_error(path, error) from None
+
+
+def encode(
+    endpoint: Endpoint, metadata: Mapping[str, object], started: str, packets: Iterable[Packet]
+) -> bytes:
+    """Return a whole take. `started` is in ISO 8601, and the packets' times count from then."""
+    lines = [_packet_line(packet) for packet in packets]
+    return b"".join([_header(endpoint, metadata, started), *lines, _end_line(len(lines))])
+
+
+def _header(endpoint: Endpoint, metadata: Mapping[str, object], started: str) -> bytes:
+    settings = json.dumps({"started": started, "source": endpoint.to_json(), "metadata": metadata})
+    return f"{SIGNATURE}{VERSION}\n{settings}\n".encode()
+
+
+def _packet_line(packet: Packet) -> bytes:
+    return f"{packet.time:.6f} {packet.sender} {packet.data.hex()}\n".encode()
+
+
+def _end_line(packet_count: int) -> bytes:
+    return _END + b"%d\n" % packet_count
 
 
 def _write_error(path: Path, error: OSError) -> VersorError:
@@ -94,13 +115,13 @@ class TakeWriter:
 
     def append(self, packet: Packet) -> None:
         seconds = max(packet.time - self.start, 0.0)
-        self._write(f"{seconds:.6f} {packet.sender} {packet.data.hex()}\n".encode())
+        self._write(_packet_line(packet._replace(time=seconds)))
         self.packet_count += 1
 
     def close(self) -> None:
         """Mark the take as whole. Does nothing after a failed write."""
         if not self._file.closed:
-            self._write(_END + b"%d\n" % self.packet_count)
+            self._write(_end_line(self.packet_count))
             self._release()
 
     def _write(self, line: bytes) -> None:
