@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
+from support.systems import program
 from versor import formats
 from versor.formats._base.input_file import InputFile
 from versor.formats._video import gopro, insta360, vendor
@@ -46,7 +47,7 @@ def test_each_is_known_by_its_content_and_stands_upright(devices, tmp_path, name
 @pytest.mark.parametrize("file", ["gopro/hero5_karma.mp4", "gopro/hero7.mp4", "camm/vr180_pan.mp4"])
 def test_size_rate_and_timecode_are_ffprobes(devices, file):
     command = [
-        "ffprobe",
+        program("ffprobe"),
         "-v",
         "error",
         "-select_streams",

@@ -167,7 +167,10 @@ def test_another_components_own_pose_is_not_the_vehicles(tmp_path, other):
     autopilot, device = Component(), Component(1, other)
     packets = []
     for step in range(20):
-        packets += [device.attitude(70_000 + 20 * step, -70, -60), device.local(70_000 + 20 * step, 50, 50, 0)]
+        packets += [
+            device.attitude(70_000 + 20 * step, -70, -60),
+            device.local(70_000 + 20 * step, 50, 50, 0),
+        ]
         packets += [autopilot.attitude(20 * step, 30), autopilot.local(20 * step, step, 2, -3)]
     samples, decoder = decode("mavlink", packets)
     assert (len(samples), decoder.rejected) == (42, 0)

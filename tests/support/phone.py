@@ -4,7 +4,6 @@ import base64
 import http.client
 import json
 import math
-import shutil
 import ssl
 import time
 import uuid
@@ -14,6 +13,8 @@ from urllib.parse import urlsplit
 
 from playwright.sync_api import sync_playwright
 from scipy.spatial.transform import Rotation
+
+from support.systems import program
 
 CHROMIUM_FLAGS = ["--disable-background-networking", "--no-proxy-server", "--disable-gpu"]
 SCREEN = (412, 839)
@@ -46,8 +47,9 @@ def device_angles(rotation, screen_angle=0):
 
 @contextmanager
 def chromium():
+    path = program("chromium")
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=CHROMIUM_FLAGS)
+        browser = playwright.chromium.launch(executable_path=path, args=CHROMIUM_FLAGS)
         yield browser
         browser.close()
 

@@ -35,6 +35,10 @@ class Received:
 
 def receive(paths, points):
     """Return a `Received` for each file, with points (n, 3) in Blender's axes and metres projected."""
+    if any(Path(path).suffix == ".jsx" for path in paths):
+        from support.systems import program  # This file also runs as a script, outside its package.
+
+        program("node")
     request = pickle.dumps(([str(path) for path in paths], np.asarray(points).tolist()))
     done = subprocess.run(
         [sys.executable, "-X", "faulthandler", __file__], input=request, capture_output=True, check=False
