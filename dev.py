@@ -28,14 +28,33 @@ PYTHON_TASKS = {
     "bench": ["benchmarks/run.py"],
     "docs": ["tools/reference"],
 }
+# The programs that some tests run, and what those are about.
+TEST_PROGRAMS = {
+    "ffmpeg": "footage",
+    "chromium": "the phone's page",
+    "node": "Send To",
+    "git": "the pip package",
+}
+NO_DOWNLOAD = (
+    "pip failed. It needs the internet, and about 3 GB of disk. "
+    "Blender's bpy exists for Windows, macOS, and Linux on x86-64 with glibc 2.28 or later."
+)
+NO_BPY = (
+    "bpy did not load. On Linux it needs the libraries of a desktop. On Debian or Ubuntu:\n"
+    "apt install libgl1 libgomp1 libice6 libsm6 libx11-6 libxext6 libxfixes3 libxi6 libxkbcommon0 "
+    "libxrender1 libxxf86vm1"
+)
 
 
-def run(*command: str | Path) -> None:
+def run(*command: str | Path, advice: str = "") -> None:
+    """Run a command in the repository. If it fails, end with its status, after any advice."""
     if status := subprocess.call([str(part) for part in command], cwd=ROOT):
+        if advice:
+            print(f"\n{advice}", file=sys.stderr)
         sys.exit(status if status > 0 else f"{command[0]} was ended by signal {-status}")
 
 
-def find_python(version: str) -> str:
+def installed_python(version: str) -> str | None:
     """An interpreter of that version: this one, or one from the PATH, pyenv, `py` or uv."""
     pyenv = Path(os.environ.get("PYENV_ROOT", Path.home() / ".pyenv"))
     candidates = [[sys.executable], [f"python{version}"], ["py", f"-{version}"]]
@@ -47,32 +66,78 @@ def find_python(version: str) -> str:
             answer = subprocess.run([*command, "-c", probe], capture_output=True, text=True).stdout
             if answer.startswith(version + " "):
                 return answer.split(" ", 1)[1].strip()
-    sys.exit(f"Blender's bpy wheel needs Python {version}. Install that, or uv to fetch it, and run again.")
+    return None
 
 
-def environment(name: str, version: str, *requirements: str) -> Path:
-    """The Python of an environment, made again when what it should hold has changed."""
+def find_python(version: str) -> str:
+    return installed_python(version) or sys.exit(missing_python(version))
+
+
+def missing_python(version: str) -> str:
+    return (
+        f"This needs Python {version}, and you ran {platform.python_version()}. Install it beside yours, "
+        "or install uv (https://docs.astral.sh/uv/), which fetches it. Then run the same command again."
+    )
+
+
+def default_blender() -> str:
+    """The bpy version for the Python that runs this script, or else for one that is installed."""
+    choices = ["5.2", "4.5"] if sys.version_info >= (3, 13) else ["4.5", "5.2"]
+    for blender in choices:
+        if installed_python(BLENDERS[blender][0]):
+            return blender
+    sys.exit(missing_python("3.11 or 3.13"))
+
+
+def environment(name: str, version: str, *pins: str) -> Path:
+    """The Python of an environment, emptied when what it should hold has changed."""
     folder = ROOT / ".venvs" / name
     python = folder / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
-    stamp = folder / "installed.txt"
-    wanted = repr((ROOT, requirements, (ROOT / "pyproject.toml").read_text().split("[tool.pytest")[0]))
-    if not stamp.exists() or stamp.read_text() != wanted:
+    stamp = folder / "made-for.txt"
+    wanted = ascii((ROOT, pins, (ROOT / "pyproject.toml").read_text().split("[tool.pytest")[0]))
+    if not (python.exists() and stamp.exists() and stamp.read_text() == wanted):
         print(f"Setting up {folder}", flush=True)
-        run(find_python(version), "-m", "venv", "--clear", folder)
-        run(python, "-m", "pip", "install", "--quiet", "pip>=25.1")
-        run(python, "-m", "pip", "install", "--quiet", "--no-compile", *requirements)
+        no_venv = (
+            f"Python could not make an environment. On Debian or Ubuntu: apt install python{version}-venv"
+        )
+        run(find_python(version), "-m", "venv", "--clear", folder, advice=no_venv)
+        run(python, "-m", "pip", "install", "--quiet", "pip>=25.1", advice=NO_DOWNLOAD)
         stamp.write_text(wanted)
     return python
 
 
-def with_blender(blender: str) -> Path:
+def install(python: Path, part: str, *requirements: str) -> None:
+    """Add a named part to an environment, unless it has that already."""
+    stamp = python.parents[1] / f"has-{part}.txt"
+    if not stamp.exists():
+        print(f"Installing {part}", flush=True)
+        run(python, "-m", "pip", "install", "--quiet", "--no-compile", *requirements, advice=NO_DOWNLOAD)
+        stamp.touch()
+
+
+def with_blender(blender: str, task: str) -> Path:
+    """The Python that has bpy, and no more besides than the task needs."""
     version, numpy = BLENDERS[blender]
-    python = environment(blender, version, f"bpy=={blender}.*", f"numpy=={numpy}", "--group=test", "-e", ".")
-    if subprocess.call([str(python), "-c", "import bpy"]):
-        sys.exit("bpy did not load. On Linux it needs the system libraries in CONTRIBUTING.md.")
+    pins = (f"bpy=={blender}.*", f"numpy=={numpy}")
+    python = environment(blender, version, *pins)
+    install(python, "bpy", *pins)
+    if task == "build":
+        # Blender's builder is a plain script, which runs without the system's libraries.
+        return python
+    run(python, "-c", "import bpy", advice=NO_BPY)
+    if task in ("demo", "docs"):
+        install(python, "versor", *pins, "-e", ".")
+    else:
+        install(python, "test-tools", *pins, "--group=test", "-e", ".")
     fetch_wheels(python, this_platform())
     use_bundled_pyulog(python)
     return python
+
+
+def note_missing_programs() -> None:
+    for program, subject in TEST_PROGRAMS.items():
+        if not shutil.which(program):
+            print(f"Note: {program} is not on the PATH, so the tests of {subject} will skip.", flush=True)
 
 
 def use_bundled_pyulog(python: Path) -> None:
@@ -105,7 +170,7 @@ def fetch_wheels(python: Path, target: str) -> None:
             python_version = tag.removeprefix("cp") if abi.startswith("cp") else "311"
             wanted = ["--platform", platforms.split(".")[-1], "--python-version", python_version]
             options = ["--quiet", "--no-deps", "--only-binary=:all:", "--dest=wheels", *wanted]
-            run(python, "-m", "pip", "download", *options, f"{project}=={version}")
+            run(python, "-m", "pip", "download", *options, f"{project}=={version}", advice=NO_DOWNLOAD)
 
 
 def name_in_zip(wheel: str) -> str:
@@ -137,8 +202,8 @@ def build_zip(python: Path, target: str, output: Path) -> None:
         (source / "wheels").mkdir()
         for name in ("__init__.py", "LICENSE", "README.md"):
             shutil.copy(ROOT / name, source / name)
-        for name, path in zip(wheels, paths, strict=True):
-            shutil.copy(ROOT / "wheels" / name, source / path)
+        for name in wheels:
+            shutil.copy(ROOT / "wheels" / name, source / "wheels" / name_in_zip(name))
         (source / MANIFEST).write_text(manifest)
         run(python, builder, "build", "--source-dir", source, "--output-filepath", output)
     run(python, builder, "validate", output)
@@ -158,27 +223,36 @@ def build(python: Path, all_platforms: bool) -> None:
 
 
 def lint() -> None:
-    tools = environment("lint", "3.13", "--group=lint").parent  # the stubs need its syntax
+    python = environment("lint", "3.13")  # the stubs need its syntax
+    install(python, "lint-tools", "--group=lint")
     for tool, *arguments in [("ruff", "check"), ("ruff", "format", "--check"), ("mypy",), ("lint-imports",)]:
-        run(tools / tool, *arguments)
-    npm = shutil.which("npm") or sys.exit("The checks of the phone's page need Node.js with npm.")
+        run(python.parent / tool, *arguments)
+    npm = shutil.which("npm") or sys.exit("The checks of the phone's page need Node.js with npm. Install it.")
     run(npm, "install", "--no-package-lock", "--no-audit", "--no-fund", "--loglevel=error")
     run(npm, "run", "--silent", "lint")
 
 
 def main() -> None:
+    # macOS comes with 3.9, which is enough to start this script.
+    if sys.version_info < (3, 9):  # noqa: UP036
+        sys.exit(missing_python("3.11 or 3.13"))
     parser = argparse.ArgumentParser(description=__doc__, epilog="Other arguments go to the task.")
     parser.add_argument("task", choices=["build", "lint", *PYTHON_TASKS])
-    default = "5.2" if sys.version_info >= (3, 13) else "4.5"
-    parser.add_argument("--blender", choices=list(BLENDERS), default=default, help="the bpy version")
+    parser.add_argument("--blender", choices=list(BLENDERS), help="the bpy version (default: 4.5 or 5.2)")
     parser.add_argument("--all-platforms", action="store_true", help="build also a ZIP for each platform")
     options, rest = parser.parse_known_args()
+    if rest and options.task not in PYTHON_TASKS:
+        parser.error(f"{options.task} does not take {' '.join(rest)}")
     if options.task == "lint":
         lint()
-    elif options.task == "build":
-        build(with_blender(options.blender), options.all_platforms)
-    else:
-        run(with_blender(options.blender), *PYTHON_TASKS[options.task], *rest)
+        return
+    python = with_blender(options.blender or default_blender(), options.task)
+    if options.task == "build":
+        build(python, options.all_platforms)
+        return
+    if options.task == "test":
+        note_missing_programs()
+    run(python, *PYTHON_TASKS[options.task], *rest)
 
 
 if __name__ == "__main__":

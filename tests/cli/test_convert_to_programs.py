@@ -1,5 +1,6 @@
 """`versor convert` to After Effects, Nuke and COLMAP, against COLMAP's own projection of the input."""
 
+import shutil
 import subprocess
 import sys
 
@@ -45,6 +46,8 @@ def convert(*words):
 
 def read_map(path):
     """Return an EXR file's red and green (2, height, width), as FFmpeg decodes them."""
+    if not shutil.which("ffmpeg"):
+        pytest.skip("needs ffmpeg")
     command = ["ffmpeg", "-v", "error", "-i", path, "-f", "rawvideo", "-pix_fmt", "gbrpf32le", "-"]
     planes = np.frombuffer(subprocess.run(command, capture_output=True, check=True).stdout, "<f4")
     return planes.reshape(3, SIZE[1], SIZE[0])[[2, 0]]
