@@ -1,6 +1,7 @@
 """Reading a file's bytes in order, packed or not, in little memory whatever sizes the file states."""
 
 import io
+import sys
 from collections.abc import Callable
 from typing import BinaryIO, Protocol
 
@@ -127,7 +128,10 @@ def _decompressor_for(compression: str) -> tuple[Callable[[], _Decompressor], ty
 
         return lz4.frame.LZ4FrameDecompressor, RuntimeError
     if compression == "zstd":
-        from backports import zstd
+        if sys.version_info >= (3, 14):
+            from compression import zstd
+        else:
+            from backports import zstd
 
         return zstd.ZstdDecompressor, zstd.ZstdError
     raise DamagedError
