@@ -28,6 +28,7 @@ from .rotate.gimbal import registration as gimbal
 from .rotate.mechanisms import registration as mechanisms
 from .sequence import registration as sequence
 from .start import registration as start
+from .start.check import registration as check
 from .track import registration as track
 from .track.compare import registration as compare
 from .track.composite import registration as composite
@@ -42,7 +43,7 @@ class Panel(NamedTuple):
 
 
 PANELS = (
-    Panel("start", "Start", (start.FEATURE,)),
+    Panel("start", "Start", (start.FEATURE, check.FEATURE)),
     Panel("sequence", "Sequence", (sequence.FEATURE,)),
     Panel("rotate", "Rotate", (rotate.FEATURE, mechanisms.FEATURE, gimbal.FEATURE)),
     Panel("repair", "Repair", (animation.FEATURE,)),

@@ -62,6 +62,9 @@ assert abs(bpy.data.objects["Cube"].matrix_world[1][0] - 1) < 1e-6
 # Blender's own check of its rules for extensions: nothing on `sys.path`, and no top-level modules.
 addon_utils._is_first_reset()
 assert not addon_utils._extensions_warnings_get()
+bpy.ops.versor.check_computer()
+report = bpy.context.window_manager.versor_check.report
+assert "FAILED" not in report and " cffi " in report and "another add-on" not in report, report
 assert "cv2" not in sys.modules
 runpy.run_path(str(Path(__file__).with_name("bundled_opencv.py")))
 for name in ("_cffi_backend", "cryptography.x509", "lz4.frame", "tzdata", "vqf"):
