@@ -6,7 +6,9 @@ import sys
 import sysconfig
 from pathlib import Path
 
+import numpy as np
 import pytest
+from PIL import Image
 
 from support.processes import ROOT, run
 from support.samples import save, text_of, wander
@@ -59,5 +61,10 @@ def test_bake_works_from_an_installed_package(repository, tmp_path, source):
     ]
     track = save(tmp_path, text_of(wander(), "tum"))
     assert "TUM" in run(scripts / "versor", "info", track, cwd=tmp_path)
-    run(scripts / "versor", "bake", track, "-o", "shot.blend", cwd=tmp_path)
+    run(scripts / "versor", "bake", track, "-o", "shot.blend", "--render", "shot.png", cwd=tmp_path)
     assert (tmp_path / "shot.blend").stat().st_size > 10_000
+    assert np.asarray(Image.open(tmp_path / "shot.png").convert("L")).std() > 5
+    if source is wheel_of:
+        # It serves the phone's page and decodes the clip, from where pip put them.
+        report = run(scripts / "versor", "doctor", cwd=tmp_path)
+        assert "ok         Phone's page" in report and "ok         Video in Blender" in report
