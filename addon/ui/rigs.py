@@ -8,7 +8,7 @@
 
     class VERSOR_PT_ring(SidebarPanel):
         def draw(self, context: Context) -> None:
-            self.layout.operator("versor.add_ring")
+            draw_add_button(self.layout, context, VERSOR_OT_add_ring)
             draw_rig(self.layout, context, RING)
 
 The feature lists both in its `classes`, and the add operator in its `draw_menu`.
@@ -28,9 +28,10 @@ from ..scene.properties import Declaration
 from ..scene.rigs import editing, framing, parts
 from ..scene.rigs.kinds import AnyKind, PlanT, RigKind, SettingsT, SettingValues, kind_of, redeclare
 from ..scene.rigs.rig import Rig
+from .cameras import VERSOR_OT_use_camera, draw_way_back
 from .form import FormTool
 from .operator import Tool, object_mode_obstacle
-from .widgets import SidebarPanel, facts, paragraph, split_layout
+from .widgets import Icon, SidebarPanel, facts, main_action, paragraph, split_layout, warning
 
 
 def as_argument(setting: Declaration, **changes: object) -> Declaration:
@@ -155,7 +156,7 @@ class VERSOR_OT_rig_rebuild(_RigTool):
 class VERSOR_OT_rig_frame(_RigTool):
     bl_idname = "versor.rig_frame"
     bl_label = "Frame Rig"
-    bl_description = "Give the scene a camera that frames the rig, and look through it. Your own is not moved"
+    bl_description = "Switch the scene to a camera that frames the rig. Your own camera stays where it is"
 
     def run(self, context: Context) -> list[str]:
         return framing.frame_rig(context, self.chosen_rig(context))
@@ -171,6 +172,21 @@ class VERSOR_OT_rig_remove(_RigTool):
         if rig.is_copied_part(obj):
             return parts.remove_copy(context, rig, obj)
         return editing.remove(context, rig)
+
+
+def draw_add_button(
+    layout: UILayout, context: Context, tool: type[AddRig], text: str = "", icon: Icon = "ADD"
+) -> None:
+    """Draw the button that adds a rig. It is the main action until the scene has one of that kind."""
+    if tool.kind.find(context):
+        layout.operator(tool.bl_idname, text="Add Another", icon="ADD")
+    else:
+        main_action(layout).operator(tool.bl_idname, text=text or tool.bl_label, icon=icon)
+
+
+def draw_play_button(layout: UILayout, context: Context) -> None:
+    text, icon = ("Pause", "PAUSE") if context.screen.is_animation_playing else ("Play", "PLAY")
+    main_action(layout).operator("screen.animation_play", text=text, icon=cast(Icon, icon))
 
 
 def draw_rig(
@@ -195,10 +211,12 @@ def draw_rig(
     row.operator("versor.rig_remove", text="", icon="X").rig = active.name if is_copy else rig.root.name
     if is_copy:
         paragraph(layout, context, f"'{active.name}' is a copy of one part. The X removes only that", "INFO")
-    if problem := rig.record.get("problem"):
-        paragraph(layout, context, problem, "ERROR", alert=True)
+    draw_way_back(layout, context)
 
-    column = split_layout(layout.column())
+    # The settings are what deals with a problem, so they go into its box.
+    problem = rig.record.get("problem")
+    holder = warning(layout, context, problem, alert=True) if problem else layout
+    column = split_layout(holder.column())
     settings = kind.stored(rig)
     if fields is None:
         fields = kind.declared
@@ -209,8 +227,8 @@ def draw_rig(
             column.prop(settings, name)
 
     facts(layout, [(fact["label"], fact["text"]) for fact in rig.record.get("facts", ())], split=0.4)
-    for warning in rig.record.get("warnings", "").splitlines():
-        paragraph(layout, context, warning, "INFO")
+    for note in rig.record.get("warnings", "").splitlines():
+        paragraph(layout, context, note, "INFO")
     return rig
 
 
@@ -259,6 +277,7 @@ def draw_menu(layout: UILayout) -> None:
     layout.operator("versor.rig_frame")
     layout.operator("versor.rig_rebuild")
     layout.operator("versor.rig_remove")
+    layout.operator("versor.use_camera")
 
 
-CLASSES = (VERSOR_OT_rig_frame, VERSOR_OT_rig_rebuild, VERSOR_OT_rig_remove)
+CLASSES = (VERSOR_OT_rig_frame, VERSOR_OT_rig_rebuild, VERSOR_OT_rig_remove, VERSOR_OT_use_camera)
