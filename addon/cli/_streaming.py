@@ -75,11 +75,14 @@ def _catching_stop_signals() -> Iterator[Callable[[], bool]]:
 def _check_online_access(flag: str) -> None:
     """Raise VersorError inside a Blender that may not go online. Outside it there is no such setting."""
     bpy = sys.modules.get("bpy")
-    if bpy and bpy.app.binary_path and not bpy.app.online_access:
-        raise VersorError(
-            f"{flag} needs Allow Online Access, in Preferences > System > Network, "
-            "or --online-mode before --command"
-        )
+    if not bpy or not bpy.app.binary_path or bpy.app.online_access:
+        return
+    if bpy.app.online_access_override:
+        raise VersorError(f"{flag} needs Allow Online Access, which --offline-mode has turned off")
+    raise VersorError(
+        f"{flag} needs Allow Online Access, in Preferences > System > Network, "
+        "or --online-mode before --command"
+    )
 
 
 def add_record(commands: Commands) -> None:
