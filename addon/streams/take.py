@@ -120,9 +120,12 @@ class TakeWriter:
 
     def close(self) -> None:
         """Mark the take as whole. Does nothing after a failed write."""
-        if not self._file.closed:
-            self._write(_end_line(self.packet_count))
-            self._release()
+        if self._file.closed:
+            return
+        self._write(_end_line(self.packet_count))
+        self._release()
+        if self._sync_error:
+            raise _write_error(self.path, self._sync_error)
 
     def _write(self, line: bytes) -> None:
         try:
