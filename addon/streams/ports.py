@@ -11,7 +11,7 @@ from ..core.errors import VersorError
 from . import protocols
 from .endpoint import AUTO, LOOPBACK, PARITIES, Endpoint, is_loopback
 from .protocol import SERVER, Datagram, Protocol, SerialSettings
-from .system_errors import describe_bind_failure, describe_serial_failure
+from .system_errors import describe_bind_failure, describe_join_failure, describe_serial_failure
 from .take import SERIAL_SENDER, Packet
 
 # The same in every process, and finer than `time.monotonic` on Windows.
@@ -56,6 +56,9 @@ class UdpPort:
         except OSError as error:
             self.close()
             raise VersorError(describe_bind_failure(error, "UDP", endpoint.port)) from None
+        except VersorError:
+            self.close()
+            raise
         if self.hears_only_groups and not endpoint.multicast:
             self.address = f"{usual_group}:{self.port}"
         else:
@@ -86,12 +89,15 @@ class UdpPort:
         hears_groups = self._host == _EVERY_INTERFACE or sys.platform == "win32"
         listener = self._unicast if self._unicast and hears_groups else self._bind(group, self.port)
         request = socket.inet_aton(group) + socket.inet_aton(self._host)
-        listener.setsockopt(socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, request)
+        try:
+            listener.setsockopt(socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, request)
+        except OSError as error:
+            raise VersorError(describe_join_failure(error, group)) from None
 
     def _try_to_join(self, group: str) -> None:
         try:
             self._join(group)
-        except OSError:
+        except (OSError, VersorError):
             # A network without multicast can still carry packets sent straight to us.
             if self.hears_only_groups:
                 raise
@@ -114,7 +120,8 @@ class UdpPort:
     def read(self) -> list[Packet]:
         packets = []
         for listener in self._sockets:
-            with suppress(BlockingIOError, ConnectionError):
+            # Besides an empty queue, Windows reports here that a request of ours did not get through.
+            with suppress(OSError):
                 for _ in range(_MOST_PACKETS_AT_ONCE):
                     data, (host, port) = listener.recvfrom(_LARGEST_DATAGRAM_BYTES)
                     packets.append(Packet(clock(), f"{host}:{port}", data))

@@ -43,4 +43,14 @@ def describe_bind_failure(error: OSError, kind: str, port: int) -> str:
         return f"{kind} port {port} is in use by another program or source"
     if getattr(error, "winerror", None) == _WSAEACCES:
         return f"{kind} port {port} is in use by another program or source, or Windows has reserved it"
+    if error.errno == errno.EADDRNOTAVAIL:
+        return f"Cannot listen on {kind} port {port}: no network card here has the interface's address"
     return f"Cannot listen on {kind} port {port}: {error.strerror}"
+
+
+def describe_join_failure(error: OSError, group: str) -> str:
+    """Return a sentence on why a multicast group could not be joined."""
+    # On a stage's network without a router, the system does not know which card to use.
+    if error.errno in (errno.ENODEV, errno.EADDRNOTAVAIL):
+        return f"No network card leads to the group {group}: enter the right card's address as the interface"
+    return f"Cannot join the multicast group {group}: {error.strerror}"

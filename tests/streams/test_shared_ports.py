@@ -1,6 +1,8 @@
 """Several multicast groups and receivers on one port, and fast senders. Nothing here leaves loopback."""
 
+import errno
 import itertools
+import os
 import socket
 import sys
 from contextlib import closing
@@ -70,6 +72,36 @@ def test_the_first_receiver_also_hears_unicast():
 def test_a_receiver_that_does_not_share_is_reported():
     with tracker_socket() as other, pytest.raises(VersorError, match="in use"):
         listening("opentrackio", port=other.getsockname()[1])
+
+
+def fail_with(number):
+    raise OSError(number, os.strerror(number))
+
+
+def test_a_network_without_a_route_for_groups(monkeypatch):
+    set_option = socket.socket.setsockopt
+
+    def refuse_groups(udp, *option):
+        if option[:2] == (socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP):
+            fail_with(errno.ENODEV)
+        set_option(udp, *option)
+
+    monkeypatch.setattr(socket.socket, "setsockopt", refuse_groups)
+    with listening("opentrackio") as recorder, tracker_socket() as udp:
+        port = recorder.status().port
+        udp.sendto(otio({"transforms": [{}]}), (LOOPBACK, port))
+        run_until(recorder, lambda: recorder.status().samples)
+    with pytest.raises(VersorError, match=r"group 239\.135\.1\.2: enter .* interface"):
+        listening("opentrackio", port=port, multicast="239.135.1.2")
+    # The port is free again, even for a source that does not share it.
+    with listening("freed", port=port):
+        pass
+
+
+def test_an_interface_that_this_computer_lacks(monkeypatch):
+    monkeypatch.setattr(socket.socket, "bind", lambda *_: fail_with(errno.EADDRNOTAVAIL))
+    with pytest.raises(VersorError, match="no network card here has the interface's address"):
+        listening("natnet", network=True, interface=LOOPBACK)
 
 
 def test_auto_expects_the_group_that_belongs_to_its_port():
