@@ -208,7 +208,7 @@ def test_late_poses_fall_into_the_take_by_the_phones_time(serve, tmp_path):
 
 def test_a_busy_port_is_named(serve):
     _, client = serve()
-    with pytest.raises(VersorError, match=f"Port {client.address[1]} is in use"):
+    with pytest.raises(VersorError, match=f"TCP port {client.address[1]} is in use"):
         serve(port=client.address[1])
 
 

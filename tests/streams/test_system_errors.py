@@ -1,5 +1,6 @@
 """Why a port or device would not open, in plain words."""
 
+import errno
 import sys
 
 import pytest
@@ -8,7 +9,7 @@ from serial import SerialException
 from versor import VersorError
 from versor.streams.ports import SerialPort
 from versor.streams.protocol import SerialSettings
-from versor.streams.system_errors import describe_serial_failure
+from versor.streams.system_errors import describe_bind_failure, describe_serial_failure
 
 pytestmark = pytest.mark.once
 OPENING = "could not open port 'COM3': "
@@ -38,3 +39,9 @@ def test_a_missing_device_on_this_system(tmp_path):
     device = "COM213" if sys.platform == "win32" else str(tmp_path / "ttyUSB0")
     with pytest.raises(VersorError, match="there is no such device; is it plugged in"):
         SerialPort(device, SerialSettings(9600))
+
+
+def test_a_port_that_windows_has_reserved():
+    error = OSError(errno.EACCES, "Der Zugriff auf einen Socket war unzulässig")
+    error.winerror = 10013
+    assert describe_bind_failure(error, "TCP", 8443).endswith("or Windows has reserved it")

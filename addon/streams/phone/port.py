@@ -1,6 +1,5 @@
 """The phone's port: what the recorder reads in place of a UDP port or a serial device."""
 
-import errno
 import select
 import socket
 import threading
@@ -11,6 +10,7 @@ from pathlib import Path
 from ...core.errors import VersorError
 from ..endpoint import Endpoint
 from ..ports import clock, host_to_bind, host_to_send_to
+from ..system_errors import describe_bind_failure
 from ..take import Packet
 from . import certificate
 from .exchange import Exchange
@@ -40,9 +40,7 @@ class PhonePort:
             self._server = PageServer((bound_host, endpoint.port), tls, self.exchange, endpoint.sender)
         except OSError as error:
             self.exchange.close()
-            if error.errno == errno.EADDRINUSE:
-                raise VersorError(f"Port {endpoint.port} is in use by another program or source") from None
-            raise VersorError(f"Cannot serve the page on port {endpoint.port}: {error.strerror}") from None
+            raise VersorError(describe_bind_failure(error, "TCP", endpoint.port)) from None
         self.port: int = self._server.socket.getsockname()[1]
         self.address = f"{host}:{self.port}"
         self.link = f"https://{self.address}/{self._server.key}/"
