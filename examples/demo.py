@@ -1,8 +1,8 @@
-"""An object turning through a sequence, filmed by a camera that a tracker file drives. Then a finished
-shot: a camera that is locked to its footage, with an object and its shadow composited in.
+"""An object turning through a sequence, filmed by a camera that a tracker file drives. Then the example
+Statue in Footage: a camera that is locked to its footage, with an object and its shadow composited in.
 
 Run it with `python3 dev.py demo [FOLDER]`. It leaves the tracker file, demo.blend and preview.png, and then
-shot.blend and shot.jpg, with their clip and its log in footage/.
+shot.blend and shot.jpg, with their pictures and log in a folder beside them.
 """
 
 import sys
@@ -10,7 +10,6 @@ import tempfile
 from pathlib import Path
 
 import bpy
-import courtyard
 import cv2
 import numpy as np
 
@@ -18,6 +17,7 @@ import versor
 from versor import formats
 from versor.core import euler
 from versor.core.track import Track
+from versor.features.start.examples import courtyard
 from versor.features.track import preview, scenery
 from versor.scene.meshes import shapes
 
@@ -55,35 +55,14 @@ def make_sequence(folder: Path) -> None:
 
 
 def make_shot(folder: Path) -> None:
-    log = folder / "footage" / "courtyard.tum"
-    log.parent.mkdir(exist_ok=True)
     start_empty()
-    courtyard.write_footage(log.with_suffix(".mp4"))
-    courtyard.write_log(log)
-
-    # From here on, only the clip and the log are known, as after a real shoot.
-    start_empty()
-    bpy.ops.versor.import_track(filepath=str(log), find_footage=True, use_footage_rate=True)
-    bpy.ops.versor.lock_to_footage()
-    scene = bpy.context.scene
-    print(f"The lens was {courtyard.FOCAL_MM:g} mm, and the lock has found {scene.camera.data.lens:.2f} mm")
-    add_statue()
-    bpy.ops.versor.set_up_composite(shadow_catcher=True)
-    scene.objects["Sun"].rotation_euler = courtyard.SUN_ROTATION
-    scene.render.engine = "CYCLES"
-    scene.cycles.samples = 32
+    empty_scene = bpy.context.scene
+    bpy.ops.versor.open_example(example="FOOTAGE", folder=str(folder))
+    bpy.data.scenes.remove(empty_scene)
+    lens = bpy.context.object.data.lens
+    print(f"The lens was {courtyard.FOCAL_MM:g} mm, and the lock has found {lens:.2f} mm")
     bpy.ops.wm.save_as_mainfile(filepath=str(folder / "shot.blend"))
-    render_ends(scene, folder / "shot.jpg")
-
-
-def add_statue() -> None:
-    bpy.ops.mesh.primitive_cube_add(size=1, location=(0, 0, 0.2), scale=(0.7, 0.7, 0.4))
-    bpy.context.object.data.materials.append(shapes.material("Marble", (0.85, 0.85, 0.85)))
-    bpy.context.object.modifiers.new("Bevel", "BEVEL").width = 0.015
-    bpy.ops.mesh.primitive_monkey_add(size=1, location=(0, 0.1, 0.86))
-    bpy.context.object.data.materials.append(shapes.material("Glaze", (0.02, 0.42, 0.5), roughness=0.3))
-    bpy.context.object.modifiers.new("Smooth", "SUBSURF")
-    bpy.ops.object.shade_smooth()
+    render_ends(bpy.context.scene, folder / "shot.jpg")
 
 
 def render_ends(scene: bpy.types.Scene, output: Path) -> None:

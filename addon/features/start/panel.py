@@ -2,10 +2,12 @@
 
 from typing import NamedTuple
 
-from bpy.types import Context
+from bpy.types import Context, UILayout
 
 from ...ui.sidebar import SUBJECT_ITEMS, Subject, SubjectPanel, is_open
-from ...ui.widgets import Icon, SidebarPanel, main_action
+from ...ui.widgets import Icon, SidebarPanel, main_action, paragraph
+from .examples.catalog import example_in
+from .examples.operators import draw_examples
 
 
 class VERSOR_PT_subjects(SidebarPanel):
@@ -19,20 +21,29 @@ class VERSOR_PT_subjects(SidebarPanel):
                 "versor.open_subject", text=label, icon=icon, depress=is_open(context, subject)
             )
             button.subject = subject
+        if example := example_in(context.scene):
+            _draw_way_on(self.layout.box(), context, example.hint)
+
+
+def _draw_way_on(layout: UILayout, context: Context, hint: str) -> None:
+    """Say what to try in an example, and offer the way back to the user's own scene."""
+    paragraph(layout, context, hint)
+    layout.prop(context.window, "scene", text="")
 
 
 class Job(NamedTuple):
     label: str
     icon: Icon
     subject: Subject
+    how: str
 
 
 JOBS = (
-    Job("Animate Turns", "ANIM", "SEQUENCE"),
-    Job("Put an Object in Footage", "TRACKER", "TRACK"),
-    Job("Shoot with a Phone", "REC", "LIVE"),
-    Job("Match a Photograph", "VIEW_PERSPECTIVE", "PERSPECTIVE"),
-    Job("Repair a Flip", "MODIFIER", "REPAIR"),
+    Job("Animate Turns", "ANIM", "SEQUENCE", "Type them, such as z 90, y 45"),
+    Job("Put an Object in Footage", "TRACKER", "TRACK", "From a video, or a tracker's log"),
+    Job("Shoot with a Phone", "REC", "LIVE", "Scan a code, and record takes"),
+    Job("Match a Photograph", "VIEW_PERSPECTIVE", "PERSPECTIVE", "Lay lines along its edges"),
+    Job("Repair a Flip", "MODIFIER", "REPAIR", "Where keys turn the long way"),
 )
 
 
@@ -41,7 +52,19 @@ class VERSOR_PT_start(SubjectPanel):
     subject = "START"
 
     def draw(self, context: Context) -> None:
-        self.layout.label(text="What do you want to do?")
+        # In boxes, since a panel without a header has no background, and text over a picture is hard to read.
+        jobs = self.layout.box()
+        jobs.label(text="What do you want to do?")
         for job in JOBS:
-            button = main_action(self.layout).operator("versor.open_subject", text=job.label, icon=job.icon)
-            button.subject = job.subject
+            _draw_job(jobs.column(align=True), job)
+
+        examples = self.layout.box()
+        examples.label(text="Examples, each in a new scene")
+        draw_examples(examples.column(align=True))
+
+
+def _draw_job(layout: UILayout, job: Job) -> None:
+    main_action(layout).operator("versor.open_subject", text=job.label, icon=job.icon).subject = job.subject
+    caption = layout.row()
+    caption.alignment = "CENTER"
+    caption.label(text=job.how)

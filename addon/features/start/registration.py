@@ -4,16 +4,25 @@ from bpy.types import UILayout, WindowManager
 
 from ...ui import sidebar
 from ...ui.feature import Attachment, Feature
+from .examples.operators import VERSOR_MT_examples, VERSOR_OT_open_example
 from .operators import VERSOR_OT_open_subject
 from .panel import VERSOR_PT_start, VERSOR_PT_subjects
 
 
 def _draw_menu(layout: UILayout) -> None:
     layout.operator_menu_enum("versor.open_subject", "subject")
+    layout.menu("VERSOR_MT_examples")
 
 
 FEATURE = Feature(
-    classes=(sidebar.VersorSidebar, VERSOR_OT_open_subject, VERSOR_PT_subjects, VERSOR_PT_start),
+    classes=(
+        sidebar.VersorSidebar,
+        VERSOR_OT_open_subject,
+        VERSOR_OT_open_example,
+        VERSOR_MT_examples,
+        VERSOR_PT_subjects,
+        VERSOR_PT_start,
+    ),
     properties=[Attachment(WindowManager, sidebar.PROPERTY, sidebar.VersorSidebar)],
     draw_menu=_draw_menu,
 )

@@ -1,0 +1,1 @@
+"""Finished scenes for the main jobs, each built on the spot with Versor's own tools."""
