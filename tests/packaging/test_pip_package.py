@@ -39,7 +39,8 @@ def url_of(repository, folder):
 
 
 @pytest.mark.parametrize("source", [wheel_of, url_of])
-def test_bake_works_from_an_installed_package(repository, tmp_path, source):
+def test_bake_works_from_an_installed_package(repository, tmp_path, source, monkeypatch):
+    monkeypatch.delenv("PYTHONPATH", raising=False)
     run(sys.executable, "-m", "venv", "--without-pip", tmp_path / "env")
     paths = sysconfig.get_paths("venv", {"base": tmp_path / "env", "platbase": tmp_path / "env"})
     scripts, packages = Path(paths["scripts"]), Path(paths["purelib"])
