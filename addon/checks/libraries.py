@@ -77,7 +77,7 @@ def _is_expected(library: Library) -> bool:
 
 def _check_of(library: Library) -> Check:
     if not _IS_EXTENSION:
-        advice = f"Run pip install --force-reinstall --no-deps {library.name}"
+        advice = f"Run pip uninstall {library.name}, and install Versor again"
     elif library.name == "numpy":
         advice = "Install Blender again, since numpy comes with it"
     else:

@@ -18,7 +18,7 @@ _ANY_HOME = re.compile(rf"(?:\b[A-Za-z]:)?{_SEPARATOR}(?:home|Users){_SEPARATOR}
 # A folder's name may hold spaces and apostrophes, so only what is sure to end a path ends it.
 _FOLDER_NAME = r"(?:(?!: |'[ ,)])[^\\/\"])+"
 _FOLDERS = re.compile(rf"(?<![\w.])(?:\.\.\.|[A-Za-z]:)?{_SEPARATOR}(?:{_FOLDER_NAME}{_SEPARATOR})+")
-_ADDRESS = re.compile(r"\b\d{1,3}(?:\.\d{1,3}){3}\b")
+_ADDRESS = re.compile(r"(?<!version )\b\d{1,3}(?:\.\d{1,3}){3}\b")
 
 
 def anonymous(message: str) -> str:

@@ -10,7 +10,7 @@ from typing import TypedDict
 from ..core.errors import VersorError
 from ..streams.child import PACKAGE, Child, ChildChannel
 from ..streams.ports import clock
-from .check import Check, Result, Trial, attempt
+from .check import Check, Result, Status, Trial, attempt
 
 # A virus scanner may take many seconds over the first import of a large library.
 TRIAL_SECONDS = 60.0
@@ -109,16 +109,25 @@ def _serve(channel: ChildChannel, job: _Job) -> None:
         sys.path.insert(0, job["first_folder"])
     channel.send(_STARTED)
     for task in job["tasks"]:
-        channel.send(attempt(partial(_run, task)))
+        channel.send(_outcome_of(task))
         channel.receive()
         if channel.ended:
             return
 
 
+def _outcome_of(task: _Task) -> tuple[Status, str]:
+    status, detail = attempt(partial(_run, task))
+    if not task["library"]:
+        return status, detail
+    version = _version_of(task["library"])
+    if status == "passed":
+        return status, version or "of unknown version"
+    return status, f"{detail} (version {version})" if version else detail
+
+
 def _run(task: _Task) -> str | None:
     trial: Trial = getattr(importlib.import_module(PACKAGE + task["module"]), task["function"])
-    remark = trial()
-    return _version_of(task["library"]) if task["library"] else remark
+    return trial()
 
 
 def _version_of(library: str) -> str:
@@ -127,4 +136,4 @@ def _version_of(library: str) -> str:
     try:
         return metadata.version(library)
     except metadata.PackageNotFoundError:
-        return "of unknown version"
+        return ""

@@ -3,6 +3,7 @@
 import math
 import sys
 import time
+from importlib import metadata
 from types import ModuleType
 
 import pytest
@@ -51,7 +52,7 @@ def test_broken_libraries_fail_with_what_needs_them_and_the_rest_pass(shadow, tm
     assert "libavcodec is missing" in failed["opencv-python-headless"]
     assert "libavcodec is missing" in failed["video"]
     assert "crashed" in failed["cryptography"]
-    assert "wrong answer" in failed["cbor2"]
+    assert f"wrong answer (version {metadata.version('cbor2')})" in failed["cbor2"]
     assert "Goodbye" in failed["pynmea2"]
     assert "crashed" in failed["segno"]
     assert [result.check.name for result in results if "another add-on" in result.detail] == ["segno"]

@@ -53,7 +53,7 @@ def test_a_failure_says_what_it_affects_and_what_to_do():
     results = [
         Result(numpy, "passed", "1.26.4"),
         Result(opencv, "passed", "4.11.0.86"),
-        Result(zstd, "failed", "Gone"),
+        Result(zstd, "failed", "Gone (version 1.9.0.1)"),
         Result(PORT, "passed"),
         Result(DRAWING, "not_tried", "Needs a window"),
     ]
@@ -62,9 +62,9 @@ def test_a_failure_says_what_it_affects_and_what_to_do():
     assert "Graphics:  Driver 31.0.101.5" in report.text()
     assert report.text().splitlines()[7:] == [
         "ok         2 libraries: numpy 1.26.4, opencv-python-headless 4.11.0.86",
-        "FAILED     Library backports.zstd: Gone",
+        "FAILED     Library backports.zstd: Gone (version 1.9.0.1)",
         "           Affects: ROS bags that are packed with zstd",
-        "           What to do: Run pip install --force-reinstall --no-deps backports.zstd",
+        "           What to do: Run pip uninstall backports.zstd, and install Versor again",
         "ok         Local port",
         "not tried  Viewport drawing: Needs a window",
         "",
