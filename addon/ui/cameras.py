@@ -60,6 +60,5 @@ def draw_way_back(layout: UILayout, context: Context) -> None:
         layout.prop(scene, "camera")
     elif own:
         name = own[0].name
-        layout.operator(
-            "versor.use_camera", text=f"Use '{name}'", icon="LOOP_BACK", translate=False
-        ).camera = name
+        button = layout.operator("versor.use_camera", text=f"Use '{name}'", icon="LOOP_BACK", translate=False)
+        button.camera = name

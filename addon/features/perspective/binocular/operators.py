@@ -15,18 +15,18 @@ from . import stereo
 
 class VERSOR_OT_add_binocular(FormTool):
     bl_idname = "versor.add_binocular"
-    bl_label = "Converge Binocular Rig"
-    bl_description = "Make the scene camera an off-axis stereo pair that stays converged on an object"
+    bl_label = "Make Stereo Pair"
+    bl_description = "Make the scene camera an off-axis binocular pair that stays converged on an object"
     fields = ("target",)
 
     target: StringProperty(
-        name="Target",
+        name="Converge On",
         description="The object whose origin appears at the screen. Empty for the active object",
         options={"SKIP_SAVE"},
     )
     eye_distance: FloatProperty(
         name="Eye Distance",
-        description="How far apart the eyes are. If not given, the rig's present distance, or else 64 mm",
+        description="How far apart the eyes are. If not given, the pair's present distance, or else 64 mm",
         subtype="DISTANCE",
         default=stereo.EYE_DISTANCE,
         min=0,
@@ -67,12 +67,12 @@ def _default_eye_distance(scene: Scene) -> float:
 
 class VERSOR_OT_remove_binocular(Tool):
     bl_idname = "versor.remove_binocular"
-    bl_label = "Remove Binocular Rig"
+    bl_label = "Remove Stereo Pair"
     bl_description = "Give the scene camera one eye again"
 
     @classmethod
     def obstacle(cls, context: Context) -> str | None:
-        return None if stereo.is_binocular(context.scene.camera) else "The camera has no binocular rig"
+        return None if stereo.is_binocular(context.scene.camera) else "The camera is no stereo pair"
 
     def run(self, context: Context) -> None:
         stereo.remove_binocular(context.scene, context.scene.camera)

@@ -16,7 +16,7 @@ class VERSOR_PT_guides(SidebarPanel):
     bl_label = "Guides"
     bl_parent_id = "VERSOR_PT_perspective"
     bl_options = {"DEFAULT_CLOSED"}
-    bl_order = 3
+    bl_order = 2
 
     def draw_header(self, context: Context) -> None:
         self.layout.prop(settings_of(context), "show", text="")
@@ -41,17 +41,17 @@ def _draw_perspective(layout: UILayout, context: Context, view: CameraModel, dir
     paragraph(layout, context, view.kind(directions), "VIEW_PERSPECTIVE")
     if view.converges:
         places = [_vanishing_point_text(context, point) for point in view.vanishing_points(directions)]
-        facts(layout, zip("XYZ", places, strict=True), split=0.4)
+        facts(layout, zip(("X Lines", "Y Lines", "Z Lines"), places, strict=True))
 
 
 def _vanishing_point_text(context: Context, point: Floats) -> str:
     """Describe a homogeneous point in rendered pixels from the lower left, as the Image Editor counts."""
     if point[2] == 0:
-        return "Stays parallel"
+        return "Stay parallel"
     render = context.scene.render
     in_picture = point[:2] / point[2]
     x, y = in_picture * (render.resolution_x, render.resolution_y) * render.resolution_percentage / 100
-    return f"{round(x)}, {round(y)} px"
+    return f"Meet at {round(x)}, {round(y)} px"
 
 
 def _draw_settings(layout: UILayout, settings: VersorGuides) -> None:
@@ -60,7 +60,7 @@ def _draw_settings(layout: UILayout, settings: VersorGuides) -> None:
     body.active = settings.show
     column = body.column(heading="Show", align=True)
     column.prop(settings, "show_horizon")
-    column.prop(settings, "show_points", text="Points")
+    column.prop(settings, "show_points", text="Vanishing Points")
     column.prop(settings, "show_rays")
     body.row(align=True).prop(settings, "grid_planes")
     column = body.column(align=True)

@@ -70,8 +70,8 @@ class VersorGuides(PropertyGroup):
         **not_animatable(_edited),
     )
     grid_extent: IntProperty(
-        name="Extent",
-        description="Squares on each side of the origin",
+        name="Squares",
+        description="How many squares lie on each side of the origin",
         default=5,
         min=1,
         max=200,

@@ -18,8 +18,8 @@ _ACTIVE_STEP = -1
 
 class VERSOR_OT_apply_homogeneous(FormTool):
     bl_idname = "versor.apply_homogeneous"
-    bl_label = "Apply Homogeneous Transform"
-    bl_description = "Transform the selected objects, or their mesh data, by the 4x4 matrix"
+    bl_label = "Apply 4x4 Transform"
+    bl_description = "Transform the selected objects, or their mesh data, by the homogeneous 4x4 matrix"
     fields = ("target", "space")
 
     matrix: FloatVectorProperty(
@@ -37,7 +37,7 @@ class VERSOR_OT_apply_homogeneous(FormTool):
         ],
     )
     space: EnumProperty(
-        name="Space",
+        name="Axes",
         description="Whose axes and origin the matrix uses",
         items=[("WORLD", "World", "The world's", 0), ("LOCAL", "Local", "Each object's own", 1)],
     )

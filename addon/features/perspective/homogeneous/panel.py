@@ -6,7 +6,8 @@ from bpy.types import Context, EnumProperty, Menu, UILayout, UIList
 
 from ....core._arrays import Floats
 from ....core.errors import VersorError
-from ....ui.widgets import SidebarPanel, numbers, paragraph, split_layout
+from ....ui.buttons import draw_button
+from ....ui.widgets import SidebarPanel, numbers, paragraph, split_layout, warning
 from .matrices import product_of
 from .operators import VERSOR_OT_apply_homogeneous
 from .settings import VersorHomogeneous, VersorTransformStep, settings_of
@@ -46,7 +47,7 @@ class VERSOR_UL_homogeneous(UIList):
 
 
 class VERSOR_PT_homogeneous(SidebarPanel):
-    bl_label = "Homogeneous Transforms"
+    bl_label = "4x4 Transform"
     bl_parent_id = "VERSOR_PT_perspective"
     bl_options = {"DEFAULT_CLOSED"}
     bl_order = 6
@@ -55,16 +56,21 @@ class VERSOR_PT_homogeneous(SidebarPanel):
         layout = self.layout
         try:
             settings = settings_of(context)
-            if not settings.steps:
-                layout.operator_menu_enum("versor.homogeneous_add", "kind", text="Add Step", icon="ADD")
-                return
-            _draw_steps(layout, settings)
+        except VersorError as error:
+            paragraph(layout, context, str(error), "INFO")
+            return
+        if not settings.steps:
+            paragraph(layout, context, "Shear, mirror or flatten objects with a homogeneous matrix")
+            layout.operator_menu_enum("versor.homogeneous_add", "kind", text="Add Step", icon="ADD")
+            return
+        _draw_steps(layout, settings)
+        try:
             _draw_matrix(layout, product_of(settings.steps))
         except VersorError as error:
-            paragraph(layout, context, str(error), "ERROR", alert=True)
+            warning(layout, context, str(error), alert=True).operator("ed.undo", icon="LOOP_BACK")
             return
         VERSOR_OT_apply_homogeneous.draw_inputs(layout.column(), context)
-        layout.operator("versor.apply_homogeneous", text="Apply")
+        draw_button(layout, context, VERSOR_OT_apply_homogeneous, "Apply")
 
 
 def _draw_steps(layout: UILayout, settings: VersorHomogeneous) -> None:
@@ -99,7 +105,7 @@ def _cell_text(value: float) -> str:
 
 
 class VERSOR_MT_homogeneous(Menu):
-    bl_label = "Homogeneous Transforms"
+    bl_label = "4x4 Transform"
 
     def draw(self, context: Context) -> None:
         self.layout.operator("versor.apply_homogeneous")

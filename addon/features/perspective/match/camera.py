@@ -103,7 +103,7 @@ def apply_pinhole(camera: Object, pinhole: Pinhole) -> None:
         raise VersorError(f"This takes a lens of {lens:.3g} mm, outside {MIN_LENS} to {MAX_LENS} mm")
     shift = (0.5 - pinhole.principal) * pinhole.size / _fitted_pixels(camera)
     if np.abs(shift).max() > _MAX_SHIFT:
-        raise VersorError("The principal point lies too far outside the picture")
+        raise VersorError("The lens center lies too far outside the picture")
 
     space = space_of(body)
     local_rotation = space.to_local(quaternion.from_matrix(pinhole.rotation))

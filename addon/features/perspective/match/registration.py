@@ -4,7 +4,7 @@ from bpy.types import Context, Menu, Object, UILayout
 
 from ....ui.feature import Attachment, Feature
 from . import camera, scene_camera, settings
-from .ui import gizmo, operators, overlay, panel
+from .ui import gizmo, operators, overlay, panel, placing
 
 
 def _draw_menu(layout: UILayout) -> None:
@@ -12,6 +12,8 @@ def _draw_menu(layout: UILayout) -> None:
     layout.operator("versor.view_match")
     layout.operator_menu_enum("versor.add_match_line", "axis")
     layout.operator_menu_enum("versor.remove_match_line", "axis")
+    layout.operator("versor.place_in_photograph")
+    layout.operator("versor.render_match")
 
 
 def _draw_import_entry(menu: Menu, _context: Context) -> None:
@@ -23,6 +25,7 @@ FEATURE = Feature(
         settings.VersorMatchLine,
         settings.VersorMatch,
         *operators.CLASSES,
+        placing.VERSOR_OT_place_in_photograph,
         *gizmo.CLASSES,
         *panel.CLASSES,
     ),

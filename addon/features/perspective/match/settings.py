@@ -58,12 +58,22 @@ class VersorMatch(PropertyGroup):
     image: PointerProperty(name="Photograph", description="The picture that the lines lie on", type=Image)
     lines: CollectionProperty(type=VersorMatchLine)
     kind: EnumProperty(
-        name="Vanishing Points",
+        name="Perspective",
         description="How many vanishing points the picture shows",
         items=[
-            ("ONE_POINT", "1", "The focal length is known, and one axis's lines may be parallel", 1),
-            ("TWO_POINT", "2", "Two axes give the focal length", 2),
-            ("THREE_POINT", "3", "All axes count, and can give the principal point of a cropped picture", 3),
+            (
+                "ONE_POINT",
+                "1 Point",
+                "For a corridor, or a wall seen square on. You give the focal length",
+                1,
+            ),
+            ("TWO_POINT", "2 Points", "For most pictures. Lines along two axes give the focal length", 2),
+            (
+                "THREE_POINT",
+                "3 Points",
+                "For a view up or down, or a cropped picture. All three axes count",
+                3,
+            ),
         ],
         default="TWO_POINT",
         update=_edited,
@@ -89,13 +99,13 @@ class VersorMatch(PropertyGroup):
     )
     exif_focal: FloatProperty(description="The focal length in pixels that the photograph states, or 0")
     use_exif_focal: BoolProperty(
-        name="Lens from EXIF",
-        description="Keep the focal length that the photograph states, so the lines only turn the camera",
+        name="Keep Stated Lens",
+        description="Keep the focal length in the photograph's EXIF data, so the lines only turn the camera",
         update=_edited,
     )
     principal_mode: EnumProperty(
-        name="Principal Point",
-        description="Where the lens's axis meets the picture",
+        name="Lens Center",
+        description="Where the lens's axis meets the picture: the principal point",
         items=[
             ("CENTER", "Middle", "The picture is not cropped or shifted", 0),
             ("MANUAL", "Manual", "Drag it in the camera view", 1),
@@ -103,9 +113,9 @@ class VersorMatch(PropertyGroup):
         ],
         update=_edited,
     )
-    principal_point: _point("Principal Point", "Where the lens's axis meets the picture")
+    principal_point: _point("Lens Center", "The principal point, where the lens's axis meets the picture")
     orientation: EnumProperty(
-        name="Orientation",
+        name="Facing",
         description="Which way the axes point along their lines",
         items=[
             ("UPRIGHT", "Upright", "Z up, X to the right and Y away", 0),
@@ -116,10 +126,10 @@ class VersorMatch(PropertyGroup):
     )
     origin: _point("Origin", "Where the world's origin is seen", DEFAULT_ORIGIN)
     scale_mode: EnumProperty(
-        name="Scale From",
+        name="You Know",
         description="The known length that gives the scene its size",
         items=[
-            ("DISTANCE", "Distance", "The distance from the camera to the origin", 0),
+            ("DISTANCE", "Origin Distance", "The distance from the camera to the origin", 0),
             ("HEIGHT", "Camera Height", "The camera's height over the origin", 1),
             ("X", "Length in X", "A line that starts on the floor and runs along X", 2),
             ("Y", "Length in Y", "A line that starts on the floor and runs along Y", 3),
@@ -134,9 +144,11 @@ class VersorMatch(PropertyGroup):
     reference_start: _point("Reference Start", "The reference line's end on the floor", (0, 0))
     reference_end: _point("Reference End", "The reference line's other end", (0, 0))
     show_lines: BoolProperty(
-        name="Edit Lines", description="Show the lines in the camera view, to be dragged", default=True
+        name="Edit Lines and Scale",
+        description="Show the lines in the camera view, to be dragged",
+        default=True,
     )
     residual: FloatProperty(
-        name="Residual", description="The root mean square, in pixels, by which the lines' ends miss"
+        name="Lines Miss By", description="The residual: the root mean square, in pixels, at the lines' ends"
     )
     problem: StringProperty(name="Problem", description="Why the lines give no camera, if they give none")

@@ -74,14 +74,19 @@ def check_changeable(camera: Object) -> None:
         raise VersorError(f"'{camera.name}' is animated, constrained or parented; choose a projection again")
 
 
-def ensure_projection_camera(scene: Scene) -> Object:
-    """Return the scene camera if it is a projection that can change, or else a new one in its place."""
+def changeable_projection(scene: Scene) -> Object | None:
+    """Return the scene camera if it is a projection that can change."""
     camera = scene.camera
     if is_projection(camera) and camera.name in scene.objects:
         with suppress(VersorError):
             check_changeable(camera)
             return camera
-    return _add_camera(scene)
+    return None
+
+
+def ensure_projection_camera(scene: Scene) -> Object:
+    """Return the scene camera if it is a projection that can change, or else a new one in its place."""
+    return changeable_projection(scene) or _add_camera(scene)
 
 
 def _add_camera(scene: Scene) -> Object:

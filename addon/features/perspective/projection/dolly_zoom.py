@@ -15,8 +15,8 @@ from ....scene.objects.body import Body
 from ....scene.objects.cameras import single_user_camera_data
 from ....scene.objects.poses import matrices_over, orientations_from_matrices
 from ....scene.objects.space import sample_at_frames, space_over
+from ..extents import subject_points
 from .keying import LENS_GROUP, check_lens_keyable, overwrite_keys
-from .subject import subject_points
 
 _FOCUS_PATH = "dof.focus_distance"
 _MIN_DEPTH = 1e-6  # of the subject, in scene units

@@ -3,18 +3,35 @@
 from typing import cast
 
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, StringProperty
-from bpy.types import Camera, Context, Event, Object, OperatorProperties, PropertyGroup, SpaceView3D, UILayout
+from bpy.types import (
+    Camera,
+    Context,
+    Event,
+    Object,
+    OperatorProperties,
+    PropertyGroup,
+    Scene,
+    SpaceView3D,
+    UILayout,
+)
 
 from ....core.errors import VersorError
 from ....scene.objects.body import Body
 from ....scene.objects.poses import find_body
 from ....scene.objects.viewport import look_through_camera
+from ....ui.cameras import users_camera
 from ....ui.form import FormTool, FrameRange
 from ....ui.operator import Tool
 from ....ui.widgets import split_layout
+from ...track.camera import real_camera
+from ...track.compositor.settings import has_composite
+from ...track.record import has_source
 from ..binocular.stereo import is_binocular
+from ..extents import subject_points
 from ..limits import MAX_LENS, MIN_LENS
+from ..match.camera import is_matched
 from .camera import (
+    changeable_projection,
     check_changeable,
     earlier_camera,
     ensure_projection_camera,
@@ -28,9 +45,26 @@ from .parameters import resolve
 from .placing import apply_parameters, store_subject
 from .settings import KIND_ITEMS, PARAMETER_PROPERTIES
 from .straighten import straighten
-from .subject import subject_points
 
 _TOOLTIPS = {kind: tooltip for kind, _, tooltip, _ in KIND_ITEMS}
+COMPOSITE_WARNING = "The projection renders over another camera's footage or photograph"
+
+
+def _camera_to_leave(scene: Scene) -> Object | None:
+    """Return the user's own camera, if a projection would take its place as the scene's."""
+    camera = None if changeable_projection(scene) else users_camera(scene)
+    return real_camera(camera) if camera else None
+
+
+def _kind_of_camera(camera: Object) -> str:
+    if is_matched(camera):
+        return "The matched camera"
+    return "The tracked camera" if has_source(camera) else "Your camera"
+
+
+def _view_perspective(context: Context) -> str | None:
+    space = context.space_data
+    return space.region_3d.view_perspective if isinstance(space, SpaceView3D) and space.region_3d else None
 
 
 class VERSOR_OT_set_projection(Tool):
@@ -40,13 +74,17 @@ class VERSOR_OT_set_projection(Tool):
         "Give the scene a camera in a classical projection, framing the selection or all that is visible"
     )
 
+    opens_subject = "PERSPECTIVE"
+
     kind: EnumProperty(name="Projection", description="The kind of projection", items=KIND_ITEMS)
 
     @classmethod
     def description(cls, context: Context, properties: OperatorProperties) -> str:
         if not properties.is_property_set("kind"):
             return cls.bl_description
-        return f"{_TOOLTIPS[properties.kind]}.\nFrames the selection, or all that is visible"
+        return (
+            f"{_TOOLTIPS[properties.kind]}.\nFrames the selection, or all that is visible, in its own camera"
+        )
 
     @classmethod
     def obstacle(cls, context: Context) -> str | None:
@@ -56,13 +94,20 @@ class VERSOR_OT_set_projection(Tool):
         split_layout(self.layout).prop(self, "kind")
 
     def invoke(self, context: Context, event: Event) -> set[str]:
-        result = self.execute(context)
-        space = context.space_data
-        if "FINISHED" in result and isinstance(space, SpaceView3D):
-            view = space.region_3d
-            if view and view.view_perspective != "CAMERA":
-                look_through_camera(context)
-        return result
+        camera = _camera_to_leave(context.scene)
+        if camera is None:
+            return self.execute(context)
+        return set(
+            context.window_manager.invoke_confirm(
+                self,
+                event,
+                title=f"Switch away from '{camera.name}'?",
+                message=f"{_kind_of_camera(camera)} stays as it is, and the Back button returns to it.",
+                confirm_text="Switch Camera",
+                icon="QUESTION",
+                translate=False,
+            )
+        )
 
     def run(self, context: Context) -> list[str]:
         scene = context.scene
@@ -73,17 +118,24 @@ class VERSOR_OT_set_projection(Tool):
         }
         parameters = resolve(self.kind, given)
         points = subject_points(context)
+        left = _camera_to_leave(scene)
         camera = ensure_projection_camera(scene)
         store_subject(context, camera, points)
         was_binocular = is_binocular(camera)
         apply_parameters(scene, camera, parameters)
         context.view_layer.update()
+        if left:
+            self.report({"INFO"}, f"The scene's camera is '{camera.name}', in place of '{left.name}'")
+        if self.options.is_invoke and _view_perspective(context) in ("PERSP", "ORTHO"):
+            look_through_camera(context)
 
         warnings = []
+        if has_composite(scene):
+            warnings.append(COMPOSITE_WARNING)
         if any(marker.camera not in (None, camera) for marker in scene.timeline_markers):
             warnings.append("Timeline markers will switch to their own cameras when the frame changes")
         if was_binocular and not is_binocular(camera):
-            warnings.append("Removed the binocular rig, which needs a perspective")
+            warnings.append("Removed the stereo pair, which needs a perspective")
         if scene.render.use_multiview and not is_binocular(camera):
             warnings.append("Stereoscopy is on in the Output properties, so each frame renders twice")
         return warnings
@@ -115,7 +167,7 @@ class VERSOR_OT_frame_projection(Tool):
 
 class VERSOR_OT_restore_camera(Tool):
     bl_idname = "versor.restore_camera"
-    bl_label = "Restore Earlier Camera"
+    bl_label = "Back to Earlier Camera"
     bl_description = (
         "Go back to the scene camera from before the projection. "
         "The projection's camera is deleted, unless it is animated, constrained or parented"
@@ -127,6 +179,11 @@ class VERSOR_OT_restore_camera(Tool):
 
     def run(self, context: Context) -> None:
         restore_earlier_camera(context.scene)
+        if self.options.is_invoke and (
+            is_matched(context.scene.camera) or _view_perspective(context) == "CAMERA"
+        ):
+            context.view_layer.update()  # a matched camera brings its picture's size
+            look_through_camera(context)
 
 
 def _chosen_camera(context: Context) -> Object | None:
@@ -181,7 +238,7 @@ class VERSOR_OT_straighten_verticals(_LensTool):
     fields = ("target",)
 
     target: StringProperty(
-        name="Subject",
+        name="Keep in Place",
         description="The object whose origin stays in place. If none, the middle of the picture",
         options={"SKIP_SAVE"},
     )
@@ -198,7 +255,7 @@ class VERSOR_OT_dolly_zoom(FrameRange, _LensTool):
     fields = ("target", "lens", "ease")
 
     target: StringProperty(
-        name="Subject",
+        name="Keep Size Of",
         description="The object that keeps its size. If none, the middle of the selection",
         options={"SKIP_SAVE"},
     )

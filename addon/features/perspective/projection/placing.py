@@ -16,9 +16,9 @@ from ....core._camera import projection
 from ....scene.objects.cameras import half_frame, sensor_size, single_user_camera_data
 from ....scene.properties import UpdatePause
 from ..binocular.stereo import is_binocular, remove_binocular
+from ..extents import surroundings
 from .camera import attach_anchor, detach_anchor, settings_of, stored_parameters
 from .parameters import AXONOMETRIC, OBLIQUE, PERSPECTIVE, CameraAxes, Parameters, camera_axes
-from .subject import surroundings
 
 # Custom properties of the settings: the points to frame, and those that the far plane must not cut off.
 _SUBJECT_KEY = "points"

@@ -51,8 +51,8 @@ def handles_of(camera: Object) -> list[Handle]:
         lines.append((_PointSetting(match, "reference_start"), _PointSetting(match, "reference_end")))
     lines += [(_PointSetting(line, "start"), _PointSetting(line, "end")) for line in used_lines(match)]
 
-    points = [end for ends in lines for end in ends]
-    points.append(_PointSetting(match, "origin"))
+    # The origin comes first, to win a tie on a corner. A line's end can still be taken along its line.
+    points = [_PointSetting(match, "origin"), *(end for ends in lines for end in ends)]
     if match.principal_mode == "MANUAL":
         points.append(_PointSetting(match, "principal_point"))
     return [Handle((point,)) for point in points] + [Handle(ends) for ends in lines]

@@ -1,13 +1,19 @@
-"""Starting a match, importing one, and adding and removing its lines."""
+"""Starting a match, importing one, adding and removing its lines, and rendering over its photograph."""
 
 from pathlib import Path
 
+import bpy
 from bpy.props import BoolProperty, EnumProperty, StringProperty
 from bpy.types import Context, Event, Object
 
 from .....core.errors import VersorError
 from .....scene.objects.body import Body
-from .....ui.operator import DropHandler, Tool
+from .....scene.rigs.framing import startup_objects
+from .....ui.operator import DropHandler, Tool, object_mode_obstacle
+from ....track.camera import real_camera
+from ....track.composite.starting import set_up_composite
+from ....track.compositor.building import is_stale
+from ....track.compositor.settings import composite_of, has_composite
 from ....track.files import absolute_path
 from ..camera import check_match_version, match_of
 from ..importing import from_fspy, from_photograph
@@ -20,6 +26,8 @@ from .view import matched_camera
 
 class _FileTool(Tool):
     """A tool with a `filepath`, which opens the file browser if none is given."""
+
+    opens_subject = "PERSPECTIVE"
 
     def invoke(self, context: Context, event: Event) -> set[str]:
         if self.properties.filepath:
@@ -46,7 +54,14 @@ class VERSOR_OT_match_photograph(_FileTool):
     filter_folder: BoolProperty(default=True, options={"HIDDEN"})
 
     def run(self, context: Context) -> list[str]:
-        return from_photograph(context, self.path())
+        startup = startup_objects(context) if self.options.is_invoke else None
+        warnings = from_photograph(context, self.path())
+        for obj in startup or ():
+            if obj.type == "MESH" and obj.visible_get():
+                obj.hide_set(True)
+                obj.hide_render = True
+                self.report({"INFO"}, f"Hid the startup scene's {obj.name}, which would cover the photograph")
+        return warnings
 
 
 class VERSOR_OT_import_fspy(_FileTool):
@@ -69,7 +84,7 @@ class VERSOR_OT_import_fspy(_FileTool):
         return from_fspy(context, self.path(), self.upright)
 
 
-class _MatchTool(Tool):
+class MatchTool(Tool):
     @classmethod
     def obstacle(cls, context: Context) -> str | None:
         return None if matched_camera(context) else "Match a photograph, or select a matched camera"
@@ -84,7 +99,7 @@ class _MatchTool(Tool):
         return camera
 
 
-class VERSOR_OT_view_match(_MatchTool):
+class VERSOR_OT_view_match(MatchTool):
     bl_idname = "versor.view_match"
     bl_label = "View Photograph"
     bl_description = "Show the matched camera's whole picture, and give the scene its size"
@@ -93,7 +108,7 @@ class VERSOR_OT_view_match(_MatchTool):
         view_photograph(context, matched_camera(context))
 
 
-class VERSOR_OT_add_match_line(_MatchTool):
+class VERSOR_OT_add_match_line(MatchTool):
     bl_idname = "versor.add_match_line"
     bl_label = "Add Match Line"
     bl_description = "Add a line along an axis. More lines average out the error of each"
@@ -107,7 +122,7 @@ class VERSOR_OT_add_match_line(_MatchTool):
         update_camera(camera)
 
 
-class VERSOR_OT_remove_match_line(_MatchTool):
+class VERSOR_OT_remove_match_line(MatchTool):
     bl_idname = "versor.remove_match_line"
     bl_label = "Remove Match Line"
     bl_description = "Remove the last line along an axis"
@@ -124,6 +139,32 @@ class VERSOR_OT_remove_match_line(_MatchTool):
         update_camera(camera)
 
 
+class VERSOR_OT_render_match(MatchTool):
+    bl_idname = "versor.render_match"
+    bl_label = "Render over Photograph"
+    bl_description = (
+        "Render the scene over the photograph, with shadows on its floor. "
+        "The first time, this sets up a composite, which Remove Composite takes out again"
+    )
+    bl_options = {"UNDO"}
+
+    @classmethod
+    def obstacle(cls, context: Context) -> str | None:
+        return super().obstacle(context) or object_mode_obstacle(context)
+
+    def run(self, context: Context) -> list[str]:
+        scene, camera = context.scene, matched_camera(context)
+        camera_in_scene = real_camera(scene.camera) if scene.camera else None
+        composite = composite_of(scene) if has_composite(scene) else None
+        warnings = []
+        # Setting it up again would undo what the user has changed since, such as the view transform.
+        if not (composite and composite.camera == camera == camera_in_scene and not is_stale(scene)):
+            warnings = set_up_composite(context, camera, composite is None or composite.catcher is not None)
+        context.view_layer.update()
+        bpy.ops.render.render("INVOKE_DEFAULT" if self.options.is_invoke else "EXEC_DEFAULT")
+        return warnings
+
+
 class VERSOR_FH_fspy(DropHandler):
     bl_idname = "VERSOR_FH_fspy"
     bl_label = "fSpy Camera"
@@ -137,5 +178,6 @@ CLASSES = (
     VERSOR_OT_view_match,
     VERSOR_OT_add_match_line,
     VERSOR_OT_remove_match_line,
+    VERSOR_OT_render_match,
     VERSOR_FH_fspy,
 )

@@ -68,7 +68,7 @@ def _axis_marks(match: VersorMatch) -> Iterator[_Mark]:
 def _placement_marks(context: Context, match: VersorMatch) -> Iterator[_Mark]:
     yield _Mark(match.origin[:], match.origin[:], _WHITE, "Origin")
     if match.principal_mode == "MANUAL":
-        yield _Mark(match.principal_point[:], match.principal_point[:], _YELLOW, "Principal Point")
+        yield _Mark(match.principal_point[:], match.principal_point[:], _YELLOW, "Lens Center")
     if has_reference(match):
         text = length(context, match.reference_length)
         yield _Mark(match.reference_start[:], match.reference_end[:], _YELLOW, text)

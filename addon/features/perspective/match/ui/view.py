@@ -7,6 +7,7 @@ from bpy.types import Camera, Context, Object, SpaceView3D
 from mathutils import Matrix, Vector
 
 from .....core._arrays import Floats
+from ....track.camera import real_camera
 from ..camera import VERSION, fits_scene, is_matched, match_of
 
 
@@ -24,9 +25,17 @@ class ScreenFrame(NamedTuple):
 def matched_camera(context: Context) -> Object | None:
     """Return the active object if it is a matched camera, or else the scene's camera if that is one."""
     for obj in (context.active_object, context.scene.camera):
-        if is_matched(obj):
-            return obj
+        if obj and is_matched(real_camera(obj)):
+            return real_camera(obj)
     return None
+
+
+def shows_photograph(context: Context, camera: Object) -> bool:
+    """Return whether this viewport looks through the matched camera, in a frame of its picture's shape."""
+    space = cast(SpaceView3D, context.space_data)
+    if space.camera is None or space.region_3d.view_perspective != "CAMERA":
+        return False
+    return real_camera(space.camera) == camera and fits_scene(context.scene, camera)
 
 
 def edited_camera(context: Context) -> Object | None:

@@ -1,4 +1,4 @@
-"""What a camera is to frame."""
+"""Where objects are and how far they reach: what a camera is to frame, or what is to stand on a floor."""
 
 import itertools
 from collections.abc import Iterator
@@ -7,9 +7,9 @@ from typing import cast
 import numpy as np
 from bpy.types import Context, Mesh, Object
 
-from ....core._arrays import Floats
-from ....core.errors import VersorError
-from ....scene.objects.space import as_array
+from ...core._arrays import Floats
+from ...core.errors import VersorError
+from ...scene.objects.space import as_array
 
 _SHAPELESS_TYPES = {"CAMERA", "LIGHT", "LIGHT_PROBE", "SPEAKER", "EMPTY"}
 _MAX_POINTS = 4096  # the camera stores them, so more are replaced by the box around them
@@ -33,6 +33,16 @@ def subject_points(context: Context) -> Floats:
         return _box_corners(low - 1, high + 1)
     if len(points) > _MAX_POINTS:
         return _box_corners(low, high)
+    return points
+
+
+def corners_around(context: Context, obj: Object) -> Floats:
+    """Return points (n, 3) around an object with its visible children, or its origin if it has no shape."""
+    family = {each for each in _visible_objects(context) if each == obj or obj in _ancestors(each)}
+    boxes = _world_boxes(context, family)
+    points = np.vstack(boxes) if boxes else as_array([obj.matrix_world.translation[:]])
+    if not np.isfinite(points).all():
+        raise VersorError(f"'{obj.name}' has no finite position")
     return points
 
 
