@@ -1,1 +1,1 @@
-"""The Lab panel: rigs that demonstrate the book's later chapters."""
+"""The Lab subject: Relative Motion, and rigs that demonstrate the book's later chapters."""

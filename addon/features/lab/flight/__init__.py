@@ -1,1 +1,1 @@
-"""The Flight and Relative Motion sub-panels."""
+"""The Flight sub-panel."""

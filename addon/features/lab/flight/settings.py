@@ -31,11 +31,11 @@ class FlightSettings:
         step=100,
     )
     law: EnumProperty(
-        name="Law",
-        description="How banking turns the aircraft",
+        name="Turns",
+        description="The law by which banking turns the aircraft",
         items=[
-            ("COORDINATED", "Coordinated", "A real aircraft's turn: g tan(bank) / speed, up to 9 g", 0),
-            ("LINEAR", "Linear", "The book's simpler law: g bank / speed, up to a bank of 45°", 1),
+            ("COORDINATED", "Realistic", "A coordinated turn: g tan(bank) / speed, up to 9 g", 0),
+            ("LINEAR", "Simple", "The book's linear law: g bank / speed, up to a bank of 45°", 1),
         ],
     )
     roll_rate: _limited_angle("Roll Rate", "How far full stick rolls in a second", 60, limits=(0, 720))
@@ -72,5 +72,6 @@ class FlightSettings:
         default=True,
     )
     use_binocular: BoolProperty(
-        name="Binocular", description="Give the helmet two eyes, converged on its reticle, and turn stereo on"
+        name="Stereo Pair",
+        description="Give the helmet two eyes, converged on its reticle: a binocular sight",
     )

@@ -3,8 +3,9 @@
 from bpy.types import Context, UILayout
 
 from ....scene.rigs.rig import Rig
-from ....ui.rigs import RigSubpanel, draw_rig
+from ....ui.rigs import RigSubpanel, draw_add_button, draw_play_button, draw_rig
 from ....ui.widgets import SidebarPanel
+from .operators import VERSOR_OT_add_phase_space
 from .rig import PHASE_SPACE
 from .settings import PhaseSpaceSettings
 
@@ -13,11 +14,12 @@ class VERSOR_PT_phase_space(SidebarPanel):
     bl_label = "Phase Space"
     bl_parent_id = "VERSOR_PT_lab"
     bl_options = {"DEFAULT_CLOSED"}
-    bl_order = 2
+    bl_order = 3
 
     def draw(self, context: Context) -> None:
-        self.layout.operator("versor.add_phase_space", icon="FORCE_VORTEX")
-        draw_rig(self.layout, context, PHASE_SPACE, ("preset", "a2", "a1", "a0", "duration"))
+        draw_add_button(self.layout, context, VERSOR_OT_add_phase_space)
+        if draw_rig(self.layout, context, PHASE_SPACE, ("preset", "a2", "a1", "a0", "duration")):
+            draw_play_button(self.layout, context)
 
 
 class _SettingsPanel(RigSubpanel):

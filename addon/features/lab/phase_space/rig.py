@@ -81,7 +81,7 @@ def build(context: Context, builder: RigBuilder, plan: _Plan) -> None:
     builder.facts += [
         ("Type at 0" if settings.nonlinear else "Type", phase_space.classify(coefficients).capitalize()),
         ("Roots", _roots_text(coefficients)),
-        ("Scale", f"{portrait.scale:.4g}"),
+        ("Drawn At", f"{portrait.scale:.4g} times"),
     ]
     if np.abs(np.diff(portrait.kyperplane_angles())).mean() > _MOST_TURN_PER_FRAME:
         builder.warnings.append("The motion is too fast for so few frames; add some, or shorten the duration")

@@ -38,18 +38,18 @@ class PhaseSpaceSettings:
             ("CUSTOM", "Custom", "Your own numbers", 4),
         ],
     )
-    a0: _equation_number("a0 (x)", "The coefficient of x: the stiffness", 2)
-    a1: _equation_number("a1 (x')", "The coefficient of x': the damping", 3)
-    a2: _equation_number("a2 (x'')", "The coefficient of x'': the mass. It must not be zero", 1)
+    a0: _equation_number("Stiffness", "a0, the coefficient of x", 2)
+    a1: _equation_number("Damping", "a1, the coefficient of x'", 3)
+    a2: _equation_number("Mass", "a2, the coefficient of x''. It must not be zero", 1)
     nonlinear: _equation_number(
-        "Nonlinear", "The coefficient of x²x'. Van der Pol has this at mu, and a1 at -mu", 0
+        "Nonlinear", "The coefficient of x²x'. Van der Pol has this at mu, and the damping at -mu", 0
     )
     force: _equation_number("Force", "The right-hand side is this times cos(frequency t)", 0)
     frequency: _equation_number(
         "Frequency", "The force's frequency, in radians per unit of time; 0 is a steady force", 0
     )
-    start_x: _equation_number("Start x", "The value of x at time 0", 1)
-    start_rate: _equation_number("Start x'", "The value of x' at time 0", 0)
+    start_x: _equation_number("Start Position", "The value of x at time 0", 1)
+    start_rate: _equation_number("Start Speed", "The value of x' at time 0", 0)
     duration: _equation_number("Duration", "How much of the equation's time is shown", 5)
     size: FloatProperty(
         name="Size",
@@ -69,13 +69,13 @@ class PhaseSpaceSettings:
         default=True,
     )
     show_kyperplanes: BoolProperty(
-        name="Kyperplanes",
-        description="Show the two turning planes that hold the state and its velocity",
+        name="Turning Planes",
+        description="Show the two planes that hold the state and its velocity: the book's kyperplanes",
         default=True,
     )
     show_cone: BoolProperty(
-        name="Eigen Cone", description="Show the cone on which the kyperplanes meet", default=True
+        name="Cone", description="Show the eigen cone, on which the turning planes meet", default=True
     )
     show_eigenlines: BoolProperty(
-        name="Eigenlines", description="Show the lines of the real roots, which lie on the cone", default=True
+        name="Root Lines", description="Show the eigenlines, one on the cone for each real root", default=True
     )

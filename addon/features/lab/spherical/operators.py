@@ -16,6 +16,8 @@ from .triangle import TRIANGLE
 def draw_triangle(layout: UILayout, settings: TriangleSettings) -> None:
     layout.row().prop(settings, "source", expand=True)
     is_typed_in = settings.source == "PARTS"
+    if is_typed_in:
+        layout.label(text="Tick the three that you know")
     column = layout.column(align=True)
     for name in MEASURES:
         row = column.row(align=True)
@@ -38,7 +40,9 @@ def draw_polygon(layout: UILayout, settings: PolygonSettings) -> None:
 class VERSOR_OT_add_spherical_triangle(AddRig):
     bl_idname = "versor.add_spherical_triangle"
     bl_label = "Add Spherical Triangle"
-    bl_description = "Add a triangle on a sphere, from any three parts or three points, and walk its sequence"
+    bl_description = (
+        "Add a triangle on a sphere, from three sides and angles or three points, and walk round it"
+    )
     kind = TRIANGLE
 
     def draw(self, context: Context) -> None:
@@ -58,7 +62,7 @@ class VERSOR_OT_add_spherical_triangle(AddRig):
 class VERSOR_OT_add_spherical_polygon(AddRig):
     bl_idname = "versor.add_spherical_polygon"
     bl_label = "Add Spherical Polygon"
-    bl_description = "Add a regular polygon on a sphere, from its side or its angle, and walk its sequence"
+    bl_description = "Add a regular polygon on a sphere, from its side or its angle, and walk round it"
     kind = POLYGON
 
     def draw(self, context: Context) -> None:

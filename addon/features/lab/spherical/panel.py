@@ -3,9 +3,14 @@
 from bpy.types import Context, UILayout
 
 from ....scene.rigs.rig import Rig
-from ....ui.rigs import RigSubpanel, draw_rig
+from ....ui.rigs import RigSubpanel, draw_add_button, draw_play_button, draw_rig
 from ....ui.widgets import SidebarPanel
-from .operators import draw_polygon, draw_triangle
+from .operators import (
+    VERSOR_OT_add_spherical_polygon,
+    VERSOR_OT_add_spherical_triangle,
+    draw_polygon,
+    draw_triangle,
+)
 from .polygon import POLYGON
 from .settings import FigureSettings
 from .triangle import TRIANGLE
@@ -18,20 +23,22 @@ class _FigurePanel(SidebarPanel):
 
 class VERSOR_PT_spherical_triangle(_FigurePanel):
     bl_label = "Spherical Triangle"
-    bl_order = 0
+    bl_order = 1
 
     def draw(self, context: Context) -> None:
-        self.layout.operator("versor.add_spherical_triangle", text="Add Triangle", icon="MESH_DATA")
-        draw_rig(self.layout, context, TRIANGLE, draw_triangle)
+        draw_add_button(self.layout, context, VERSOR_OT_add_spherical_triangle, "Add Triangle")
+        if draw_rig(self.layout, context, TRIANGLE, draw_triangle):
+            draw_play_button(self.layout, context)
 
 
 class VERSOR_PT_spherical_polygon(_FigurePanel):
     bl_label = "Spherical Polygon"
-    bl_order = 1
+    bl_order = 2
 
     def draw(self, context: Context) -> None:
-        self.layout.operator("versor.add_spherical_polygon", text="Add Polygon", icon="MESH_ICOSPHERE")
-        draw_rig(self.layout, context, POLYGON, draw_polygon)
+        draw_add_button(self.layout, context, VERSOR_OT_add_spherical_polygon, "Add Polygon")
+        if draw_rig(self.layout, context, POLYGON, draw_polygon):
+            draw_play_button(self.layout, context)
 
 
 class _DisplayPanel(RigSubpanel):

@@ -53,6 +53,6 @@ def build_figures(context: Context, builder: RigBuilder, plan: Plan[SettingsT]) 
     builder.viewpoint = Viewpoint(direction=(0, -1, 0.3), center=(0, 0, 0), radius=reach)
     areas = [figure.polygon.area for figure in figures]
     builder.facts += [
-        ("Excess", " or ".join(f"{math.degrees(area):.5g}°" for area in areas)),
+        ("Angle Excess", " or ".join(f"{math.degrees(area):.5g}°" for area in areas)),
         ("Area", " or ".join(f"{area:.4g}" for area in areas) + " r²"),
     ]

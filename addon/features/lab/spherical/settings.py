@@ -6,7 +6,7 @@ from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty
 
 from ....scene.properties import Declaration, angle_property
 
-# The settings that hold a triangle's measures, which the interface calls its parts.
+# The settings that hold a triangle's measures, which the book calls its parts.
 SIDES = ("side_a", "side_b", "side_c")
 ANGLES = ("angle_a", "angle_b", "angle_c")
 MEASURES = (*SIDES, *ANGLES)
@@ -22,7 +22,7 @@ def _measure(name: str, description: str, degrees: float) -> Declaration:
 
 def _known(label: str, default: bool) -> Declaration:
     return BoolProperty(
-        name=f"Use {label}", description=f"{label} is one of the three known parts", default=default
+        name=f"Use {label}", description=f"{label} is one of the three known values", default=default
     )
 
 
@@ -39,7 +39,7 @@ class FigureSettings:
         name="Start Frame", description="When the walk round the figure begins", default=1, min=0
     )
     frames_per_step: IntProperty(
-        name="Step Frames",
+        name="Frames a Step",
         description="How many frames each side and each corner of the walk takes",
         default=24,
         min=1,
@@ -52,7 +52,7 @@ class TriangleSettings(FigureSettings):
         name="From",
         description="What fixes the triangle",
         items=[
-            ("PARTS", "Parts", "Any three of the sides and angles", 0),
+            ("PARTS", "Values", "Any three of the sides and angles: the triangle's parts", 0),
             ("POINTS", "Points", "Three points that you move on the sphere", 1),
         ],
     )
@@ -80,7 +80,7 @@ class PolygonSettings(FigureSettings):
         name="Corners", description="How many corners and sides it has", default=5, soft_min=3, max=100
     )
     given: EnumProperty(
-        name="Given",
+        name="You Know",
         description="Which measure is known; the other follows",
         items=[("SIDE", "Side", "The arc of each side", 0), ("ANGLE", "Angle", "The interior angle", 1)],
     )

@@ -174,4 +174,6 @@ def test_relative_motion_closes_the_loop(scene):
     assert len(curves(double)) == 7
     assert world_matrix(double)[2, 3] < 0
     refuses("from itself", ops.bake_relative_motion, body="Seat", observer="Seat")
-    refuses("Choose a body", ops.bake_relative_motion)
+    refuses("Choose what 'Seat' is seen from", ops.bake_relative_motion, body="Seat")
+    bpy.context.view_layer.objects.active = None
+    refuses("Choose the object", ops.bake_relative_motion, observer="Seat")

@@ -1,12 +1,14 @@
 """Adding the flight rig, and looking through its cameras."""
 
 from bpy.props import EnumProperty
-from bpy.types import Context
+from bpy.types import Context, Object
 
 from .....core.errors import VersorError
 from .....scene.objects import viewport
 from .....scene.objects.timeline import units_per_metre
 from .....scene.rigs.kinds import SettingValues
+from .....scene.rigs.rig import Rig
+from .....ui.cameras import users_camera
 from .....ui.operator import Tool
 from .....ui.rigs import AddRig
 from ..rig import FLIGHT
@@ -31,6 +33,19 @@ class VERSOR_OT_add_flight(AddRig):
             if not self.properties.is_property_set(name):
                 setattr(self, name, getattr(self, name) * units_per_metre(context.scene))
         return super().settings(context)
+
+    def run(self, context: Context) -> list[str]:
+        self.own_camera = users_camera(context.scene)
+        return super().run(context)
+
+    def show(self, context: Context, rig: Rig, startup_objects: list[Object] | None) -> list[str]:
+        """Leave the scene with the user's camera, as other rigs do. Building chose the chase camera."""
+        if self.own_camera:
+            context.scene.camera = self.own_camera
+            self.report(
+                {"INFO"}, f"The scene keeps '{self.own_camera.name}'; click Chase to follow the flight"
+            )
+        return super().show(context, rig, startup_objects)
 
 
 class VERSOR_OT_flight_camera(Tool):

@@ -5,12 +5,12 @@ import math
 from bpy.types import Context, Object, UILayout
 
 from .....scene.rigs.rig import Rig
-from .....ui.rigs import RigSubpanel, draw_rig
+from .....ui.rigs import RigSubpanel, draw_add_button, draw_play_button, draw_rig
 from .....ui.widgets import SidebarPanel, facts, length, paragraph, split_layout
 from ..controls import CONTROLS, THROTTLE
 from ..rig import FLIGHT
 from ..settings import FlightSettings
-from .operators import CAMERA_ITEMS
+from .operators import CAMERA_ITEMS, VERSOR_OT_add_flight
 
 # The settings that a path overrules.
 _STICK_SETTINGS = ("law", "roll_rate", "pitch_rate", "heading", "bank", "altitude")
@@ -21,14 +21,15 @@ class VERSOR_PT_flight(SidebarPanel):
     bl_label = "Flight"
     bl_parent_id = "VERSOR_PT_lab"
     bl_options = {"DEFAULT_CLOSED"}
-    bl_order = 3
+    bl_order = 0
 
     def draw(self, context: Context) -> None:
         layout = self.layout
-        layout.operator("versor.add_flight", icon="ADD")
+        draw_add_button(layout, context, VERSOR_OT_add_flight)
         if rig := draw_rig(layout, context, FLIGHT, ["path"]):
             _draw_controls(layout, rig)
             _draw_cameras(layout, context, rig)
+            draw_play_button(layout, context)
 
 
 def _draw_controls(layout: UILayout, rig: Rig) -> None:
@@ -38,10 +39,11 @@ def _draw_controls(layout: UILayout, rig: Rig) -> None:
     for control in controls:
         if rig.root.get(control.name) is not None:
             column.prop(rig.root, control.data_path, text=control.label, slider=True)
-    layout.operator("versor.rig_rebuild", text="Fly the Keys", icon="PLAY").rig = rig.root.name
+    layout.operator("versor.rig_rebuild", text="Fly the Keys", icon="FILE_REFRESH").rig = rig.root.name
 
 
 def _draw_cameras(layout: UILayout, context: Context, rig: Rig) -> None:
+    layout.label(text="Look through")
     row = layout.row(align=True)
     parts = rig.parts()
     for identifier, label, *_ in CAMERA_ITEMS:
@@ -85,9 +87,9 @@ class VERSOR_PT_flight_helmet(_RigPanel):
 
 def _draw_readings(layout: UILayout, context: Context, sight: Object) -> None:
     readings = [
-        ("Azimuth", f"{math.degrees(sight.get('azimuth', 0)):z.2f}°"),
-        ("Elevation", f"{math.degrees(sight.get('elevation', 0)):z.2f}°"),
-        ("Range", length(context, sight.get("range", 0))),
+        ("To the Right", f"{math.degrees(sight.get('azimuth', 0)):z.2f}°"),
+        ("Up", f"{math.degrees(sight.get('elevation', 0)):z.2f}°"),
+        ("Distance", length(context, sight.get("range", 0))),
     ]
     facts(layout, readings, split=0.45)
 

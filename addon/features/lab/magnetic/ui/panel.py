@@ -4,7 +4,8 @@ from bpy.types import Context, Object, UILayout
 
 from .....core.errors import VersorError
 from .....scene.rigs.rig import Rig
-from .....ui.widgets import SidebarPanel, facts, paragraph, split_layout
+from .....ui.cameras import draw_way_back
+from .....ui.widgets import SidebarPanel, facts, main_action, paragraph, split_layout
 from .. import signals
 from ..rig import MAGNETIC, find_tracker
 from .signal_operators import (
@@ -34,26 +35,30 @@ class VERSOR_PT_magnetic(SidebarPanel):
         if rig := find_tracker(context):
             _draw_rig(layout, context, rig)
         else:
-            layout.operator("versor.add_magnetic_tracker", icon="FORCE_MAGNETIC")
-        layout.separator()
-        VERSOR_OT_magnetic_simulate.draw_inputs(layout.column(), context)
-        layout.operator("versor.magnetic_simulate", text="Simulate Signals...", icon="EXPORT")
-        layout.separator()
+            main_action(layout).operator("versor.add_magnetic_tracker", icon="ADD")
         solve_inputs = VERSOR_OT_magnetic_solve.inputs(context)
+        if rig:
+            layout.separator()
+            VERSOR_OT_magnetic_simulate.draw_inputs(layout.column(), context)
+            row = layout if solve_inputs.filepath else main_action(layout)
+            row.operator("versor.magnetic_simulate", text="Simulate Signals...", icon="EXPORT")
+        layout.separator()
         draw_arguments(split_layout(layout.column()), context, solve_inputs, LOG_FIELDS)
-        layout.operator("versor.magnetic_solve", text="Solve Signals", icon="IMPORT")
+        row = main_action(layout) if rig and solve_inputs.filepath else layout
+        row.operator("versor.magnetic_solve", text="Solve Signals", icon="IMPORT")
         if solved := signals.last_solved(context):
             _draw_report(layout.box(), solved)
 
 
 def _draw_report(layout: UILayout, solved: Object) -> None:
     report = solved[signals.REPORT]
-    layout.label(text=f"{solved.name}: rms / worst", translate=False)
+    layout.label(text=f"Errors of {solved.name}", translate=False)
     rows = []
     for name, (label, unit) in _REPORT_ROWS.items():
         if name in report:
             rms, worst = report[name]
-            rows.append((label, f"{rms:.2f} / {worst:.2f}{unit}"))
+            rows.append((label, f"{rms:.2f}{unit} rms"))
+            rows.append(("", f"{worst:.2f}{unit} at worst"))
     facts(layout, rows, split=0.35)
 
 
@@ -63,10 +68,11 @@ def _draw_rig(layout: UILayout, context: Context, rig: Rig) -> None:
     row.operator("versor.rig_frame", text="", icon="VIEW_CAMERA").rig = rig.root.name
     row.operator("versor.magnetic_rebuild", text="", icon="FILE_REFRESH")
     row.operator("versor.magnetic_remove", text="", icon="X")
+    draw_way_back(layout, context)
     try:
         rig.check_changeable(MAGNETIC.version)
     except VersorError as error:
-        paragraph(layout.box(), context, str(error), "ERROR")
+        paragraph(layout, context, str(error), "INFO")
         return
     column = split_layout(layout.column())
     for name in ("coil", "lines", "size"):

@@ -19,8 +19,8 @@ from .. import signals
 from ..rig import find_tracker
 
 _SOLVERS = [
-    ("SVD", "SVD", "The least-squares fit, which is best under noise", 0),
-    ("CLOSED", "Closed Form", "The book's direct formulas", 1),
+    ("SVD", "Best Fit", "The least-squares fit by SVD, which is best under noise", 0),
+    ("CLOSED", "Direct", "The book's closed form", 1),
     ("ITERATIVE_1", "Iterate Direction", "The book's first process", 2),
     ("ITERATIVE_2", "Iterate Orientation", "The book's second process", 3),
     ("ITERATIVE_3", "Iterate Both", "The book's third process", 4),
@@ -69,10 +69,11 @@ class VERSOR_OT_magnetic_simulate(FrameRange, _SignalTool):
         name="File", description="The log to write", subtype="FILE_PATH", options=PATH_OPTIONS
     )
     check_existing: BoolProperty(default=True, options={"HIDDEN"})
-    sensor: _object_name("Object", "What moves. If empty, the active object, or else the tracker's sensor")
+    sensor: _object_name("Sensor On", "What moves. If empty, the active object, or else the tracker's sensor")
     noise: FloatProperty(
         name="Noise",
         description="The rms error of each value, as a share of a side-on coil's signal at the same range",
+        subtype="FACTOR",
         min=0,
         max=0.2,
         step=0.1,
@@ -126,13 +127,15 @@ class VERSOR_OT_magnetic_solve(_SignalTool):
         name="Log", description="The log of signals to solve", subtype="FILE_PATH", options=PATH_OPTIONS
     )
     reference: _object_name("Compare With", "The object whose true motion the errors are measured from")
-    target: _object_name("Onto", "The object to key. If empty, an empty that each solve uses again")
+    target: _object_name("Key Onto", "The object to key. If empty, an empty that each solve uses again")
     hemisphere: EnumProperty(
-        name="Hemisphere", description="The side of the source on which the sensor starts", items=HEMISPHERES
+        name="Starting Side",
+        description="The hemisphere of the source where the sensor starts",
+        items=HEMISPHERES,
     )
     known_range: FloatProperty(
-        name="Known Range",
-        description="Meters from the source to the sensor at the first sample. With 0, the log's calibration",
+        name="Distance (m)",
+        description="The known range to the sensor at the first sample. With 0, the log's calibration",
         min=0,
         precision=3,
     )

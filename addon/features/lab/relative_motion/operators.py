@@ -3,15 +3,14 @@
 from bpy.props import StringProperty
 from bpy.types import Context, Object, OperatorProperties, PropertyGroup, UILayout
 
-from .....core.errors import VersorError
-from .....scene.objects.body import active_body
-from .....scene.objects.poses import find_body
-from .....scene.objects.selection import select_only
-from .....scene.properties import Declaration
-from .....ui.form import FormTool, FrameRange
-from .....ui.operator import object_mode_obstacle
-from .....ui.widgets import SidebarPanel
-from ..relative_motion import bake
+from ....core.errors import VersorError
+from ....scene.objects.body import active_body
+from ....scene.objects.poses import find_body
+from ....scene.objects.selection import select_only
+from ....scene.properties import Declaration
+from ....ui.form import FormTool, FrameRange
+from ....ui.operator import object_mode_obstacle
+from .baking import bake
 
 
 def _name_property(label: str, description: str) -> Declaration:
@@ -22,13 +21,13 @@ class VERSOR_OT_bake_relative_motion(FrameRange, FormTool):
     bl_idname = "versor.bake_relative_motion"
     bl_label = "Bake Relative Motion"
     bl_description = (
-        "Add a double of a body, that moves about the world's origin as the observer sees it move"
+        "Add a copy of an object or bone, which moves as if the observer stood still at the origin"
     )
     fields = ("body", "body_bone", "observer", "observer_bone")
 
-    body: _name_property("Body", "The object that is seen. Empty for the active object or bone")
-    body_bone: _name_property("Bone", "The bone that is seen, if the body is an armature")
-    observer: _name_property("Observer", "The object that sees it")
+    body: _name_property("Object", "The body that is seen. Empty for the active object or bone")
+    body_bone: _name_property("Bone", "The bone that is seen, if the object is an armature")
+    observer: _name_property("Seen From", "The observer: the object that sees it")
     observer_bone: _name_property("Bone", "The bone that sees it, if the observer is an armature")
 
     @classmethod
@@ -54,24 +53,12 @@ class VERSOR_OT_bake_relative_motion(FrameRange, FormTool):
     def run(self, context: Context) -> None:
         scene = context.scene
         body = find_body(scene, self.body, self.body_bone) if self.body else active_body(context)
-        if not (body and self.observer):
-            raise VersorError("Choose a body, and an observer that sees it")
+        if body is None:
+            raise VersorError("Choose the object that is seen, or select it")
+        if not self.observer:
+            raise VersorError(f"Choose what '{body.name}' is seen from")
         observer = find_body(scene, self.observer, self.observer_bone)
         double = bake(context, body, observer, self.frames(context))
         context.view_layer.update()
         if context.mode == "OBJECT":
             select_only(context, double)
-
-
-class VERSOR_PT_relative_motion(SidebarPanel):
-    bl_label = "Relative Motion"
-    bl_parent_id = "VERSOR_PT_lab"
-    bl_options = {"DEFAULT_CLOSED"}
-    bl_order = 3
-
-    def draw(self, context: Context) -> None:
-        VERSOR_OT_bake_relative_motion.draw_inputs(self.layout.column(), context)
-        self.layout.operator("versor.bake_relative_motion", icon="ORIENTATION_PARENT")
-
-
-CLASSES = (VERSOR_OT_bake_relative_motion, VERSOR_PT_relative_motion)

@@ -1,0 +1,1 @@
+"""Relative Motion: how one object or bone moves, as another sees it."""
