@@ -153,7 +153,7 @@ class VERSOR_OT_refresh_annotations(_AnnotationTool):
 class VERSOR_OT_frame_annotations(_AnnotationTool):
     bl_idname = "versor.frame_annotations"
     bl_label = "Frame Path"
-    bl_description = "Look through a camera that sees the target's whole path, or all paths. Yours stays put"
+    bl_description = "Switch to a camera that sees the target's whole path, or all paths. Yours stays put"
 
     def run(self, context: Context) -> None:
         viewpoint = viewpoint_of(context.scene, self.named_or_all(context))

@@ -3,13 +3,18 @@
 from bpy.types import Context, UILayout
 
 from ...scene.objects.body import Body, selected_bodies
+from ...scene.rigs.camera_and_light import is_camera_free
 from ...scene.rigs.rig import Rig
+from ...ui.cameras import draw_way_back, users_camera
+from ...ui.operator import object_mode_obstacle
 from ...ui.sidebar import SubjectPanel
-from ...ui.widgets import SidebarPanel, paragraph, split_layout
+from ...ui.widgets import SidebarPanel, labelled, main_action, paragraph, split_layout, warning
 from . import annotation
 from .operators import VERSOR_OT_annotate, draw_switches
 from .parts import DRAWINGS
 from .settings import VersorAnnotation
+
+_LABEL_SPLIT = 0.4  # as Blender splits a property from its label
 
 
 class VERSOR_PT_annotate(SubjectPanel):
@@ -25,44 +30,69 @@ class VERSOR_PT_annotate(SubjectPanel):
 
 
 def _draw_form(layout: UILayout, context: Context) -> None:
+    layout.label(text="Show motion in the render")
     VERSOR_OT_annotate.draw_inputs(layout, context)
-    has_selection = bool(selected_bodies(context))
-    row = layout.row()
-    row.enabled = has_selection
+    reason = VERSOR_OT_annotate.obstacle(context)
+    if not (reason or selected_bodies(context)):
+        reason = "Select an object or a bone"
+    row = main_action(layout)
+    row.enabled = not reason
     row.operator("versor.annotate", icon="EMPTY_ARROWS")
-    if not has_selection:
-        paragraph(layout, context, "Select an object or a bone", "INFO")
+    if reason:
+        paragraph(layout, context, reason, "INFO")
 
 
-def _draw_heading(layout: UILayout, rig: Rig) -> None:
-    row = layout.row(align=True)
-    row.label(text=rig.root.name, icon="EMPTY_ARROWS", translate=False)
-    row.operator("versor.remove_annotation", text="", icon="X").target = rig.root.name
+def _draw_remove_button(layout: UILayout, rig: Rig, text: str) -> None:
+    layout.operator("versor.remove_annotation", text=text, icon="X").target = rig.root.name
 
 
 def _draw_annotation(layout: UILayout, context: Context, rig: Rig) -> None:
-    _draw_heading(layout, rig)
+    row = layout.row(align=True)
+    row.label(text=rig.root.name, icon="EMPTY_ARROWS", translate=False)
+    row.operator("versor.refresh_annotations", text="", icon="FILE_REFRESH")
+    _draw_remove_button(row, rig, "")
     if reason := annotation.obstacle(rig):
-        paragraph(layout.box(), context, reason, "ERROR")
+        _draw_remove_button(warning(layout, context, reason), rig, "Remove")
         return
     draw_switches(layout, annotation.settings_of(rig))
-    row = layout.row(align=True)
-    row.operator("versor.refresh_annotations", text="Refresh", icon="FILE_REFRESH")
-    row.operator("versor.frame_annotations", icon="VIEW_CAMERA")
-    camera = context.scene.camera
-    if annotation.is_outdated(context.scene, rig):
-        paragraph(layout, context, "The motion has changed. Refresh the trail, ghosts and speeds", "ERROR")
-    elif camera and Body(camera) == annotation.subject_of(rig):
+    if reason := object_mode_obstacle(context, "POSE"):
+        paragraph(layout, context, reason, "INFO")
+    elif annotation.is_outdated(context.scene, rig):
+        box = warning(layout, context, "The trail, ghosts and speeds show an earlier motion")
+        main_action(box).operator("versor.refresh_annotations", text="Refresh", icon="FILE_REFRESH")
+    else:
+        _draw_camera_and_render(layout, context, rig)
+
+
+def _draw_camera_and_render(layout: UILayout, context: Context, rig: Rig) -> None:
+    scene = context.scene
+    is_inside = scene.camera is not None and Body(scene.camera) == annotation.subject_of(rig)
+    is_aimed = scene.camera is not None and bool(is_camera_free(scene) or users_camera(scene))
+    is_ready = is_aimed and not is_inside
+    if is_inside:
         paragraph(layout, context, "The scene looks through it. Frame Path shows it from outside", "INFO")
+    (layout if is_ready else main_action(layout)).operator("versor.frame_annotations", icon="VIEW_CAMERA")
+    draw_way_back(layout, context)
+    if is_ready:
+        main_action(layout).operator("render.render", text="Render", icon="RENDER_STILL")
 
 
 def _draw_orphans(layout: UILayout, context: Context, active: Rig | None) -> None:
     """List the annotations whose subjects are gone, since those cannot be selected any more."""
     for rig in Rig.all_in(context.scene, annotation.KIND):
         if rig != active and annotation.subject_of(rig) is None:
-            box = layout.box()
-            _draw_heading(box, rig)
-            box.label(text="Its subject was deleted", icon="ERROR")
+            box = warning(layout, context, f"What '{rig.root.name}' showed has been deleted")
+            _draw_remove_button(box, rig, "Remove")
+
+
+def _draw_with_automatic(layout: UILayout, settings: VersorAnnotation, name: str, at_zero: str) -> None:
+    """Draw a number with its unit, or in its place what 0 stands for."""
+    prop = settings.bl_rna.properties[name]
+    unit = "Frames" if prop.type == "INT" else ""
+    text = unit if getattr(settings, name) else at_zero
+    row = labelled(layout, prop.name, _LABEL_SPLIT)
+    row.use_property_split = False
+    row.prop(settings, name, text=text)
 
 
 class _SettingsPanel(SidebarPanel):
@@ -87,11 +117,13 @@ class _SettingsPanel(SidebarPanel):
 
 
 class VERSOR_PT_annotate_look(_SettingsPanel):
-    bl_label = "Look"
+    bl_label = "Size and Color"
+    bl_options = {"DEFAULT_CLOSED"}
 
     def draw_settings(self, layout: UILayout, context: Context, settings: VersorAnnotation) -> None:
         column = layout.column(align=True)
-        for name in ("size", "text_size", "line_width"):
+        _draw_with_automatic(column, settings, "size", "Automatic")
+        for name in ("text_size", "line_width"):
             column.prop(settings, name)
         layout.prop(settings, "color")
 
@@ -104,9 +136,9 @@ class VERSOR_PT_annotate_trail(_SettingsPanel):
         layout.prop(settings, "grow")
         row = layout.row()
         row.active = settings.grow
-        row.prop(settings, "trail_length", text="Last Frames")
+        _draw_with_automatic(row, settings, "trail_length", "All Frames")
         if settings.ghosts:
-            layout.prop(settings, "ghost_interval")
+            _draw_with_automatic(layout, settings, "ghost_interval", "Automatic")
 
 
 class VERSOR_PT_annotate_numbers(_SettingsPanel):
@@ -130,10 +162,11 @@ class VERSOR_PT_annotate_indicator(_SettingsPanel):
     needs = ("indicator",)
 
     def draw_settings(self, layout: UILayout, context: Context, settings: VersorAnnotation) -> None:
-        for name in ("nose", "top", "indicator_place"):
-            layout.prop(settings, name)
+        layout.prop(settings, "indicator_place")
         if settings.nose[-1] == settings.top[-1]:
-            paragraph(layout, context, "The nose and the top must lie along different axes", "ERROR")
+            layout = warning(layout, context, "The nose and the top must lie along different axes")
+        layout.prop(settings, "nose")
+        layout.prop(settings, "top")
 
 
 def draw_menu(layout: UILayout) -> None:
@@ -143,8 +176,8 @@ def draw_menu(layout: UILayout) -> None:
 
 CLASSES = (
     VERSOR_PT_annotate,
-    VERSOR_PT_annotate_look,
     VERSOR_PT_annotate_trail,
     VERSOR_PT_annotate_numbers,
     VERSOR_PT_annotate_indicator,
+    VERSOR_PT_annotate_look,
 )

@@ -22,11 +22,11 @@ _PLACE_ITEMS = [
     ("TOP_RIGHT", "Top Right", "In the picture's top right corner", 1),
     ("BOTTOM_LEFT", "Bottom Left", "In the picture's bottom left corner", 2),
     ("BOTTOM_RIGHT", "Bottom Right", "In the picture's bottom right corner", 3),
-    ("LEFT", "Left of It", "To the left of the subject, and moving with it", 4),
-    ("RIGHT", "Right of It", "To the right of the subject, and moving with it", 5),
+    ("LEFT", "Left of It", "To the left of the object, and moving with it", 4),
+    ("RIGHT", "Right of It", "To the right of the object, and moving with it", 5),
 ]
 _DIRECTION_ITEMS = [
-    (name, name, f"Along the subject's own {name} axis", number)
+    (name, name, f"Along the object's local {name} axis", number)
     for number, name in enumerate(("X", "Y", "Z", "-X", "-Y", "-Z"))
 ]
 
@@ -48,11 +48,11 @@ def _factor(name: str, description: str) -> Declaration:
 
 
 class VersorAnnotation(PropertyGroup):
-    axes: _switch("Axes", "Draw the subject's own axes, with labels", True)
-    trail: _switch("Trail", "Draw the path of the subject's origin", True)
-    ghosts: _switch("Ghosts", "Draw translucent copies of the subject where it was, at even intervals")
+    axes: _switch("Axes", "Draw the object's local axes, with labels", True)
+    trail: _switch("Trail", "Draw the path of the object's origin", True)
+    ghosts: _switch("Ghosts", "Draw translucent copies of the object where it was, at even intervals")
     angular_velocity: _switch("Spin Axis", "Draw the angular velocity: an arrow along the axis of the turn")
-    arcs: _switch("Angle Arcs", "Draw the three Euler angles as arcs, from the world's axes to the subject's")
+    arcs: _switch("Angle Arcs", "Draw the three Euler angles as arcs, from the world's axes to the object's")
     indicator: _switch("Horizon", "Draw an attitude indicator, with the heading, the pitch and the bank")
     readout: _switch("Readout", "Write a table of live numbers", True)
 
@@ -60,12 +60,16 @@ class VersorAnnotation(PropertyGroup):
     show_angles: _switch("Angles", "Write the Euler angles in the world, in the chosen order", True)
     show_quaternion: _switch("Quaternion", "Write the orientation in the world as a quaternion", True)
     show_speed: _switch("Speed", "Write the speed and the angular speed", True)
-    title: _setting(StringProperty, "Title", "The readout's first line. At first, the subject's name")
+    title: _setting(StringProperty, "Title", "The readout's first line. At first, the object's name")
     readout_place: _setting(
         EnumProperty, "Place", "Where the readout is. At first, in a free corner", items=_PLACE_ITEMS
     )
     order: _setting(
-        EnumProperty, "Order", "The Euler order of the arcs and the readout", items=ORDER_ITEMS, default="ZYX"
+        EnumProperty,
+        "Euler Order",
+        "The order of the arcs and the readout's angles",
+        items=ORDER_ITEMS,
+        default="ZYX",
     )
     decimals: _setting(
         IntProperty, "Decimals", "How many digits follow an angle's point", default=1, min=0, max=3
@@ -81,14 +85,14 @@ class VersorAnnotation(PropertyGroup):
     nose: _setting(
         EnumProperty,
         "Nose",
-        "Where the subject's nose points. At first as its log has it, or X, a camera's view or along a bone",
+        "Where the object's nose points. At first as its log has it, or X, a camera's view or along a bone",
         items=_DIRECTION_ITEMS,
     )
-    top: _setting(EnumProperty, "Top", "Where the subject's top points", items=_DIRECTION_ITEMS, default="Z")
+    top: _setting(EnumProperty, "Top", "Where the object's top points", items=_DIRECTION_ITEMS, default="Z")
 
-    grow: _switch("Grow", "Draw the trail and the ghosts only up to the current frame", True)
+    grow: _switch("Only So Far", "Let the trail and the ghosts grow, up to the current frame", True)
     trail_length: _setting(
-        IntProperty, "Length", "For how many frames the trail and the ghosts stay. 0 is for ever", min=0
+        IntProperty, "Keep", "For how many frames the trail and the ghosts stay. 0 is for ever", min=0
     )
     ghost_interval: _setting(
         IntProperty,
@@ -108,7 +112,7 @@ class VersorAnnotation(PropertyGroup):
     size: _setting(
         FloatProperty,
         "Size",
-        "The length of the axes, which the arcs follow. 0 fits the subject and the view",
+        "The length of the axes, which the arcs follow. 0 fits the object and the view",
         subtype="DISTANCE",
         min=0,
         max=1e9,
