@@ -1,7 +1,7 @@
 """Checking arrays, and running component-wise formulas over them."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -16,10 +16,10 @@ Indices = NDArray[np.intp]
 TINY = 1e-30
 
 # A formula's temporaries for this many rows stay in the processor's cache.
-_BLOCK_ROWS = 8192
-# Outside this range a squared length may have underflowed or overflowed.
-_MIN_SQUARE = 1e-200
-_MAX_SQUARE = 1e200
+_BLOCK_ROWS = 12_000
+# Within this range of squared lengths, a formula's products neither underflow nor overflow.
+_MIN_SQUARE = 1e-10
+_MAX_SQUARE = 1e10
 
 
 def as_floats(values: ArrayLike, trailing: tuple[int, ...], what: str) -> Floats:
@@ -45,16 +45,31 @@ def as_finite(values: ArrayLike, trailing: tuple[int, ...], what: str) -> Floats
     return array
 
 
+def dot_components(a: Floats, b: Floats) -> Floats:
+    """Return the dot products (n,) of the columns of two arrays (k, n)."""
+    products: Floats = np.einsum("in,in->n", a, b)
+    return products
+
+
+def measure_components(components: Floats, what: str) -> tuple[Floats, Floats]:
+    """Return components (k, n), rescaled if they are extreme, and the columns' squared lengths (n,).
+
+    Raises VersorError for a zero or non-finite column.
+    """
+    squares = dot_components(components, components)
+    if squares.min() > _MIN_SQUARE and squares.max() < _MAX_SQUARE:
+        return components, squares
+    largest = np.abs(components).max(axis=0)
+    if not np.isfinite(largest).all():
+        raise VersorError(f"{what} must be finite")
+    if not largest.all():
+        raise VersorError(f"{what} must not be zero")
+    return measure_components(components / largest, what)
+
+
 def unit_components(components: Floats, what: str) -> Floats:
     """Scale each column of a (k, n) array to length 1. Raises VersorError for a zero or non-finite one."""
-    squares = np.einsum("ij,ij->j", components, components)
-    if not ((squares > _MIN_SQUARE) & (squares < _MAX_SQUARE)).all():
-        largest = np.abs(components).max(axis=0)
-        if not np.isfinite(largest).all():
-            raise VersorError(f"{what} must be finite")
-        if not largest.all():
-            raise VersorError(f"{what} must not be zero")
-        return unit_components(components / largest, what)
+    components, squares = measure_components(components, what)
     result: Floats = components / np.sqrt(squares)
     return result
 
@@ -64,10 +79,24 @@ def unit_vectors(vectors: ArrayLike, what: str) -> Floats:
     return by_components(lambda v: unit_components(v, what), 3, as_floats(vectors, (3,), what))
 
 
-def by_components(formula: Callable[..., Sequence[Floats] | Floats], width: int, *arrays: Floats) -> Floats:
+def by_components(formula: Callable[..., Iterable[Floats]], width: int, *arrays: Floats) -> Floats:
     """Broadcast arrays (..., k), apply `formula` to them in blocks, and return an array (..., width).
 
-    The formula is given each array as contiguous components (k, n), and returns `width` components (n,).
+    The formula is given a copy of each array as components (k, n), which it may overwrite. It returns or
+    yields `width` components (n,). One that is yielded is stored while it is still in the cache.
+    """
+
+    def fill(out: Floats, *blocks: Floats) -> None:
+        for column, values in enumerate(formula(*[block.T.copy() for block in blocks])):
+            out[:, column] = values
+
+    return in_blocks(fill, width, *arrays)
+
+
+def in_blocks(fill: Callable[..., None], width: int, *arrays: Floats) -> Floats:
+    """Broadcast arrays (..., k), and return an array (..., width) that is filled in blocks.
+
+    `fill` is given some rows (n, width) of the result to write to, and then those rows (n, k) of each array.
     """
     shapes = [array.shape[:-1] for array in arrays]
     shape = shapes[0]
@@ -84,8 +113,7 @@ def by_components(formula: Callable[..., Sequence[Floats] | Floats], width: int,
     result = np.empty((count, width))
     for start in range(0, count, _BLOCK_ROWS):
         rows = slice(start, start + _BLOCK_ROWS)
-        for column, values in enumerate(formula(*(table[rows].T.copy() for table in tables))):
-            result[rows, column] = values
+        fill(result[rows], *[table[rows] for table in tables])
     return result.reshape(*shape, width)
 
 

@@ -9,7 +9,8 @@ from typing import Literal, NamedTuple, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import Floats, as_finite, as_floats, axis_index, by_components, unit_components, wrap
+from ._arrays import Floats, as_finite, as_floats, axis_index, by_components, measure_components
+from ._trigonometry import cos_and_sin, slope
 from .errors import VersorError
 
 __all__ = ["ORDERS", "from_angles", "lock_distance", "to_angles"]
@@ -61,9 +62,7 @@ def from_angles(angles: ArrayLike, order: EulerOrder | str, *, intrinsic: bool =
     i, j, k, parity, repeated = _layout(order, intrinsic)
 
     def formula(angles: Floats) -> list[Floats]:
-        half = (angles if intrinsic else angles[::-1]) / 2
-        c1, c2, c3 = np.cos(half)
-        s1, s2, s3 = np.sin(half)
+        (c1, c2, c3), (s1, s2, s3) = cos_and_sin((angles if intrinsic else angles[::-1]) * 0.5)
         # The product of the first two turns, as if they were about X and Y.
         w, x, y, z = c1 * c2, s1 * c2, c1 * s2, s1 * s2
         if repeated:
@@ -90,24 +89,28 @@ def to_angles(
     [10.0, 20.0, 30.0]
     """
     i, j, k, parity, repeated = _layout(order, intrinsic)
+    tolerance = max(lock_tolerance, 0.0)
 
     def formula(components: Floats) -> tuple[Floats, Floats, Floats]:
-        q = unit_components(components, "A quaternion")
+        # Only ratios count below, so there is no need to normalize.
+        q, _ = measure_components(components, "A quaternion")
         a, b, c, d = q[0], q[i], q[j], parity * q[k]
         if not repeated:
             a, b, c, d = a + c, b + d, a - c, b - d
-        middle = 2 * np.arctan2(np.sqrt(c * c + d * d), np.sqrt(a * a + b * b))
-        half_sum = np.arctan2(b, a)
-        half_difference = np.arctan2(d, c)
+        middle = 2 * np.arctan(np.sqrt(slope(c * c + d * d, a * a + b * b)))
+        # The direction (a, b) is half the sum of the other two angles, and (c, d) half their difference.
         # At a lock one of the two is noise. Fixed axes list the turns backward, so the other end gets the 0.
         side = 1.0 if intrinsic else -1.0
-        half_difference = np.where(middle < lock_tolerance, side * half_sum, half_difference)
-        half_sum = np.where(middle > np.pi - lock_tolerance, side * half_difference, half_sum)
-        first = wrap(half_sum + half_difference)
-        third = wrap(half_sum - half_difference)
+        if (locked := middle <= tolerance).any():
+            c[locked], d[locked] = a[locked], side * b[locked]
+        if (locked := middle >= np.pi - tolerance).any():
+            a[locked], b[locked] = c[locked], side * d[locked]
+        # The sum and the difference of the directions. Adding zero turns -0.0 into 0.0.
+        ac, ad, bc, bd = a * c, a * d, b * c, b * d
+        first = np.arctan2(bc + ad, ac - bd) + 0.0
+        third = np.arctan2(bc - ad, ac + bd) * (1.0 if repeated else parity) + 0.0
         if not repeated:
             middle = np.pi / 2 - middle
-            third = parity * third + 0.0  # adding zero turns -0.0 into 0.0
         return (first, middle, third) if intrinsic else (third, middle, first)
 
     return by_components(formula, 3, as_floats(q, (4,), "A quaternion"))

@@ -6,11 +6,26 @@ quaternion; a function that reads one as a rotation normalizes it, and raises `V
 non-finite one. So does a wrong shape.
 """
 
-import numpy as np
-from numpy.typing import ArrayLike
+from collections.abc import Iterator
 
-from ._arrays import Floats, as_finite, as_floats, by_components, toggled, unit_components, unit_vectors
-from .errors import VersorError
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._arrays import (
+    TINY,
+    Floats,
+    as_finite,
+    as_floats,
+    by_components,
+    dot_components,
+    in_blocks,
+    measure_components,
+    toggled,
+    unit_components,
+    unit_vectors,
+)
+from ._matrices import nearest_quaternions
+from ._trigonometry import cos_and_sin, slope
 
 __all__ = [
     "IDENTITY",
@@ -40,9 +55,6 @@ __all__ = [
 IDENTITY: Floats = np.array([1.0, 0.0, 0.0, 0.0])
 IDENTITY.flags.writeable = False
 
-# A matrix whose M M^T differs from the identity by more than this is skewed, and not merely rounded.
-_ORTHOGONALITY_TOLERANCE = 1e-6
-
 _Components = tuple[Floats, ...]
 
 
@@ -54,15 +66,15 @@ def _unit(q: Floats) -> Floats:
     return unit_components(q, "A quaternion")
 
 
-def _product(p: Floats | _Components, q: Floats | _Components) -> _Components:
-    pw, px, py, pz = p
-    qw, qx, qy, qz = q
-    return (
-        pw * qw - px * qx - py * qy - pz * qz,
-        pw * qx + px * qw + py * qz - pz * qy,
-        pw * qy - px * qz + py * qw + pz * qx,
-        pw * qz + px * qy - py * qx + pz * qw,
-    )
+def _with_scale(q: Floats) -> tuple[Floats, Floats]:
+    """Return quaternions and 2 / |q|^2, with which a rotation's formula needs no square root."""
+    q, squares = measure_components(q, "A quaternion")
+    return q, 2 / squares
+
+
+def _complex_pairs(rows: Floats) -> NDArray[np.complex128]:
+    """Return quaternions (n, 4) as (a, b), where q = a + b j. Contiguous rows share their memory."""
+    return np.ascontiguousarray(rows).view(np.complex128).T
 
 
 def multiply(p: ArrayLike, q: ArrayLike) -> Floats:
@@ -74,12 +86,23 @@ def multiply(p: ArrayLike, q: ArrayLike) -> Floats:
     >>> multiply(i, j).tolist()
     [0.0, 0.0, 0.0, 1.0]
     """
-    return by_components(_product, 4, _as_quaternions(p), _as_quaternions(q))
+
+    def fill(out: Floats, p: Floats, q: Floats) -> None:
+        # Four complex products take half as long as sixteen real ones.
+        (a, b), (c, d) = _complex_pairs(p), _complex_pairs(q)
+        first, second = _complex_pairs(out)
+        np.subtract(a * c, b * d.conj(), out=first)
+        np.add(a * d, b * c.conj(), out=second)
+
+    return in_blocks(fill, 4, _as_quaternions(p), _as_quaternions(q))
 
 
 def conjugate(q: ArrayLike) -> Floats:
     """Return q* = (w, -x, -y, -z), which for a unit quaternion is the opposite turn."""
-    return np.multiply(_as_quaternions(q), (1.0, -1.0, -1.0, -1.0))
+    quaternions = _as_quaternions(q)
+    result = -quaternions
+    result[..., 0] = quaternions[..., 0]
+    return result
 
 
 def norm(q: ArrayLike) -> Floats:
@@ -129,11 +152,13 @@ def rotate(q: ArrayLike, v: ArrayLike) -> Floats:
     [-2.0, 1.0, 3.0]
     """
 
-    def formula(q: Floats, v: Floats) -> _Components:
-        w, x, y, z = _unit(q)
+    def formula(q: Floats, v: Floats) -> Iterator[Floats]:
+        (w, x, y, z), scale = _with_scale(q)
         a, b, c = v
-        s, t, u = 2 * (y * c - z * b), 2 * (z * a - x * c), 2 * (x * b - y * a)
-        return a + w * s + y * u - z * t, b + w * t + z * s - x * u, c + w * u + x * t - y * s
+        s, t, u = scale * (y * c - z * b), scale * (z * a - x * c), scale * (x * b - y * a)
+        yield a + w * s + y * u - z * t
+        yield b + w * t + z * s - x * u
+        yield c + w * u + x * t - y * s
 
     return by_components(formula, 3, _as_quaternions(q), as_floats(v, (3,), "A vector"))
 
@@ -153,34 +178,18 @@ def to_matrix(q: ArrayLike) -> Floats:
     [[0.0, 0.0, 1.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]]
     """
 
-    def formula(q: Floats) -> _Components:
-        w, x, y, z = _unit(q)
-        x2, y2, z2 = 2 * x, 2 * y, 2 * z
-        xx, yy, zz, xy, xz, yz = x * x2, y * y2, z * z2, x * y2, x * z2, y * z2
-        wx, wy, wz = w * x2, w * y2, w * z2
-        return (
-            *(1 - yy - zz, xy - wz, xz + wy),
-            *(xy + wz, 1 - xx - zz, yz - wx),
-            *(xz - wy, yz + wx, 1 - xx - yy),
-        )
+    def fill(out: Floats, q: Floats) -> None:
+        (w, x, y, z), scale = _with_scale(q.T.copy())
+        m = out.reshape(-1, 3, 3)
+        x2, y2, z2 = scale * x, scale * y, scale * z
+        xx, yy, zz = x * x2, y * y2, z * z2
+        m[:, 0, 0], m[:, 1, 1], m[:, 2, 2] = 1 - yy - zz, 1 - xx - zz, 1 - xx - yy
+        for i, j, symmetric, skew in ((1, 0, x * y2, w * z2), (0, 2, x * z2, w * y2), (2, 1, y * z2, w * x2)):
+            np.add(symmetric, skew, out=m[:, i, j])
+            np.subtract(symmetric, skew, out=m[:, j, i])
 
-    entries = by_components(formula, 9, _as_quaternions(q))
+    entries = in_blocks(fill, 9, _as_quaternions(q))
     return entries.reshape(*entries.shape[:-1], 3, 3)
-
-
-def _nearest_rotations(entries: Floats) -> Floats:
-    """Replace the skewed ones among matrices (9, n) by their polar factor, in place, and return them all."""
-    a, b, c, d, e, f, g, h, i = entries
-    determinants = g * (b * f - c * e) + h * (c * d - a * f) + i * (a * e - b * d)
-    if not (determinants > 0).all():
-        raise VersorError("A rotation matrix must not be mirrored or flat (its determinant is not positive)")
-    rows = entries.reshape(3, 3, -1)
-    gram = np.einsum("ikn,jkn->ijn", rows, rows) - np.eye(3)[..., None]
-    skewed = np.abs(gram).max(axis=(0, 1)) > _ORTHOGONALITY_TOLERANCE
-    if skewed.any():
-        left, _, right = np.linalg.svd(entries.T[skewed].reshape(-1, 3, 3))
-        entries[:, skewed] = (left @ right).reshape(-1, 9).T
-    return entries
 
 
 def from_matrix(m: ArrayLike) -> Floats:
@@ -189,26 +198,8 @@ def from_matrix(m: ArrayLike) -> Floats:
     A rounded, scaled or sheared matrix gives the nearest rotation. Raises `VersorError` for a mirrored, flat
     or non-finite one.
     """
-
-    def formula(entries: Floats) -> Floats:
-        a, b, c, d, e, f, g, h, i = _nearest_rotations(entries)
-        # This is 4 q q^T. Its largest row is safe at a half turn, where the trace alone is not.
-        outer = np.array(
-            [
-                [1 + a + e + i, h - f, c - g, d - b],
-                [h - f, 1 + a - e - i, b + d, c + g],
-                [c - g, b + d, 1 - a + e - i, f + h],
-                [d - b, c + g, f + h, 1 - a - e + i],
-            ]
-        )
-        largest = np.diagonal(outer).argmax(axis=1)
-        row = outer[largest, :, np.arange(len(a))]
-        # One step of power iteration squares whatever error the matrix's rounding left.
-        q = _unit(np.einsum("ijn,nj->in", outer, row))
-        return np.where(q[0] < 0, -q, q)
-
-    matrices = as_finite(m, (3, 3), "A rotation matrix")
-    return by_components(formula, 4, matrices.reshape(*matrices.shape[:-2], 9))
+    matrices = as_floats(m, (3, 3), "A rotation matrix")
+    return by_components(nearest_quaternions, 4, matrices.reshape(*matrices.shape[:-2], 9))
 
 
 def to_dcm(q: ArrayLike) -> Floats:
@@ -234,26 +225,26 @@ def from_axis_angle(axis: ArrayLike, angle: ArrayLike) -> Floats:
     """
 
     def formula(axis: Floats, half: Floats) -> _Components:
-        return np.cos(half[0]), *(axis * np.sin(half))
+        cosine, sine = cos_and_sin(half[0])
+        return cosine, *(axis * sine)
 
     half = as_finite(angle, (), "An angle")[..., None] / 2
     return by_components(formula, 4, unit_vectors(axis, "An axis"), half)
 
 
-def _axis_angle(q: Floats | _Components) -> _Components:
-    """Return the components x, y, z and angle of unit quaternions."""
-    w, x, y, z = q
-    sine = np.sqrt(x * x + y * y + z * z)
-    angle = 2 * np.arctan2(sine, np.abs(w))
-    # Without a turn x, y and z are 0. Adding this avoids a division by zero, and makes the axis Z.
-    one_if_no_turn = np.where(sine == 0, 1.0, 0.0)
-    scale = np.where(w < 0, -1.0, 1.0) / (sine + one_if_no_turn)
-    return x * scale, y * scale, z * scale + one_if_no_turn, angle
-
-
 def to_axis_angle(q: ArrayLike) -> tuple[Floats, Floats]:
     """Return unit axes (..., 3) and angles (...) in [0, pi]. With no turn the axis is Z."""
-    both = by_components(lambda q: _axis_angle(_unit(q)), 4, _as_quaternions(q))
+
+    def formula(q: Floats) -> _Components:
+        w, x, y, z = _unit(q)
+        sine = np.sqrt(x * x + y * y + z * z)
+        angle = 2 * np.arctan2(sine, np.abs(w))
+        # Without a turn x, y and z are 0. Adding this avoids a division by zero, and makes the axis Z.
+        one_if_no_turn = np.where(sine == 0, 1.0, 0.0)
+        scale = np.where(w < 0, -1.0, 1.0) / (sine + one_if_no_turn)
+        return x * scale, y * scale, z * scale + one_if_no_turn, angle
+
+    both = by_components(formula, 4, _as_quaternions(q))
     return both[..., :3], both[..., 3]
 
 
@@ -261,34 +252,50 @@ def from_rotation_vector(v: ArrayLike) -> Floats:
     """Return the turn about `v` (..., 3) by the angle |v|: the exponential map."""
 
     def formula(v: Floats) -> _Components:
-        half = np.sqrt(np.einsum("in,in->n", v, v)) / 2
-        return np.cos(half), *(v * np.sinc(half / np.pi) / 2)
+        angle = np.sqrt(dot_components(v, v)) + TINY
+        cosine, sine = cos_and_sin(angle * 0.5)
+        return cosine, *(v * (sine / angle))
 
     return by_components(formula, 4, as_finite(v, (3,), "A rotation vector"))
 
 
+def _half_angle(q: Floats) -> tuple[Floats, Floats, Floats]:
+    """Return the vector parts (3, n), their lengths, and half the turn about them, within [-pi/2, pi/2]."""
+    q, _ = measure_components(q, "A quaternion")
+    length = np.sqrt(dot_components(q[1:], q[1:])) + TINY
+    return q[1:], length, np.arctan(slope(length, q[0]))
+
+
 def to_rotation_vector(q: ArrayLike) -> Floats:
     """Return axis times angle (..., 3), with the angle in [0, pi]: the logarithm."""
-    axis, angle = to_axis_angle(q)
-    return axis * angle[..., None]
 
+    def formula(q: Floats) -> Floats:
+        vector, length, half = _half_angle(q)
+        vector *= 2 * half / length
+        return vector
 
-def _power(q: Floats | _Components, exponent: Floats) -> _Components:
-    x, y, z, angle = _axis_angle(q)
-    half = angle * exponent / 2
-    sine = np.sin(half)
-    return np.cos(half), x * sine, y * sine, z * sine
+    return by_components(formula, 3, _as_quaternions(q))
 
 
 def power(q: ArrayLike, exponent: ArrayLike) -> Floats:
     """Return the turn about q's axis by `exponent` (...) times its angle, which is taken in [0, pi]."""
-    exponents = as_finite(exponent, (), "An exponent")[..., None]
-    return by_components(lambda q, t: _power(_unit(q), t[0]), 4, _as_quaternions(q), exponents)
+
+    def formula(q: Floats, exponent: Floats) -> _Components:
+        vector, length, half = _half_angle(q)
+        cosine, sine = cos_and_sin(half * exponent[0])
+        vector *= sine / length
+        return cosine, *vector
+
+    return by_components(formula, 4, _as_quaternions(q), as_finite(exponent, (), "An exponent")[..., None])
 
 
-def _transition(unit_p: Floats, unit_q: Floats) -> _Components:
-    """Return p* q, the turn from p to q about p's own axes."""
-    return _product((unit_p[0], *-unit_p[1:]), unit_q)
+def _split(p: Floats, q: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    """Return p and |p|^2, then `along` and `across`, where q = along p + across, at right angles."""
+    p, squares = measure_components(p, "A quaternion")
+    q, _ = measure_components(q, "A quaternion")
+    along = dot_components(p, q) / squares
+    q -= along * p
+    return p, squares, along, q
 
 
 def slerp(p: ArrayLike, q: ArrayLike, t: ArrayLike) -> Floats:
@@ -302,9 +309,17 @@ def slerp(p: ArrayLike, q: ArrayLike, t: ArrayLike) -> Floats:
     [0.0, 45.0, 90.0]
     """
 
-    def formula(p: Floats, q: Floats, t: Floats) -> _Components:
-        start = _unit(p)
-        return _product(start, _power(_transition(start, _unit(q)), t[0]))
+    def formula(p: Floats, q: Floats, t: Floats) -> Floats:
+        # The way is a circle, in the plane of p and of q's part at right angles to it.
+        p, squares, along, across = _split(p, q)
+        length, width = np.sqrt(squares), np.sqrt(dot_components(across, across)) + TINY
+        # Where -q is nearer, the arc is negative.
+        arc = np.arctan(slope(width, along * length))
+        cosine, sine = cos_and_sin(arc * t[0])
+        p *= cosine / length
+        across *= sine / width
+        p += across
+        return p
 
     return by_components(
         formula, 4, _as_quaternions(p), _as_quaternions(q), as_finite(t, (), "A fraction")[..., None]
@@ -315,8 +330,9 @@ def angle_between(p: ArrayLike, q: ArrayLike) -> Floats:
     """Return the angle (...) of the turn from p to q, in [0, pi]. It is 0 between q and -q."""
 
     def formula(p: Floats, q: Floats) -> _Components:
-        w, x, y, z = _transition(_unit(p), _unit(q))
-        return (2 * np.arctan2(np.sqrt(x * x + y * y + z * z), np.abs(w)),)
+        _, squares, along, across = _split(p, q)
+        # Unlike the arccosine of a dot product, this keeps a small angle exact.
+        return (2 * np.arctan(slope(np.sqrt(dot_components(across, across) / squares), np.abs(along))),)
 
     return by_components(formula, 1, _as_quaternions(p), _as_quaternions(q))[..., 0]
 

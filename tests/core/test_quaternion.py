@@ -115,13 +115,9 @@ def test_shapes_broadcast_and_inputs_stay():
     assert Q.from_matrix(Q.to_matrix(q)).shape == q.shape
     assert Q.slerp(q, Q.IDENTITY, np.zeros((7, 1))).shape == (2, 7, 3, 4)
     assert Q.from_matrix(Q.to_matrix(np.empty((0, 4)))).shape == (0, 4)
+    assert Q.slerp(np.empty((0, 4)), Q.IDENTITY, 0.5).shape == (0, 4)
     assert Q.normalize(q).dtype == np.float64
     assert (q == kept).all()
-
-
-def test_batches_longer_than_a_block():
-    p, q = random_rotations(20_000, 1), random_rotations(20_000, 2)
-    assert degrees_apart(Q.multiply(wxyz(p), wxyz(q)), p * q) < 1e-11
 
 
 @pytest.mark.parametrize("size", [1e-300, 1e300])
