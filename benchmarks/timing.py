@@ -2,7 +2,7 @@
 
 import time
 import timeit
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 
 def seconds(
@@ -22,6 +22,12 @@ def seconds(
 def cpu_seconds(work: Callable[[], object], repeats: int = 7) -> float:
     """As `seconds`, for work on one thread, leaving out the time that other programs take."""
     return min(timeit.repeat(work, timer=time.thread_time, repeat=repeats, number=1))
+
+
+def cpu_seconds_in_turn(works: Sequence[Callable[[], object]], repeats: int = 7) -> list[float]:
+    """Return the `cpu_seconds` of each work. They take turns, so that a busy spell slows them all."""
+    rounds = [[cpu_seconds(work, repeats=1) for work in works] for _ in range(repeats)]
+    return [min(times) for times in zip(*rounds, strict=True)]
 
 
 def ratio(work: str, ours: float, peer: str, theirs: float) -> str:
