@@ -27,7 +27,7 @@ PICTURES = Path(__file__).parents[1] / "docs/images/examples"
 SIZE = (640, 360)
 MAX_BYTES = 50_000
 
-_PHONE_FRAME = 86
+_PHONE_FRAME = 80
 _INSET_SIZE = (192, 108)
 _INSET_MARGIN = 12
 _FEATURE_INK = inks.Ink("Feature", (0.35, 1.0, 0.3))
@@ -64,8 +64,8 @@ def show_phone() -> Picture:
     phone = props.place(scene, props.blocks("Phone", [case, bezel]))
     phone.parent = camera
     add_screen(phone, view)
-    stage.add_camera(scene, place=(2.4, -9.6, 3.9), looking_at=(0, -1.3, 0.95), lens=40)
-    add_ghosts(phone, interval=17, color=(0.1, 0.75, 1), line_width=1.5)
+    stage.add_camera(scene, place=(1.9, -9.4, 5.6), looking_at=(-0.2, -1.5, 0.9), lens=39)
+    add_ghosts(phone, interval=16, color=(0.1, 0.75, 1), line_width=1.5)
     return render(frame=_PHONE_FRAME)
 
 

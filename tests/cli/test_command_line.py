@@ -216,4 +216,8 @@ def test_the_demo(tmp_path):
     )
     clay = (red > 1.5 * blue).reshape(2, 270, 3, 480)[:, 90:180, :, 190:290].mean(axis=(1, 3))
     assert (clay.ravel()[1:] > 0.7).all(), "the camera keeps the subject in the middle of every view"
-    assert (tmp_path / "demo.blend").exists()
+    red, green, _ = np.moveaxis(np.asarray(Image.open(tmp_path / "shot.jpg"), dtype=float), -1, 0)
+    teal = green > 2 * red
+    assert teal[130:160, 300:340].mean() > 0.7, "the statue is in the first frame"
+    assert teal[150:180, -340:-300].mean() > 0.7, "and in the last"
+    assert all((tmp_path / name).exists() for name in ("demo.blend", "shot.blend", "handheld.tum"))

@@ -3,7 +3,6 @@
 from bpy.types import Context
 
 from ....scene.objects.selection import select_only
-from ...track.lock.settings import unchecked_settings
 from . import courtyard, props, stage
 from .example import Example, use_tool
 from .files import FileStore
@@ -22,8 +21,6 @@ def build(context: Context, files: FileStore) -> None:
     props.add_statue(scene)
     stage.add_daylight(scene, courtyard.TOWARD_SUN, SKYLIGHT)
     use_tool("set_up_composite", shadow_catcher=True)
-    # The slip's green marks show the same features.
-    unchecked_settings(camera).points.hide_set(True)
     select_only(context, camera)
 
 

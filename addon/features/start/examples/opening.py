@@ -22,6 +22,7 @@ def open_example(context: Context, example: Example, folder: Path) -> None:
         _enter_object_mode(context, undo)
         viewport = _viewport(context)
         if viewport:
+            _leave_local_view(viewport)
             _restore_view_on(undo, viewport)
         undo.callback(_remove_all_but, {block.session_uid for block in _all_data()})
         undo.callback(_show_again, window, window.scene, window.view_layer)
@@ -47,6 +48,12 @@ def _enter_object_mode(context: Context, undo: ExitStack) -> None:
 def _viewport(context: Context) -> SpaceView3D | None:
     """Return the viewport that the example is opened from, if any."""
     return context.space_data if isinstance(context.space_data, SpaceView3D) else None
+
+
+def _leave_local_view(viewport: SpaceView3D) -> None:
+    """It would hide the example's objects, from the user and from the tools that build it."""
+    if viewport.local_view:
+        bpy.ops.view3d.localview(frame_selected=False)
 
 
 def _restore_view_on(undo: ExitStack, viewport: SpaceView3D) -> None:
