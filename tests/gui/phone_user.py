@@ -1,4 +1,4 @@
-"""The person with the phone in `scenario_phone`. Runs in the tests' Python, with the link and a folder."""
+"""The phone's user in `scenario_job_phone`. Runs in the tests' Python, with the link and a folder."""
 
 import sys
 import time

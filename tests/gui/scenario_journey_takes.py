@@ -99,17 +99,17 @@ def scenario():
     scene.versor_live.sources[0].simulator_file = save_dolly()
     bpy.app.handlers.frame_change_pre.append(note_frame)
     yield from open_sidebar("takes")
-    x, y = yield from find("simulate_live", 0.7)
+    x, y = yield from find("simulate_live", 0.25)
     yield from click((x, y))
     yield from until(lambda: camera.location.y == -9, "the simulator")
     assert viewport().spaces.active.region_3d.view_perspective == "CAMERA"
 
-    # Searching is slow while the viewport redraws, so each search starts near its button.
-    button = yield from find("record_take", below=(x, y - 210))
+    # Searching is slow while the viewport redraws, so the search for Watch starts near it.
+    button = yield from find("record_take")
     first = yield from record(button, ("live_countdown", "live_recording"))
     stored.countdown = 0
     second = yield from record(button)
-    watch = yield from find("watch_take", 0.7, below=(x, button[1] - 110))
+    watch = yield from find("watch_take", 0.25, below=(x, button[1] - 90))
     yield from click(watch)
     assert window.screen.is_animation_playing
     assert not bpy.ops.versor.stop_live.poll()
@@ -118,15 +118,15 @@ def scenario():
     assert camera.animation_data.action.name == "Take 2 Camera"
     check_keys(camera, second)
 
-    # A click on the first take's name, and then on Choose.
-    dot = yield from find("choose_take", 0.12, below=(x, y - 170))
+    # A click on the first take's name, and then on Use Take.
+    dot = yield from find("choose_take", 0.12)
     yield from click((dot[0] + 60, dot[1]))
-    yield from click((yield from find("choose_take", 0.3, below=dot)))
+    yield from click((yield from find("choose_take", 0.6, below=dot)))
     assert camera.animation_data.action.name == "Take 1 Camera"
     check_keys(camera, first)
     assert len(list((FOLDER / "takes").glob("*.take"))) == 2
     stored.folder = ""
-    yield from show_only("take_settings")
+    yield from show_only("take_redo", "take_settings")
     yield from screenshot("live_takes")
 
 

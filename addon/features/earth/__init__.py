@@ -1,1 +1,1 @@
-"""The Earth & Sky panel and its sub-panels."""
+"""The Earth & Sky subject and its panels."""

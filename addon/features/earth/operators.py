@@ -11,6 +11,8 @@ from ...ui.rigs import AddRig
 class AddEarthRig(AddRig):
     """Adds a rig that shows the Earth. A click also lets Solid shading show its picture."""
 
+    opens_subject = "EARTH"
+
     def show(self, context: Context, rig: Rig, startup_objects: list[Object] | None) -> list[str]:
         show_pictures(context)
         return super().show(context, rig, startup_objects)

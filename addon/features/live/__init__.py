@@ -1,1 +1,1 @@
-"""The Live panel: trackers that move objects, bones and cameras as they send, and takes of that."""
+"""The Live subject: trackers that move objects, bones and cameras as they send, and takes of that."""

@@ -11,6 +11,7 @@ from ...scene.animate.resume import with_actions_restored
 from ...streams.ports import clock
 from ..track import files as track_files
 from .sources import session
+from .sources.settings import stream_finders
 from .takes import recording
 
 # Keeps the live targets' own actions assigned from the start of a save to its end.
@@ -88,6 +89,7 @@ HANDLERS: dict[str, Callable[..., None]] = {
 
 
 def on_enable() -> None:
+    stream_finders.append(session.streams_of)
     session.tick_hooks.append(recording.on_tick)
     session.stop_hooks.append(recording.on_source_stop)
     # The open file may be a recovered one, and cannot be read while an extension is being enabled.
@@ -98,3 +100,4 @@ def on_disable() -> None:
     _before_load()
     session.stop_hooks.remove(recording.on_source_stop)
     session.tick_hooks.remove(recording.on_tick)
+    stream_finders.remove(session.streams_of)

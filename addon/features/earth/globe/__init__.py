@@ -1,1 +1,1 @@
-"""The globe, the clock and routes, at the top of the Earth & Sky panel."""
+"""The globe, the clock and routes, at the top of the Earth & Sky subject."""

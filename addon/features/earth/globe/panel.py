@@ -1,4 +1,4 @@
-"""The Earth & Sky panel and its Route, Globe and Clock sub-panels."""
+"""The top of the Earth & Sky subject, and its Globe, Clock and Routes panels."""
 
 from contextlib import suppress
 
@@ -6,12 +6,21 @@ from bpy.types import Context, UILayout
 
 from ....core.errors import VersorError
 from ....scene.rigs import clock
-from ....ui.rigs import draw_rig
+from ....scene.rigs.kinds import is_on_globe
+from ....scene.rigs.rig import Rig
+from ....ui.rigs import RigSubpanel, draw_play_button, draw_rig
 from ....ui.sidebar import SubjectPanel
-from ....ui.widgets import SidebarPanel, facts, numbers, paragraph
+from ....ui.widgets import SidebarPanel, labelled, main_action, numbers, paragraph
 from .globe_rig import GLOBE
 from .route_rig import ROUTE
 from .settings import GlobeSettings, RouteSettings
+
+_STOP_LABEL_SHARE = 0.18
+
+
+def _is_bare(context: Context) -> bool:
+    """Return whether the scene has a globe on which nothing travels yet."""
+    return bool(GLOBE.find(context)) and not any(map(is_on_globe, Rig.all_in(context.scene)))
 
 
 class VERSOR_PT_earth(SubjectPanel):
@@ -19,44 +28,26 @@ class VERSOR_PT_earth(SubjectPanel):
     subject = "EARTH"
 
     def draw(self, context: Context) -> None:
-        pass
+        if not GLOBE.find(context):
+            main_action(self.layout).operator("versor.add_globe", icon="WORLD")
+        elif _is_bare(context):
+            paragraph(self.layout, context, "Next, add a route or a satellite", "INFO")
+        else:
+            draw_play_button(self.layout, context)
 
 
-class _Subpanel(SidebarPanel):
+class VERSOR_PT_globe(SidebarPanel):
+    bl_label = "Globe"
     bl_parent_id = "VERSOR_PT_earth"
     bl_options = {"DEFAULT_CLOSED"}
+    bl_order = 0
 
-
-class VERSOR_PT_route(_Subpanel):
-    bl_label = "Route"
-    bl_options = set()
-
-    def draw(self, context: Context) -> None:
-        self.layout.operator("versor.add_route", icon="CURVE_PATH")
-        draw_rig(self.layout, context, ROUTE, _draw_route)
-
-
-def _draw_route(layout: UILayout, settings: RouteSettings) -> None:
-    for name in ("start", "end"):
-        column = layout.column(align=True)
-        column.prop(settings, name, index=0, text=f"{name.title()} Lat")
-        column.prop(settings, name, index=1, text="Lon")
-    layout.prop(settings, "waypoints", placeholder="lat, lon; lat, lon")
-    column = layout.column(align=True)
-    column.prop(settings, "frame_start")
-    column.prop(settings, "frame_end")
-    column = layout.column(align=True)
-    column.prop(settings, "lift")
-    column.prop(settings, "size")
-
-
-class VERSOR_PT_globe(_Subpanel):
-    bl_label = "Globe"
-    bl_order = 20
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return GLOBE.find(context) is not None
 
     def draw(self, context: Context) -> None:
-        if not draw_rig(self.layout, context, GLOBE, _draw_globe):
-            self.layout.operator("versor.add_globe", icon="WORLD")
+        draw_rig(self.layout, context, GLOBE, _draw_globe)
 
 
 def _draw_globe(layout: UILayout, settings: GlobeSettings) -> None:
@@ -67,34 +58,66 @@ def _draw_globe(layout: UILayout, settings: GlobeSettings) -> None:
         column.prop(settings, name)
     if settings.day_and_night:
         layout.prop(settings, "night")
-    layout.label(text="Your Map (Equirectangular)")
+    layout.label(text="Your Own Map")
     layout.template_ID(settings, "image", open="image.open")
 
 
-class VERSOR_PT_clock(_Subpanel):
+class VERSOR_PT_clock(SidebarPanel):
     bl_label = "Clock"
-    bl_order = 21
+    bl_parent_id = "VERSOR_PT_earth"
+    bl_order = 1
 
     def draw(self, context: Context) -> None:
         layout = self.layout
         scene = context.scene
         row = layout.row(align=True)
-        row.operator("versor.set_clock", icon="TIME")
-        row.operator("versor.clear_clock", text="", icon="X")
+        row.operator("versor.set_clock", text="Set Clock...", icon="TIME")
         if not clock.is_running(scene):
-            paragraph(
-                layout,
-                context,
-                "The globe stands still at noon UTC on 21 June, until you set the clock or add an orbit",
-            )
+            if GLOBE.find(context):
+                paragraph(layout, context, "Without a clock the globe stands still, at noon UTC on 21 June")
             return
+        row.operator("versor.clear_clock", text="", icon="X")
         scene_clock = clock.read(scene)
-        lines = [("Set By", "You" if clock.is_set_by_user(scene) else "An orbit")]
+        column = layout.column(align=True)
         with suppress(VersorError):  # a late frame may lie beyond the calendar
-            date, _, time = scene_clock.text_at(scene.frame_current_final).partition("T")
-            lines += [("Date", date), ("Time", time.replace("Z", " UTC"))]
-        lines.append(("A Frame", f"{numbers([scene_clock.seconds_per_frame])} s"))
-        facts(layout, lines, split=0.4)
+            moment = scene_clock.text_at(scene.frame_current_final)
+            column.label(text=moment.replace("T", "  ").replace("Z", " UTC"), translate=False)
+        setter = "you" if clock.is_set_by_user(scene) else "an orbit"
+        paragraph(column, context, f"{numbers([scene_clock.seconds_per_frame])} s a frame, set by {setter}")
+
+
+class VERSOR_PT_route(SidebarPanel):
+    bl_label = "Routes"
+    bl_parent_id = "VERSOR_PT_earth"
+    bl_order = 2
+
+    def draw(self, context: Context) -> None:
+        row = main_action(self.layout) if _is_bare(context) else self.layout
+        row.operator("versor.add_route", icon="CURVE_PATH")
+        draw_rig(self.layout, context, ROUTE, _draw_stops)
+
+
+def _draw_stops(layout: UILayout, settings: RouteSettings) -> None:
+    table = layout.column(align=True)
+    table.use_property_split = False
+    headings = labelled(table, "", _STOP_LABEL_SHARE).row(align=True)
+    headings.label(text="Latitude (°)")
+    headings.label(text="Longitude (°)")
+    for name in ("start", "end"):
+        labelled(table, name.title(), _STOP_LABEL_SHARE).row(align=True).prop(settings, name, text="")
+    layout.prop(settings, "waypoints", placeholder="lat, lon; lat, lon")
+
+
+class VERSOR_PT_route_timing(RigSubpanel):
+    bl_label = "Timing and Look"
+    bl_parent_id = "VERSOR_PT_route"
+    kind = ROUTE
+
+    def draw_settings(self, layout: UILayout, context: Context, rig: Rig, settings: RouteSettings) -> None:
+        for names in (("frame_start", "frame_end"), ("lift", "size")):
+            column = layout.column(align=True)
+            for name in names:
+                column.prop(settings, name)
 
 
 def draw_menu(layout: UILayout) -> None:
@@ -102,4 +125,4 @@ def draw_menu(layout: UILayout) -> None:
         layout.operator(f"versor.{name}")
 
 
-CLASSES = (VERSOR_PT_earth, VERSOR_PT_route, VERSOR_PT_globe, VERSOR_PT_clock)
+CLASSES = (VERSOR_PT_earth, VERSOR_PT_globe, VERSOR_PT_clock, VERSOR_PT_route, VERSOR_PT_route_timing)

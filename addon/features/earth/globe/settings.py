@@ -36,14 +36,14 @@ class GlobeSettings:
         default=GLOBE_DEFAULTS["radius"],
     )
     graticule: IntProperty(
-        name="Graticule",
-        description="Degrees between the lines of latitude and of longitude, or 0 for none",
+        name="Grid Step (°)",
+        description="Degrees between the lines of latitude and of longitude (the graticule), or 0 for none",
         min=0,
         max=90,
         default=GLOBE_DEFAULTS["graticule"],
     )
     image: PointerProperty(
-        name="Image", description="An equirectangular map, with Greenwich in the middle", type=Image
+        name="Your Own Map", description="An equirectangular map, with Greenwich in the middle", type=Image
     )
     # A globe from version 0.1 has none of these three stored, and keeps its look because they default to off.
     continents: BoolProperty(
@@ -66,7 +66,7 @@ class GlobeSettings:
 
 class RouteSettings:
     start: FloatVectorProperty(
-        name="Start",
+        name="Start (°)",
         description="Latitude and longitude of the first stop, in degrees north and east",
         size=2,
         precision=4,
@@ -74,7 +74,7 @@ class RouteSettings:
         default=(40.7128, -74.006),
     )
     end: FloatVectorProperty(
-        name="End",
+        name="End (°)",
         description="Latitude and longitude of the last stop, in degrees north and east",
         size=2,
         precision=4,
@@ -84,10 +84,14 @@ class RouteSettings:
     waypoints: StringProperty(
         name="Waypoints", description="Stops on the way, as latitude and longitude: 64.1, -21.9; 55.9, -3.2"
     )
-    frame_start: IntProperty(name="Depart", description="The frame on which the traveller leaves", default=1)
-    frame_end: IntProperty(name="Arrive", description="The frame on which the traveller arrives", default=121)
+    frame_start: IntProperty(
+        name="Depart Frame", description="The frame on which the traveller leaves", default=1
+    )
+    frame_end: IntProperty(
+        name="Arrive Frame", description="The frame on which the traveller arrives", default=121
+    )
     lift: FloatProperty(
-        name="Lift",
+        name="Arch",
         description="How high each leg arches above the ground, as a share of its length",
         subtype="FACTOR",
         min=0,
@@ -95,7 +99,7 @@ class RouteSettings:
         soft_max=0.3,
     )
     size: FloatProperty(
-        name="Size",
+        name="Scale",
         description="Scales the traveller, the pins and the line's width",
         min=1e-4,
         max=100,

@@ -1,1 +1,1 @@
-"""The Orbit and Weather Satellite sub-panels."""
+"""The Satellites panel and its rigs."""

@@ -23,26 +23,29 @@ from .settings import ELEMENTS, OrbitSettings
 from .weather_rig import WEATHER
 
 
-def draw_orbit(layout: UILayout, settings: OrbitSettings) -> None:
+def draw_pointing(layout: UILayout, settings: OrbitSettings) -> None:
     layout.prop(settings, "attitude")
     if settings.attitude == "TARGET":
         column = layout.column(align=True)
-        column.prop(settings, "target", index=0, text="Latitude")
-        column.prop(settings, "target", index=1, text="Longitude")
-    has_attitude_file = settings.attitude == "FILE"
-    if has_attitude_file:
+        column.prop(settings, "target", index=0, text="Latitude (°)")
+        column.prop(settings, "target", index=1, text="Longitude (°)")
+    elif settings.attitude == "FILE":
         for name in ("attitude_file", "attitude_frame", "quaternion_order", "delay"):
             layout.prop(settings, name)
-        layout.separator()
-    layout.prop(settings, "path_file", placeholder="OEM")
-    if not settings.path_file:
-        layout.prop(settings, "tle")
+
+
+def draw_path(layout: UILayout, settings: OrbitSettings) -> None:
     if not (settings.path_file or settings.tle.strip()):
         column = layout.column(align=True)
         for name in ELEMENTS:
             column.prop(settings, name)
-    layout.separator()
-    has_file = has_attitude_file or bool(settings.path_file)
+    if not settings.path_file:
+        layout.prop(settings, "tle")
+    layout.prop(settings, "path_file", placeholder="OEM")
+
+
+def draw_timing_and_look(layout: UILayout, settings: OrbitSettings) -> None:
+    has_file = settings.attitude == "FILE" or bool(settings.path_file)
     if has_file:
         layout.prop(settings, "whole_file")
     if not (has_file and settings.whole_file):
@@ -51,9 +54,14 @@ def draw_orbit(layout: UILayout, settings: OrbitSettings) -> None:
         layout.prop(settings, name)
 
 
+def draw_orbit(layout: UILayout, settings: OrbitSettings) -> None:
+    for draw_part in (draw_pointing, draw_path, draw_timing_and_look):
+        draw_part(layout.column(), settings)
+
+
 class VERSOR_OT_add_orbit(AddEarthRig):
     bl_idname = "versor.add_orbit"
-    bl_label = "Add Orbit"
+    bl_label = "Add Satellite"
     bl_description = "Add a satellite that circles the globe, from Kepler elements, a TLE, an OMM or an OEM"
     kind = ORBIT
 

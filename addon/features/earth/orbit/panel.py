@@ -1,59 +1,74 @@
-"""The Orbit and Weather Satellite sub-panels."""
+"""The Satellites panel, with its constellation and its weather satellite."""
 
 from bpy.types import Context, UILayout
 
 from ....core.errors import VersorError
-from ....ui.rigs import draw_rig
+from ....scene.rigs.rig import Rig
+from ....ui.rigs import RigSubpanel, draw_rig
 from ....ui.widgets import SidebarPanel, facts, paragraph
 from .constellation_rig import CONSTELLATION
-from .operators import draw_orbit
+from .operators import draw_path, draw_pointing, draw_timing_and_look
 from .orbit_rig import ORBIT, built_orbit
 from .readout import readout
-from .settings import WeatherSettings
+from .settings import OrbitSettings, WeatherSettings
 from .weather_rig import WEATHER
 
 
 class VERSOR_PT_orbit(SidebarPanel):
-    bl_label = "Orbit"
+    bl_label = "Satellites"
     bl_parent_id = "VERSOR_PT_earth"
-    bl_options = {"DEFAULT_CLOSED"}
-    bl_order = 2
+    bl_order = 3
 
     def draw(self, context: Context) -> None:
-        row = self.layout.row(align=True)
+        column = self.layout.column(align=True)
+        row = column.row(align=True)
         row.operator("versor.add_orbit")
         row.operator("versor.add_orbit", text="Paste TLE").paste = True
-        self.layout.operator("versor.import_orbit", text="Import OEM, AEM or Log...", icon="FILEBROWSER")
-        draw_rig(self.layout, context, ORBIT, draw_orbit)
+        column.operator("versor.import_orbit", text="Import Orbit or Attitude...", icon="FILEBROWSER")
+        draw_rig(self.layout, context, ORBIT, draw_pointing)
 
 
-class VERSOR_PT_orbit_readout(SidebarPanel):
-    bl_label = "Readout"
+class _OrbitSubpanel(RigSubpanel):
     bl_parent_id = "VERSOR_PT_orbit"
-    bl_options = {"DEFAULT_CLOSED"}
+    kind = ORBIT
 
-    def draw(self, context: Context) -> None:
-        rig = ORBIT.find(context)
-        if not rig:
-            paragraph(self.layout, context, "Add an orbit to see its angles")
-            return
+
+class VERSOR_PT_orbit_path(_OrbitSubpanel):
+    bl_label = "Orbit"
+
+    def draw_settings(self, layout: UILayout, context: Context, rig: Rig, settings: OrbitSettings) -> None:
+        draw_path(layout, settings)
+
+
+class VERSOR_PT_orbit_timing(_OrbitSubpanel):
+    bl_label = "Timing and Look"
+
+    def draw_settings(self, layout: UILayout, context: Context, rig: Rig, settings: OrbitSettings) -> None:
+        draw_timing_and_look(layout, settings)
+
+
+class VERSOR_PT_orbit_readout(_OrbitSubpanel):
+    bl_label = "Angles, Height and Speed"
+
+    def draw_settings(self, layout: UILayout, context: Context, rig: Rig, settings: OrbitSettings) -> None:
         if rig.record.get("problem"):
-            paragraph(self.layout, context, "Mend the orbit first")
+            paragraph(layout, context, "Repair the orbit first")
             return
         try:
             groups = readout(context.scene, built_orbit(context.scene, rig))
         except VersorError as error:
-            paragraph(self.layout, context, str(error), "ERROR")
+            paragraph(layout, context, str(error), "INFO")
             return
         for heading, lines in groups.items():
-            self.layout.label(text=heading)
-            facts(self.layout, lines, split=0.45)
+            layout.label(text=heading)
+            facts(layout, lines, split=0.45)
 
 
 class VERSOR_PT_constellation(SidebarPanel):
     bl_label = "Constellation"
     bl_parent_id = "VERSOR_PT_orbit"
     bl_options = {"DEFAULT_CLOSED"}
+    bl_order = 1
 
     def draw(self, context: Context) -> None:
         self.layout.operator("versor.add_constellation", text="Add Constellation...", icon="FILEBROWSER")
@@ -74,9 +89,9 @@ def _draw_weather(layout: UILayout, settings: WeatherSettings) -> None:
 
 class VERSOR_PT_weather(SidebarPanel):
     bl_label = "Weather Satellite"
-    bl_parent_id = "VERSOR_PT_earth"
+    bl_parent_id = "VERSOR_PT_orbit"
     bl_options = {"DEFAULT_CLOSED"}
-    bl_order = 3
+    bl_order = 2
 
     def draw(self, context: Context) -> None:
         self.layout.operator("versor.add_weather_satellite", icon="OUTLINER_DATA_VOLUME")
@@ -90,4 +105,11 @@ def draw_menu(layout: UILayout) -> None:
     layout.operator("versor.add_weather_satellite")
 
 
-CLASSES = (VERSOR_PT_orbit, VERSOR_PT_orbit_readout, VERSOR_PT_constellation, VERSOR_PT_weather)
+CLASSES = (
+    VERSOR_PT_orbit,
+    VERSOR_PT_orbit_path,
+    VERSOR_PT_orbit_timing,
+    VERSOR_PT_orbit_readout,
+    VERSOR_PT_constellation,
+    VERSOR_PT_weather,
+)

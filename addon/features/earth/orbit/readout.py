@@ -64,9 +64,9 @@ def readout(scene: Scene, flown: orbit.Orbit) -> dict[str, list[tuple[str, str]]
     longitude = math.remainder(ascension - earth.sidereal_angle(day), math.tau)
     return {
         "Orbit Angles (Z X Z)": [
-            ("Node", _in_degrees(node)),
+            ("Plane Turn", _in_degrees(node)),
             ("Inclination", _in_degrees(inclination)),
-            ("From Node", _in_degrees(from_node)),
+            ("From Equator", _in_degrees(from_node)),
         ],
         "Ephemeris Angles (Z -Y X)": [
             ("Ascension", _in_degrees(ascension)),

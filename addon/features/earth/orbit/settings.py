@@ -27,7 +27,7 @@ class _Timing:
         name="Revolutions", description="How many times to go around the Earth", min=0.01, max=100, default=1
     )
     frames: IntProperty(
-        name="Frames",
+        name="Frames Each",
         description="How many frames a revolution takes, unless you or another rig have set the clock",
         min=8,
         max=100_000,
@@ -42,7 +42,7 @@ class OrbitSettings(_Timing):
     )
     # The limits are soft, so that a script's bad value gets a message and is not clamped in silence.
     semi_major_axis: FloatProperty(
-        name="Axis (km)",
+        name="Radius (km)",
         description="The semi-major axis in kilometers: for a circle, the height plus 6378.137",
         soft_min=6500,
         soft_max=50_000,
@@ -61,17 +61,19 @@ class OrbitSettings(_Timing):
     inclination: _element(
         "Inclination", "The plane's tilt to the equator", 51.6, soft_min=0, soft_max=math.pi
     )
-    node: _element("Node", "The right ascension at which the satellite crosses the equator northward", 0)
-    perigee: _element("Perigee", "The argument of perigee: the angle from the node to the lowest point", 0)
-    mean_anomaly: _element("Anomaly", "The mean anomaly on the first frame, which is 0 at the perigee", 0)
+    node: _element("Plane Turn", "The right ascension of the node, where it crosses the equator northward", 0)
+    perigee: _element(
+        "Lowest Point", "The argument of perigee: the angle from the node to the lowest point", 0
+    )
+    mean_anomaly: _element("Start Angle", "The mean anomaly on the first frame, which is 0 at the perigee", 0)
     attitude: EnumProperty(
-        name="Attitude",
-        description="Where the satellite points its dish, which is its -X axis",
+        name="Pointing",
+        description="The attitude: where the satellite points its dish, which is its -X axis",
         items=[
-            ("NADIR", "Nadir", "Straight down, with Z along the orbit's normal", 0),
-            ("VELOCITY", "Velocity", "Along the path, with Z along the orbit's normal", 1),
-            ("SUN", "Sun", "At the Sun, with Z to the north of the ecliptic", 2),
-            ("TARGET", "Ground Target", "At a place on the globe", 3),
+            ("NADIR", "Straight Down", "At the nadir, with Z along the orbit's normal", 0),
+            ("VELOCITY", "Along the Path", "Along the velocity, with Z along the orbit's normal", 1),
+            ("SUN", "At the Sun", "At the Sun, with Z to the north of the ecliptic", 2),
+            ("TARGET", "At a Place", "At a place on the globe", 3),
             (
                 "FILE",
                 "From File",
@@ -81,7 +83,7 @@ class OrbitSettings(_Timing):
         ],
     )
     target: FloatVectorProperty(
-        name="Target",
+        name="Place (°)",
         description="The ground target's latitude and longitude, in degrees",
         size=2,
         precision=3,
@@ -100,8 +102,8 @@ class OrbitSettings(_Timing):
         options=PATH_OPTIONS,
     )
     attitude_frame: EnumProperty(
-        name="Frame",
-        description="The axes against which the file gives the attitude",
+        name="Axes",
+        description="The reference frame against which the file gives the attitude",
         items=[
             ("AUTO", "Automatic", "The frame that an AEM names. For a log, the globe's inertial axes", 0),
             ("TEME", "Inertial (TEME)", "The globe's axes: X to the equinox of the date, Z north", 1),
@@ -137,7 +139,7 @@ class OrbitSettings(_Timing):
         default=True,
     )
     size: FloatProperty(
-        name="Size",
+        name="Size (radii)",
         description="The satellite's span, in Earth radii",
         min=1e-6,
         max=10,
@@ -155,7 +157,7 @@ class ConstellationSettings(_Timing):
         subtype="FILE_PATH",
     )
     size: FloatProperty(
-        name="Size",
+        name="Size (radii)",
         description="Each satellite's width, in Earth radii",
         min=1e-6,
         max=10,
@@ -177,7 +179,7 @@ class WeatherSettings(_Timing):
         default=800,
     )
     node_time: FloatProperty(
-        name="Node Time",
+        name="Crossing (h)",
         description="The solar time of its northward equator crossing. 12 keeps the Sun near the plane",
         min=0,
         max=24,
@@ -196,5 +198,10 @@ class WeatherSettings(_Timing):
         name="Stars", description="About how many stars it follows in a revolution", min=2, max=24, default=6
     )
     size: FloatProperty(
-        name="Size", description="The satellite's span, in Earth radii", min=1e-6, max=10, step=1, default=0.3
+        name="Size (radii)",
+        description="The satellite's span, in Earth radii",
+        min=1e-6,
+        max=10,
+        step=1,
+        default=0.3,
     )

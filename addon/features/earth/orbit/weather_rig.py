@@ -154,7 +154,7 @@ def _add_stars(
     builder.set_markers(
         (f"Star {star + 1} sets", frame) for star, frame in zip(schedule.which, lost, strict=True)
     )
-    builder.facts.append(("Occultations", f"{len(lost):,}"))
+    builder.facts.append(("Stars That Set", f"{len(lost):,}"))
     if not len(lost):
         builder.warnings.append("No star sets while the satellite is over the night side")
         return

@@ -1,1 +1,1 @@
-"""The Sun and Seasons sub-panels."""
+"""The Sun and Seasons panels."""

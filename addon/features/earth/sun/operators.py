@@ -10,6 +10,7 @@ class VERSOR_OT_add_sun(AddRig):
     bl_idname = "versor.add_sun"
     bl_label = "Add Sun"
     bl_description = "Add a sun light for a place and a time. North is +Y and east is +X"
+    opens_subject = "EARTH"
     kind = SUN
     is_subject = False
 
@@ -18,6 +19,7 @@ class VERSOR_OT_add_analemma(AddRig):
     bl_idname = "versor.add_analemma"
     bl_label = "Add Analemma"
     bl_description = "Add a Sun that runs through a year at one time of day, with the figure that it traces"
+    opens_subject = "EARTH"
     kind = SUN
 
     motion: as_argument(SUN.declared["motion"], default="YEAR")

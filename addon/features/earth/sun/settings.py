@@ -8,7 +8,7 @@ from bpy.props import BoolProperty, EnumProperty, FloatProperty, StringProperty
 class SunSettings:
     # Blender would clamp a hard limit in silence, so the plan checks these two.
     latitude: FloatProperty(
-        name="Latitude",
+        name="Latitude (°)",
         description="Degrees north of the equator; south is negative",
         soft_min=-90,
         soft_max=90,
@@ -17,7 +17,7 @@ class SunSettings:
         default=51.4779,
     )
     longitude: FloatProperty(
-        name="Longitude",
+        name="Longitude (°)",
         description="Degrees east of Greenwich; west is negative",
         soft_min=-180,
         soft_max=180,
@@ -26,11 +26,11 @@ class SunSettings:
     )
     time: StringProperty(
         name="Time",
-        description="The date and time, like 2026-06-21 14:00+02:00. With no offset and no Zone, it is UTC",
+        description="The date and time, like 2026-06-21 14:00+02:00. Without an offset or a zone, UTC",
         default="2026-06-21T12:00:00Z",
     )
     time_zone: StringProperty(
-        name="Zone",
+        name="Time Zone",
         description="A name like Europe/Paris, which includes summer time, or an offset like +02:00. "
         "It applies to a time without an offset, and to the readout",
     )
@@ -87,7 +87,7 @@ class SeasonsSettings:
         default=math.radians(23.44),
     )
     latitude: FloatProperty(
-        name="Latitude",
+        name="Latitude (°)",
         description="Degrees north of the place that is ringed, and that the readout is for",
         soft_min=-90,
         soft_max=90,

@@ -68,7 +68,7 @@ def plan(context: Context, settings: SunSettings, _rig: Rig | None) -> _Plan:
         longitudes = longitudes - 360 * elapsed
     elif settings.motion == "CLOCK":
         if not clock.is_running(scene):
-            raise VersorError("The scene has no clock to follow; set it in the Clock panel")
+            raise VersorError("The scene has no clock to follow; click Set Clock")
         days = clock.read(scene).days_at(frames)
         start, _ = civil_time.parse(earth.format_time(days[0]))
         moment = start.astimezone(moment.tzinfo)

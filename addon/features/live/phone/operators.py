@@ -45,6 +45,7 @@ class VERSOR_OT_use_phone(Tool):
     bl_label = "Use Phone"
     bl_description = "Move the camera with any phone: scan a code, and shoot in its browser"
     bl_options = {"UNDO"}
+    opens_subject = "LIVE"
 
     source: source_argument("the scene's phone source, which is added if there is none")
     network: BoolProperty(

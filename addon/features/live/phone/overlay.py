@@ -105,13 +105,14 @@ def draw() -> None:
         room = _CORNER_CODE * scale
         _draw_card(link, [], (room / 2, room / 2), room)
         return
-    advice = "Scan this with a phone on the same Wi-Fi"
     if not connection.endpoint.network:
-        advice = "For a phone, turn on Network in the Live panel"
+        # No phone could open this link, so its code would only mislead.
+        takes_overlay.draw_notice("For the phone's QR code, follow the step in the sidebar")
+        return
     sidebar_width = sum(region.width for region in context.area.regions if region.type == "UI")
     width, height = context.region.width - sidebar_width, context.region.height
     room = min(_LARGEST_CODE * scale, _MOST_SHARE * width, _MOST_SHARE * height)
-    _draw_card(link, [advice, link], (width / 2, height / 2), room)
+    _draw_card(link, ["Scan this with a phone on the same Wi-Fi", link], (width / 2, height / 2), room)
 
 
 def refresh(*_: object) -> None:

@@ -25,7 +25,7 @@ def _on_disable() -> None:
 
 
 FEATURE = Feature(
-    classes=(*operators.CLASSES, *panel.CLASSES),
+    classes=(*operators.CLASSES, panel.VersorPhone),
     properties=[Attachment(WindowManager, "versor_phone", panel.VersorPhone)],
     draw_handlers={"POST_PIXEL": overlay.draw},
     draw_menu=_draw_menu,

@@ -137,6 +137,13 @@ def simulator_endpoint(source: VersorLiveSource) -> Endpoint:
     return Endpoint(protocol=protocol.name)
 
 
+def lacks_online_access(source: VersorLiveSource) -> bool:
+    """Return whether the source is set to listen on the network, which Blender's preferences forbid."""
+    return bool(
+        source.protocol and source.use_network and not is_serial(source) and not bpy.app.online_access
+    )
+
+
 def check_online_access(endpoint: Endpoint) -> None:
     if endpoint.network and not bpy.app.online_access:
         raise VersorError(OFFLINE_MESSAGE)

@@ -5,7 +5,7 @@ from bpy.types import Scene, UILayout
 from ....scene.animate import suspend
 from ....ui.feature import Attachment, Feature
 from . import settings
-from .ui import calibration, operators, panel, subpanels
+from .ui import calibration, operators, source_list
 
 
 def _draw_menu(layout: UILayout) -> None:
@@ -19,8 +19,7 @@ FEATURE = Feature(
         *settings.CLASSES,
         *operators.CLASSES,
         *calibration.CLASSES,
-        *panel.CLASSES,
-        *subpanels.CLASSES,
+        *source_list.CLASSES,
     ),
     properties=[
         Attachment(Scene, settings.NAME, settings.VersorLive),

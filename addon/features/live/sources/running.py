@@ -145,13 +145,13 @@ class RunningSource:
                 set_lens(camera, adjusted.lens, scale)
 
     def stray_key_warnings(self) -> list[str]:
-        """Return a warning for each action that was keyed while live, and that Stop will unassign."""
+        """Return a warning for each action that was keyed while live, and that Disconnect will unassign."""
         body = self.body
         if body is None:
             return []
         actions = [suspend.stray_action(holder) for holder in suspend.holders_of(body)]
         return [
-            f"Keys set while live are kept in the action '{action.name}', which does not play after Stop"
+            f"Keys set while live are kept in the action '{action.name}', which stops playing at Disconnect"
             for action in actions
             if action
         ]

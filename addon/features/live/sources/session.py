@@ -1,6 +1,6 @@
 """The sources that are running. Nothing here is stored, so opening a file never opens a port."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 
 import bpy
@@ -51,6 +51,12 @@ def running_source_of(source: VersorLiveSource) -> RunningSource | None:
     return None
 
 
+def streams_of(source: VersorLiveSource) -> Sequence[str]:
+    """Return the streams that have arrived since the source was connected to its tracker."""
+    running = running_source_of(source)
+    return running.connection.status.streams if running and not running.simulator else ()
+
+
 def start(
     source: VersorLiveSource, *, simulate: bool = False, track: Track | None = None
 ) -> tuple[RunningSource, list[str]]:
@@ -69,7 +75,7 @@ def start(
     endpoint = configure.simulator_endpoint(source) if simulate else configure.endpoint_of(source)
     configure.check_online_access(endpoint)
     with ExitStack() as undo:
-        connection = _shared_connection(endpoint) or _connect(endpoint, undo)
+        connection = _shared_connection(endpoint, _running_sources) or _connect(endpoint, undo)
         simulator = Simulator(endpoint.protocol, connection.status.port, track) if simulate else None
         undo.pop_all()
 
@@ -98,12 +104,17 @@ def _check_target(body: Body) -> list[str]:
     return warnings
 
 
-def _shared_connection(wanted: Endpoint) -> Connection | None:
+def check_shareable(wanted: Endpoint, leaving: RunningSource) -> None:
+    """Raise VersorError if a source other than this one has the port or device, with other settings."""
+    _shared_connection(wanted, [running for running in _running_sources if running is not leaving])
+
+
+def _shared_connection(wanted: Endpoint, others: list[RunningSource]) -> Connection | None:
     """Return the open connection to the same port or device. Raises VersorError if its settings differ."""
     # Port 0 stands for any free port, so it is never shared.
     if not (wanted.port or wanted.device):
         return None
-    for running in _running_sources:
+    for running in others:
         in_use = running.connection.endpoint
         if (in_use.port, in_use.device) != (wanted.port, wanted.device):
             continue

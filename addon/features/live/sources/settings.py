@@ -1,6 +1,6 @@
 """The live sources that a scene stores, in `Scene.versor_live`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, cast
 
 from bpy.props import (
@@ -19,13 +19,17 @@ from bpy.types import Context, Object, PropertyGroup, Scene
 from ....scene import stored
 from ....scene.animate.live_edits import note_edit
 from ....scene.properties import Declaration, enum_number, not_animatable
-from ....streams.endpoint import AUTO, LAST_PORT
+from ....streams.endpoint import LAST_PORT
 from ....streams.protocol import Option
 from ....streams.protocols import LABELS, OPTIONS, PROTOCOLS
 from ...track.settings import PATH_OPTIONS
+from .choices import PROTOCOL_TOOLTIPS, describe_choice
 
 VERSION = 1
 NAME = "versor_live"
+
+stream_finders: list[Callable[["VersorLiveSource"], Sequence[str]]] = []
+"""Each returns the streams that arrive for a source. The session, which needs this module, adds one."""
 
 _PROPERTY_BY_TYPE: dict[type, Callable[..., Declaration]] = {
     bool: BoolProperty,
@@ -43,7 +47,7 @@ def _setting(
 
 def _option_setting(option: Option) -> Declaration:
     if option.choices:
-        items = [(choice, choice, "", enum_number(choice)) for choice in option.choices]
+        items = [(choice, *describe_choice(option, choice), enum_number(choice)) for choice in option.choices]
         return _setting(EnumProperty, option.label, option.description, default=option.default, items=items)
     return _setting(
         _PROPERTY_BY_TYPE[type(option.default)], option.label, option.description, default=option.default
@@ -69,15 +73,14 @@ class VersorFocusPoint(PropertyGroup):
 
 
 PROTOCOL_ITEMS = [
-    (name.upper(), label, "Recognize what arrives on the port" if name == AUTO else "", enum_number(name))
-    for name, label in LABELS.items()
+    (name.upper(), label, PROTOCOL_TOOLTIPS[name], enum_number(name)) for name, label in LABELS.items()
 ]
 _TRANSPORTS = [("UDP", "UDP", "A network port", 0), ("SERIAL", "Serial", "A serial or USB device", 1)]
 _PARITIES = [
     ("AUTO", "Protocol's", "The parity that the protocol usually has", 0),
-    ("NONE", "None", "", 1),
-    ("ODD", "Odd", "", 2),
-    ("EVEN", "Even", "", 3),
+    ("NONE", "None", "No parity bit", 1),
+    ("ODD", "Odd", "A parity bit that makes the count of ones odd", 2),
+    ("EVEN", "Even", "A parity bit that makes the count of ones even", 3),
 ]
 
 
@@ -95,6 +98,10 @@ def _device_names(_source: PropertyGroup, _context: Context, _text: str) -> list
     except ImportError:
         return []
     return [port.device for port in comports()]
+
+
+def _stream_names(source: "VersorLiveSource", _context: Context, _text: str) -> list[str]:
+    return [name for find in stream_finders for name in find(source)]
 
 
 def _offset(name: str, description: str) -> Declaration:
@@ -121,10 +128,13 @@ class VersorLiveSource(PropertyGroup):
     )
     options: PointerProperty(type=VersorLiveOptions)
     stream: _setting(
-        StringProperty, "Stream", "The camera id, device or bone to follow. If empty, the first that arrives"
+        StringProperty,
+        "Stream",
+        "The camera id, rigid body, vehicle or device to follow. If empty, the first that arrives",
+        search=_stream_names,
     )
 
-    transport: _setting(EnumProperty, "Transport", "How the tracker is connected", items=_TRANSPORTS)
+    transport: _setting(EnumProperty, "Connect By", "How the tracker is connected", items=_TRANSPORTS)
     port: _setting(
         IntProperty,
         "Port",
@@ -170,7 +180,7 @@ class VersorLiveSource(PropertyGroup):
     use_smoothing: _setting(BoolProperty, "Smoothing", "Calm a shaky tracker with the One Euro filter")
     smoothing_cutoff: _setting(
         FloatProperty,
-        "Cutoff",
+        "Cutoff (Hz)",
         "The cutoff at rest, in hertz. Lower is calmer",
         default=1,
         min=0.01,
@@ -191,7 +201,7 @@ class VersorLiveSource(PropertyGroup):
     )
 
     encoder_bits: _setting(
-        IntProperty, "Bits", "How many low bits of a count are used", default=24, min=1, max=32
+        IntProperty, "Encoder Bits", "How many low bits of a count are used", default=24, min=1, max=32
     )
     zoom_table: CollectionProperty(type=VersorZoomPoint)
     focus_table: CollectionProperty(type=VersorFocusPoint)

@@ -82,14 +82,16 @@ def _check_parts(context: Context, take: VersorTake) -> None:
     """Raise VersorError unless every part can be keyed again without a loss."""
     copies.separate(context.scene)
     if not _keyed_parts(take):
-        raise VersorError(f"No object in the scene has the keys of {take.name}; choose the take first")
+        raise VersorError(f"No object in the scene has the keys of {take.name}; click Use Take first")
     for entry, part in _keyed_parts(take):
         obj = entry.target
         switch.check_switchable(obj)
         with temporarily_playing(context.scene, take, entry):
             load_part(take, part, obj)
             if track_keys.was_edited(obj, written_keys(obj)):
-                raise VersorError(f"The keys of {take.name} were edited by hand; Correct replaces them")
+                raise VersorError(
+                    f"The keys of {take.name} were edited by hand; Apply Source Settings replaces them"
+                )
             reading_of(obj)
 
 

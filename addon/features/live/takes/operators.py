@@ -102,7 +102,7 @@ class _TakeTool(Tool):
 
 class VERSOR_OT_choose_take(_TakeTool):
     bl_idname = "versor.choose_take"
-    bl_label = "Choose Take"
+    bl_label = "Use Take"
     bl_description = "Have the take's targets play it, with its lens curves and its clean-up"
 
     take: _take_argument()
@@ -114,7 +114,7 @@ class VERSOR_OT_choose_take(_TakeTool):
 class VERSOR_OT_watch_take(_TakeTool):
     bl_idname = "versor.watch_take"
     bl_label = "Watch Take"
-    bl_description = "Choose the take, stop the sources that move its targets, and play it from its start"
+    bl_description = "Use the take, disconnect the sources that move its targets, and play it from its start"
     bl_options = {"UNDO"}
 
     take: _take_argument()
@@ -134,7 +134,7 @@ class VERSOR_OT_watch_take(_TakeTool):
 
 class VERSOR_OT_choose_own_animation(_TakeTool):
     bl_idname = "versor.choose_own_animation"
-    bl_label = "Choose Own Animation"
+    bl_label = "Restore Original Animation"
     bl_description = "Give the takes' targets back the actions that they had before. The takes stay listed"
 
     def run(self, context: Context) -> None:
@@ -144,7 +144,7 @@ class VERSOR_OT_choose_own_animation(_TakeTool):
 
 class VERSOR_OT_correct_take(_TakeTool):
     bl_idname = "versor.correct_take"
-    bl_label = "Correct Take"
+    bl_label = "Apply Source Settings"
     bl_description = (
         "Key the take again from its raw packets, with the axes, offsets, lens tables and delay "
         "that its sources have now"
@@ -165,6 +165,17 @@ class VERSOR_OT_correct_take(_TakeTool):
 
     def run(self, context: Context) -> list[str]:
         return correct.correct(context, find_take(context.scene, self.take), self.replace_edits)
+
+
+class VERSOR_OT_fit_scene_to_take(_TakeTool):
+    bl_idname = "versor.fit_scene_to_take"
+    bl_label = "End Scene with Take"
+    bl_description = "Make the take's last frame the scene's last"
+
+    take: _take_argument()
+
+    def run(self, context: Context) -> None:
+        context.scene.frame_end = take_list.last_frame(find_take(context.scene, self.take))
 
 
 class VERSOR_OT_rename_take(_TakeTool):
@@ -251,6 +262,7 @@ CLASSES = (
     VERSOR_OT_watch_take,
     VERSOR_OT_choose_own_animation,
     VERSOR_OT_correct_take,
+    VERSOR_OT_fit_scene_to_take,
     VERSOR_OT_rename_take,
     VERSOR_OT_remove_take,
     VERSOR_OT_recover_takes,

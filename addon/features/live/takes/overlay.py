@@ -45,6 +45,20 @@ def _draw_line(text: str, size: float, y: float, color: tuple[float, float, floa
     blf.draw(_FONT, text)
 
 
+def _turn_on_outline() -> None:
+    blf.enable(_FONT, blf.SHADOW)
+    blf.shadow(_FONT, _OUTLINE, 0, 0, 0, 0.8)
+    blf.shadow_offset(_FONT, 0, 0)
+
+
+def draw_notice(text: str) -> None:
+    """Draw a line where the name of a running take would be."""
+    scale = bpy.context.preferences.system.ui_scale
+    _turn_on_outline()
+    _draw_line(text, _FAULT_SIZE * scale, _NAME_Y * scale, _WHITE)
+    blf.disable(_FONT, blf.SHADOW)
+
+
 def _shows_fault() -> bool:
     outcome = recording.outcome
     return bool(outcome.fault) and clock() < outcome.fault_time + _FAULT_SECONDS
@@ -56,9 +70,7 @@ def draw() -> None:
         return
     height = bpy.context.region.height
     scale = bpy.context.preferences.system.ui_scale
-    blf.enable(_FONT, blf.SHADOW)
-    blf.shadow(_FONT, _OUTLINE, 0, 0, 0, 0.8)
-    blf.shadow_offset(_FONT, 0, 0)
+    _turn_on_outline()
     if current and current.is_counting_down:
         seconds_left = max(math.ceil(-current.elapsed), 1)
         _draw_line(str(seconds_left), min(height / 3, _LARGEST_COUNTDOWN_SIZE), height / 2, _WHITE)

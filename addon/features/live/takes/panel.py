@@ -1,12 +1,13 @@
-"""The Record button, the list of takes and the recording's settings, within the Live panel."""
+"""The Record button, the list of takes and the recording's settings."""
 
 from typing import Literal
 
 from bpy.types import Context, UILayout, UIList
 
-from ....ui.widgets import SidebarPanel, facts, labelled, paragraph, split_layout
+from ....ui.widgets import SidebarPanel, facts, labelled, main_action, paragraph, split_layout, warning
 from ..sources import session
-from . import journal, recording, switch
+from ..sources.settings import active_source
+from . import journal, recording, switch, take_list
 from .clean_up import has_clean_up
 from .overlay import elapsed_text
 from .settings import VersorTake, VersorTakes, active_take, takes_of
@@ -43,10 +44,12 @@ class VERSOR_UL_takes(UIList):
         right.prop(item, "star", text="", icon="SOLO_ON" if item.star else "SOLO_OFF", emboss=False)
 
 
-def _draw_record(layout: UILayout, context: Context) -> None:
+def draw_record(layout: UILayout, is_next_step: bool) -> None:
+    """Draw Record or Stop. Until poses arrive it is dim, but works, for a tracker that starts late."""
     current = recording.current
-    row = layout.row()
-    row.scale_y = 1.6
+    is_next_step = is_next_step or current is not None
+    row = main_action(layout) if is_next_step else layout.row()
+    row.active = is_next_step
     row.alert = current is not None
     if current is None:
         row.operator("versor.record_take", text="Record", icon="REC")
@@ -58,19 +61,25 @@ def _draw_record(layout: UILayout, context: Context) -> None:
         text = f"Stop Recording  {elapsed_text(current.elapsed)}"
         row.operator("versor.stop_take", text=text, icon="SNAP_FACE")
 
+
+def draw_outcome(layout: UILayout, context: Context) -> None:
     outcome = recording.outcome
     if outcome.fault:
-        paragraph(layout, context, outcome.fault, "ERROR", alert=True)
-    distinct_warnings = list(dict.fromkeys(outcome.warnings))
-    for warning in distinct_warnings[:_MOST_WARNINGS]:
-        paragraph(layout, context, warning, "INFO")
+        box = warning(layout, context, outcome.fault, alert=True)
+        if outcome.is_disk_fault:
+            _draw_folder(box, context)
+        if session.running_sources_in(context.scene) and not recording.current:
+            box.operator("versor.record_take", text="Record Again")
+    # The list warns of a long take for as long as that holds.
+    notes = [text for text in dict.fromkeys(outcome.warnings) if not text.endswith(take_list.OVERRUN)]
+    for text in notes[:_MOST_WARNINGS]:
+        paragraph(layout, context, text, "INFO")
 
 
-def _draw_recovery(layout: UILayout, context: Context) -> None:
+def draw_recovery(layout: UILayout, context: Context) -> None:
     if count := len(recording.recoverable()):
-        box = layout.box()
         text = f"{count} takes were never saved" if count > 1 else "A take was never saved"
-        paragraph(box, context, text, "ERROR")
+        box = warning(layout, context, text)
         row = box.row(align=True)
         row.operator("versor.recover_takes", text="Recover", icon="RECOVER_LAST")
         row.operator("versor.dismiss_takes", text="Dismiss")
@@ -81,62 +90,87 @@ def _draw_stage_tools(layout: UILayout, take: VersorTake) -> None:
     row = column.row(align=True)
     for operator, text, setting in (
         ("versor.smooth_take", "Smooth", "use_smooth"),
-        ("versor.rezero_take", "Re-zero", "use_placement"),
+        ("versor.rezero_take", "Zero at Start", "use_placement"),
     ):
         is_on = has_clean_up(take, setting)
         row.operator(operator, text=text, depress=is_on).clear = is_on
     column.menu("VERSOR_MT_send_take", text="Send To", icon="EXPORT")
 
 
-def _draw_list(layout: UILayout, context: Context, take: VersorTake) -> None:
-    settings = takes_of(context.scene)
-    layout.template_list("VERSOR_UL_takes", "", settings, "takes", settings, "active_index", rows=3)
-    # A click on a name only highlights it, and the dot beside it is easy to miss.
+def _draw_folder(layout: UILayout, context: Context) -> None:
     row = layout.row(align=True)
-    chosen = switch.is_playing(take)
-    icon = _radio_icon(chosen)
-    row.operator("versor.choose_take", text="Chosen" if chosen else "Choose", icon=icon, depress=chosen)
-    row.operator("versor.watch_take", text="Watch", icon="PLAY")
-    _draw_stage_tools(layout, take)
-    row = layout.row(align=True)
-    row.operator("versor.choose_own_animation", text="Own Animation")
-    row.operator("versor.correct_take", text="Correct")
-    row.operator("versor.remove_take", text="", icon="TRASH")
-    column = layout.column(align=True)
-    for name in ("slate", "note"):
-        labelled(column, name.capitalize(), _LABEL_SHARE).prop(take, name, text="")
-    if take.timecode:
-        facts(layout, [("Timecode", take.timecode)], _LABEL_SHARE)
-    if session.running_sources_in(context.scene) and not recording.current:
-        paragraph(layout, context, "Watch stops the source", "INFO")
+    row.prop(takes_of(context.scene), "folder", text="", placeholder="Automatic folder")
+    row.operator("versor.open_take_folder", text="", icon="FOLDER_REDIRECT")
 
 
 class VERSOR_PT_takes(SidebarPanel):
-    bl_label = "Record"
+    bl_label = "Takes"
     bl_parent_id = "VERSOR_PT_live"
     bl_order = 0
 
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return active_take(context.scene) is not None
+
     def draw(self, context: Context) -> None:
-        _draw_record(self.layout, context)
-        _draw_recovery(self.layout, context)
-        if take := active_take(context.scene):
-            _draw_list(self.layout, context, take)
+        layout = self.layout
+        settings = takes_of(context.scene)
+        take = active_take(context.scene)
+        layout.template_list("VERSOR_UL_takes", "", settings, "takes", settings, "active_index", rows=3)
+        if recording.current:
+            return
+        # A click on a name only highlights it, and the dot beside it is easy to miss.
+        row = layout.row(align=True)
+        row.operator("versor.watch_take", text="Watch", icon="PLAY")
+        in_use = switch.is_playing(take)
+        row.operator("versor.choose_take", text="In Use" if in_use else "Use Take", depress=in_use)
+        row.operator("versor.remove_take", text="", icon="TRASH")
+        _draw_stage_tools(layout, take)
+        if session.running_sources_in(context.scene):
+            paragraph(layout, context, "Watch disconnects the source", "INFO")
+        if overrun := take_list.overrun_warning(take):
+            warning(layout, context, overrun).operator("versor.fit_scene_to_take")
+        column = layout.column(align=True)
+        for name in ("slate", "note"):
+            labelled(column, name.capitalize(), _LABEL_SHARE).prop(take, name, text="")
+        if take.timecode:
+            facts(layout, [("Timecode", take.timecode)], _LABEL_SHARE)
+
+
+class VERSOR_PT_take_redo(SidebarPanel):
+    bl_label = "Redo or Restore"
+    bl_parent_id = "VERSOR_PT_takes"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return recording.current is None
+
+    def draw(self, context: Context) -> None:
+        layout = self.layout
+        paragraph(layout, context, "Key this take again, after a change of axes, lens or delay")
+        layout.operator("versor.correct_take", icon="FILE_REFRESH")
+        paragraph(layout, context, "Go back to the keys from before the first take")
+        layout.operator("versor.choose_own_animation", icon="LOOP_BACK")
 
 
 class VERSOR_PT_take_settings(SidebarPanel):
     bl_label = "Countdown and Folder"
-    bl_parent_id = "VERSOR_PT_takes"
+    bl_parent_id = "VERSOR_PT_live"
     bl_options = {"DEFAULT_CLOSED"}
+    bl_order = 1
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return bool(active_source(context.scene) or active_take(context.scene))
 
     def draw(self, context: Context) -> None:
         settings = takes_of(context.scene)
         column = split_layout(self.layout.column())
-        column.prop(settings, "countdown", text="Seconds")
+        column.prop(settings, "countdown")
         column.prop(settings, "use_stop_at_end")
-        row = self.layout.row(align=True)
-        row.prop(settings, "folder", text="", placeholder="Automatic folder")
-        row.operator("versor.open_take_folder", text="", icon="FOLDER_REDIRECT")
+        _draw_folder(self.layout, context)
         paragraph(self.layout, context, str(journal.take_folder(context.scene)))
 
 
-CLASSES = (VERSOR_UL_takes, VERSOR_PT_takes, VERSOR_PT_take_settings)
+CLASSES = (VERSOR_UL_takes, VERSOR_PT_takes, VERSOR_PT_take_redo, VERSOR_PT_take_settings)

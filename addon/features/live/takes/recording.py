@@ -69,6 +69,7 @@ class Outcome:
 
     fault: str = ""
     fault_time: float = 0.0
+    is_disk_fault: bool = False
     warnings: list[str] = field(default_factory=list)
 
 
@@ -191,6 +192,7 @@ def abandon() -> None:
         connection.wait(lambda status: not status.recording)
         if error := connection.status.take_error:
             _report_fault(error)
+            outcome.is_disk_fault = True
     if scene := recording.scene:
         playback.pause_at(scene, recording.note.frame_start)
         if recording.changed_sync_mode:

@@ -3,7 +3,7 @@
 from bpy.types import Scene, UILayout
 
 from ....ui.feature import Attachment, Feature
-from . import operators, overlay, panel, settings
+from . import operators, overlay, settings
 
 
 def _draw_menu(layout: UILayout) -> None:
@@ -12,7 +12,7 @@ def _draw_menu(layout: UILayout) -> None:
 
 
 FEATURE = Feature(
-    classes=(*settings.CLASSES, *operators.CLASSES, *panel.CLASSES),
+    classes=(*settings.CLASSES, *operators.CLASSES),
     properties=[Attachment(Scene, settings.NAME, settings.VersorTakes)],
     timers=[overlay.redraw_while_shown],
     draw_handlers={"POST_PIXEL": overlay.draw},

@@ -134,7 +134,7 @@ class VersorTakes(PropertyGroup):
         options=PATH_OPTIONS - {"SKIP_SAVE"},
     )
     countdown: IntProperty(
-        name="Countdown",
+        name="Countdown (s)",
         description="Seconds from a click on Record to the start of the take",
         default=3,
         min=0,

@@ -31,6 +31,8 @@ from .settings import (
     takes_of,
 )
 
+OVERRUN = "past the scene's end"
+
 
 def add(context: Context, note: Note, targets: dict[str, Object | None]) -> list[str]:
     """List a recording and play it, and return warnings. Raises VersorError if it is empty.
@@ -51,13 +53,22 @@ def add(context: Context, note: Note, targets: dict[str, Object | None]) -> list
         raise VersorError(f"{note.name} is empty; check that the tracker is sending ({problem})")
     settings.version = VERSION
     settings.last_number += 1
-
-    fps = frame_rate(scene)
-    _, last_frame = frame_range(0, take.frame_start + take.seconds * fps)
-    # Less than a second over is not worth a warning.
-    if last_frame > scene.frame_end + fps:
-        warnings.append(f"{take.name} runs to frame {last_frame}, past the scene's end")
+    if overrun := overrun_warning(take):
+        warnings.append(overrun)
     return warnings
+
+
+def last_frame(take: VersorTake) -> int:
+    _, last = frame_range(0, take.frame_start + take.seconds * frame_rate(scene_of(take)))
+    return last
+
+
+def overrun_warning(take: VersorTake) -> str:
+    """Return a warning if the take outlasts the scene, or else "". Less than a second is not worth one."""
+    scene = scene_of(take)
+    if last_frame(take) > scene.frame_end + frame_rate(scene):
+        return f"{take.name} runs to frame {last_frame(take)}, {OVERRUN}"
+    return ""
 
 
 def _fill_take(take: VersorTake, note: Note, targets: dict[str, Object | None]) -> None:
@@ -156,7 +167,7 @@ def _replace_lost_targets(take: VersorTake) -> list[str]:
             switch.drop_actions(entry, keep=True)
             entry.target = replacement
         else:
-            warnings.append(f"'{entry.name}' is gone; give its source a target, and choose {take.name} again")
+            warnings.append(f"'{entry.name}' is gone; give its source a target, and use {take.name} again")
     return warnings
 
 

@@ -71,7 +71,7 @@ def test_the_readouts_angles_are_those_of_the_core(inclination, anomaly, eccentr
 
 
 @pytest.mark.parametrize(
-    ("inclination", "label", "text"), [(51.6, "Node", "0.000°"), (180, "Path", "180.000°")]
+    ("inclination", "label", "text"), [(51.6, "Plane Turn", "0.000°"), (180, "Path", "180.000°")]
 )
 def test_an_angle_at_the_end_of_its_range_does_not_flicker(scene, inclination, label, text):
     flown = orbit.Kepler(12000, 0.3, math.radians(inclination))

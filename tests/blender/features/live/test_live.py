@@ -24,7 +24,8 @@ from support.trackers import (
     until,
 )
 from versor.features.live.sources import session
-from versor.features.live.sources.ui.panel import _hint
+from versor.features.live.sources.settings import _stream_names
+from versor.features.live.sources.ui.status import has_new_settings, hint
 
 ops = bpy.ops.versor
 
@@ -146,7 +147,7 @@ def test_two_sources_share_a_port(scene):
     ops.start_live(all=True)
     first, second = session.running_sources()
     deliver(first, freed((1, 0, 0), camera=1))
-    until(lambda: "Stream '2' does not arrive, only 1" in _hint(second))
+    until(lambda: "Stream '2' does not arrive, only 1" in hint(second))
     deliver(second, freed((2, 0, 0), camera=2))
     assert (left.location.x, right.location.x) == (1, 2)
     add_source(add("Third"), port=port, protocol="OPENTRACK")
@@ -158,11 +159,44 @@ def test_two_sources_share_a_port(scene):
     assert (left.location.x, right.location.x) == (0, 3)
 
 
+def test_reconnect_moves_to_the_new_port_and_frees_the_old():
+    source = go_live(target := add()).source
+    old_port, source.port = source.port, free_port()
+    assert has_new_settings(session.running_source_of(source), source)
+    ops.reconnect_live()
+    running = session.running_source_of(source)
+    assert not has_new_settings(running, source)
+    send(source.port, freed())
+    until(lambda: running.sample)
+    assert_pose(target, (1, 2, 3), freed_rotation())
+    go_live(add("Other"), port=old_port, protocol="OPENTRACK")
+
+
+def test_a_refused_reconnect_leaves_the_source_connected():
+    other = go_live(add("Other"), protocol="OPENTRACK").source.port
+    running = go_live(target := add())
+    source, port = running.source, running.source.port
+    source.use_network = True
+    refuses("Allow Online Access", ops.reconnect_live)
+    source.use_network, source.port = False, other
+    refuses("'Tracker' uses UDP port", ops.reconnect_live)
+    send(port, freed())
+    until(lambda: running.sample)
+    assert_pose(target, (1, 2, 3), freed_rotation())
+
+
+def test_the_stream_field_offers_what_arrives():
+    running = go_live(add())
+    deliver(running, freed(camera=1))
+    send(running.source.port, freed(camera=7))
+    until(lambda: _stream_names(running.source, bpy.context, "") == ["1", "7"])
+
+
 def test_auto_counts_junk_and_follows_what_it_recognizes():
     running = go_live(target := add(), protocol="AUTO")
     port = running.source.port
     send(port, b"hello")
-    until(lambda: running.connection.status.rejected == 1 and _hint(running))
+    until(lambda: running.connection.status.rejected == 1 and hint(running))
     deliver(running, freed())
     until(lambda: running.connection.status.detected == "freed")
     assert running.connection.status.address == f"127.0.0.1:{port}"

@@ -6,7 +6,7 @@ from bpy.types import Camera, Context, Event, OperatorProperties
 from .....core.errors import VersorError
 from .....scene.objects.timeline import units_per_metre
 from .....scene.properties import Declaration
-from .....streams.lens_presets import LENS_PRESETS
+from .....streams.lens_presets import LENS_PRESETS, LensPreset
 from .....streams.protocol import Sample
 from .....ui.widgets import split_layout
 from .. import configure, lens_tables, session
@@ -31,6 +31,13 @@ def _newest_sample(source: VersorLiveSource) -> Sample:
 def _table_argument() -> Declaration:
     items = [("ZOOM", "Zoom", "Counts to focal length", 0), ("FOCUS", "Focus", "Counts to focus distance", 1)]
     return EnumProperty(name="Table", description="Which lens table", items=items)
+
+
+def _preset_tooltip(preset: LensPreset) -> str:
+    if preset.counts_per_unit:
+        return f"Sends real lengths: {preset.counts_per_unit[0]:g} zoom counts are a millimeter"
+    wide, tele = preset.zoom
+    return f"Its zoom counts run from {wide:,} to {tele:,}"
 
 
 class VERSOR_OT_zero_live(SourceTool):
@@ -73,7 +80,10 @@ class VERSOR_OT_set_lens_preset(SourceTool):
     preset: EnumProperty(
         name="Vendor",
         description="Who made the tracker",
-        items=[(name, preset.label, "", preset.number) for name, preset in LENS_PRESETS.items()],
+        items=[
+            (name, preset.label, _preset_tooltip(preset), preset.number)
+            for name, preset in LENS_PRESETS.items()
+        ],
     )
     wide: FloatProperty(
         name="Wide", description="The shortest focal length", default=24, min=1, unit="CAMERA"

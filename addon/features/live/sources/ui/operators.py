@@ -6,7 +6,7 @@ from typing import Any
 
 import bpy
 from bpy.props import BoolProperty, EnumProperty, IntProperty, StringProperty
-from bpy.types import Context
+from bpy.types import Context, OperatorProperties
 
 from ..... import formats
 from .....core.errors import VersorError
@@ -21,6 +21,7 @@ from .....ui.operator import Tool
 from ....track import files as track_files
 from ....track.settings import PATH_OPTIONS
 from .. import configure, session
+from ..choices import PROTOCOL_TOOLTIPS
 from ..settings import PROTOCOL_ITEMS, VersorLiveSource, active_source, live_settings
 
 ONCE: Any = {"SKIP_SAVE"}
@@ -80,6 +81,7 @@ class VERSOR_OT_add_live_source(Tool):
         "Add a tracker that moves the active bone, the selected camera or empty, or the scene's camera"
     )
     bl_options = {"UNDO"}
+    opens_subject = "LIVE"
 
     name: StringProperty(name="Name", description="What to call the source", default="Tracker", options=ONCE)
     protocol: EnumProperty(
@@ -100,6 +102,12 @@ class VERSOR_OT_add_live_source(Tool):
     stream: StringProperty(name="Stream", description="The camera id, device or bone to follow", options=ONCE)
     target: StringProperty(name="Target", description="The name of the object to move", options=ONCE)
     bone: StringProperty(name="Bone", description="The name of the target's bone to move", options=ONCE)
+
+    @classmethod
+    def description(cls, context: Context, properties: OperatorProperties) -> str:
+        if properties.is_property_set("protocol"):
+            return PROTOCOL_TOOLTIPS[properties.protocol.lower()]
+        return cls.bl_description
 
     def run(self, context: Context) -> None:
         if self.bone and not self.target:
@@ -133,7 +141,7 @@ class VERSOR_OT_remove_live_source(SourceTool):
 class VERSOR_OT_start_live(SourceTool):
     bl_idname = "versor.start_live"
     bl_label = "Connect"
-    bl_description = "Listen to the tracker and let it move the target, whose own action rests until Stop"
+    bl_description = "Listen to the tracker and let it move the target, whose own action rests meanwhile"
 
     source: source_argument()
     all: BoolProperty(name="All", description="Connect every source that is not live yet", options=ONCE)
@@ -161,6 +169,7 @@ class VERSOR_OT_simulate_live(Tool):
         "Go live with a simulated tracker, in the camera view. Adds a source and a camera if needed"
     )
     bl_options = {"UNDO"}
+    opens_subject = "LIVE"
 
     source: source_argument()
     filepath: StringProperty(
@@ -201,8 +210,8 @@ class _RunningTool(Tool):
 
 class VERSOR_OT_stop_live(_RunningTool):
     bl_idname = "versor.stop_live"
-    bl_label = "Stop"
-    bl_description = "Disconnect, keep any running take, and give the target its action back"
+    bl_label = "Disconnect"
+    bl_description = "Stop listening, keep any running take, and give the target its action back"
 
     source: source_argument("all of them")
 
@@ -217,6 +226,33 @@ class VERSOR_OT_stop_live(_RunningTool):
         for running in session.running_sources():
             del warnings[running]
         return list(chain.from_iterable(warnings.values()))
+
+
+class VERSOR_OT_reconnect_live(_RunningTool):
+    bl_idname = "versor.reconnect_live"
+    bl_label = "Reconnect"
+    bl_description = "Disconnect the source, and connect it again with the settings that it has now"
+
+    source: source_argument()
+
+    def run(self, context: Context) -> list[str]:
+        source = configure.find_source(context.scene, self.source)
+        running = session.running_source_of(source)
+        if running is None:
+            raise VersorError(f"Connect '{source.name}' first")
+        if running.connection.status.recording:
+            raise VersorError("Stop the recording first")
+        endpoint = configure.endpoint_of(source)
+        configure.check_online_access(endpoint)
+        session.check_shareable(endpoint, running)
+        warnings = running.stray_key_warnings()
+        session.stop(running)
+        context.view_layer.update()
+        try:
+            return warnings + session.start(source)[1]
+        except VersorError as error:
+            session.stop_reasons[source.uid] = str(error)
+            raise
 
 
 class VERSOR_OT_update_live(_RunningTool):
@@ -241,5 +277,6 @@ CLASSES = (
     VERSOR_OT_start_live,
     VERSOR_OT_simulate_live,
     VERSOR_OT_stop_live,
+    VERSOR_OT_reconnect_live,
     VERSOR_OT_update_live,
 )

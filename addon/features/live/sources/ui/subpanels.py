@@ -8,19 +8,33 @@ from .....ui.widgets import SidebarPanel, labelled, paragraph, split_layout
 from .. import configure, session
 from ..lens_tables import LensTable, encoder_count
 from ..settings import VERSION, VersorLiveSource, active_source, live_settings
+from . import setup, status
 
 # The share of a row that its label takes in the Axes panel.
 _AXES_LABEL_WIDTH = 0.25
 
 
-class _SourcePanel(SidebarPanel):
+class VERSOR_PT_live_source(SidebarPanel):
+    bl_label = "Source Settings"
     bl_parent_id = "VERSOR_PT_live"
     bl_options = {"DEFAULT_CLOSED"}
+    bl_order = 2
 
     @classmethod
     def poll(cls, context: Context) -> bool:
         source = active_source(context.scene)
         return bool(source and source.protocol) and live_settings(context.scene).version <= VERSION
+
+    def draw(self, context: Context) -> None:
+        source = active_source(context.scene)
+        setup.draw_target_and_protocol(self.layout, source)
+        if session.running_source_of(source):
+            paragraph(self.layout, context, "Disconnect to change these")
+
+
+class _SourcePanel(SidebarPanel):
+    bl_parent_id = "VERSOR_PT_live_source"
+    bl_options = {"DEFAULT_CLOSED"}
 
     def draw(self, context: Context) -> None:
         self.draw_settings(split_layout(self.layout), context, active_source(context.scene))
@@ -34,9 +48,9 @@ class VERSOR_PT_live_connection(_SourcePanel):
     bl_order = 10
 
     def draw_settings(self, layout: UILayout, context: Context, source: VersorLiveSource) -> None:
-        layout.prop(source, "stream", placeholder="First to arrive")
+        setup.draw_address(layout, context, source)
         column = layout.column()
-        column.enabled = not session.running_source_of(source)
+        setup.draw_stream(column, source)
         if configure.is_serial(source):
             column.prop(source, "baud")
             column.prop(source, "parity")
@@ -45,15 +59,11 @@ class VERSOR_PT_live_connection(_SourcePanel):
             row = column.row()
             row.active = source.use_network
             row.prop(source, "interface", placeholder="All")
-        for option in configure.options_of(configure.protocol_of(source)):
-            row = column.row()
-            # Half a sidebar is too narrow for a checkbox's label.
-            row.use_property_split = not isinstance(option.default, bool)
-            row.prop(source.options, option.name)
+        setup.draw_options(layout, source)
 
 
 class VERSOR_PT_live_world(_SourcePanel):
-    bl_label = "World"
+    bl_label = "Place in Scene"
     bl_order = 11
 
     def draw_settings(self, layout: UILayout, context: Context, source: VersorLiveSource) -> None:
@@ -95,7 +105,7 @@ class VERSOR_PT_live_timing(_SourcePanel):
         layout.prop(source, "use_smoothing")
         column = layout.column(align=True)
         column.active = source.use_smoothing
-        column.prop(source, "smoothing_cutoff", text="Cutoff (Hz)")
+        column.prop(source, "smoothing_cutoff")
         column.prop(source, "smoothing_response")
         layout.prop(source, "delay")
 
@@ -107,8 +117,8 @@ class VERSOR_PT_live_lens(_SourcePanel):
     def draw_settings(self, layout: UILayout, context: Context, source: VersorLiveSource) -> None:
         layout.operator("versor.set_lens_preset", text="Vendor Preset...", icon="PRESET")
         layout.prop(source, "encoder_bits")
-        _draw_lens_table(layout, source, "ZOOM", "Zoom", source.zoom_table)
-        _draw_lens_table(layout, source, "FOCUS", "Focus (m)", source.focus_table)
+        _draw_lens_table(layout, source, "ZOOM", "Zoom by count", source.zoom_table)
+        _draw_lens_table(layout, source, "FOCUS", "Focus (m) by count", source.focus_table)
 
 
 def _draw_lens_table(
@@ -119,7 +129,7 @@ def _draw_lens_table(
     column = layout.column(align=True)
     column.use_property_split = False
     row = column.row()
-    row.label(text=title if count is None else f"{title}, now at {count}")
+    row.label(text=title if count is None else f"{title}, now {count}")
     row.operator("versor.add_lens_point", text="", icon="ADD").table = table
     for index, point in enumerate(points):
         row = column.row(align=True)
@@ -135,12 +145,25 @@ class VERSOR_PT_live_simulator(_SourcePanel):
     bl_order = 16
 
     def draw_settings(self, layout: UILayout, context: Context, source: VersorLiveSource) -> None:
-        layout.enabled = not session.running_source_of(source)
         layout.prop(source, "simulator_file", text="", placeholder="Built-in crane move")
-        paragraph(layout, context, "Simulate plays this track file in the source's protocol")
+        paragraph(layout, context, "The next Simulate plays this track file, in the source's protocol")
+
+
+class VERSOR_PT_live_statistics(_SourcePanel):
+    bl_label = "Statistics"
+    bl_order = 17
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        source = active_source(context.scene)
+        return bool(source and session.running_source_of(source))
+
+    def draw_settings(self, layout: UILayout, context: Context, source: VersorLiveSource) -> None:
+        status.draw_statistics(layout, session.running_source_of(source))
 
 
 CLASSES = (
+    VERSOR_PT_live_source,
     VERSOR_PT_live_connection,
     VERSOR_PT_live_world,
     VERSOR_PT_live_mount,
@@ -148,4 +171,5 @@ CLASSES = (
     VERSOR_PT_live_timing,
     VERSOR_PT_live_lens,
     VERSOR_PT_live_simulator,
+    VERSOR_PT_live_statistics,
 )

@@ -1,1 +1,1 @@
-"""The tools in the list of takes that a stage needs between two takes: Smooth, Re-zero and Send To."""
+"""The tools in the list of takes that a stage needs between two takes: smoothing, zeroing and sending."""

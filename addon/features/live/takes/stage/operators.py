@@ -29,7 +29,7 @@ class _StageTool(Tool):
 class VERSOR_OT_smooth_take(_StageTool):
     bl_idname = "versor.smooth_take"
     bl_label = "Smooth Take"
-    bl_description = "Choose the take, and remove its jitter without lag. Its file stays as recorded"
+    bl_description = "Use the take, and remove its jitter without lag. Its file stays as recorded"
 
     take: _take_argument()
     seconds: FloatProperty(
@@ -58,8 +58,8 @@ class VERSOR_OT_smooth_take(_StageTool):
 
 class VERSOR_OT_rezero_take(_StageTool):
     bl_idname = "versor.rezero_take"
-    bl_label = "Re-zero Take"
-    bl_description = "Choose the take, and move and turn it as if Zero Here had been pressed at its start"
+    bl_label = "Zero Take at Start"
+    bl_description = "Use the take, and move and turn it as if Zero Here had been pressed at its start"
 
     take: _take_argument()
     frame: IntProperty(

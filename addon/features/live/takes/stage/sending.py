@@ -45,7 +45,7 @@ def playing(scene: Scene, take: VersorTake) -> ExitStack:
     with ExitStack() as stack:
         for entry in present_targets(take):
             if not marked_action(entry.motion):
-                raise VersorError(f"'{entry.target.name}' has no keys of {take.name}; choose it again")
+                raise VersorError(f"'{entry.target.name}' has no keys of {take.name}; click Use Take")
             appearance = switch.playing(scene, entry.target)
             if appearance is None or appearance.take != take:
                 switch.check_switchable(entry.target)
