@@ -6,6 +6,7 @@ import subprocess
 from pathlib import Path
 
 import bpy
+from bl_ext.user_default.versor.addon.features.live.sources.session import running_source_of
 from driver import (
     FOLDER,
     click,
@@ -60,9 +61,7 @@ def shoot():
     path = os.pathsep.join([str(HERE.parent), os.environ.get("PYTHONPATH", "")])
     command = [os.environ["VERSOR_PYTHON"], HERE / "phone_user.py", link, FOLDER]
     with subprocess.Popen(command, env=os.environ | {"PYTHONPATH": path}) as user:
-        yield from until(lambda: window.scene.versor_takes.takes or user.poll() is not None, "a take", 150)
-        yield from screenshot("phone_connected")
-        yield from until(lambda: user.poll() is not None, "the phone to finish", 100)
+        yield from until(lambda: user.poll() is not None, "the phone to finish", 250)
     assert user.returncode == 0
 
 
@@ -74,8 +73,9 @@ def scenario():
     record = yield from show_the_code()
     yield from shoot()
 
-    # Takes moves up once the phone is missed, so Watch is looked for after that.
-    yield 3.0
+    # The note on a silent phone moves the list of takes.
+    connection = running_source_of(scene.versor_live.sources[0]).connection
+    yield from until(lambda: connection.status.hint and not connection.status.has_page, "silence")
     yield from screenshot("phone_take")
     yield from click((yield from find("versor.watch_take", 0.25, below=record)))
     assert window.screen.is_animation_playing

@@ -31,7 +31,7 @@ def scenario():
     source.port = 0
     yield from click_on("versor.start_live")
     source.options.up_axis = "Z"
-    yield 3.0  # until the hint on silence has come
+    yield from until(lambda: running_source_of(source).connection.status.hint, "the hint on silence")
     yield from screenshot("live_silent")
     reconnect = yield from find("versor.reconnect_live")
     yield from click(reconnect)

@@ -23,6 +23,7 @@ from support.scenes import add, add_chain, curves, key_frames, matrices_at, refu
 from support.trackers import add_source, free_port, go_live, send, stop_afterward, until  # noqa: F401
 from versor import formats
 from versor.features.live.sources import session
+from versor.features.live.takes import take_list
 from versor.streams.protocol import Sample
 from versor.streams.protocols import PROTOCOLS
 from versor.streams.take import Take
@@ -41,6 +42,19 @@ def animated_camera():
 def assert_own(camera):
     assert_allclose(matrices_at(camera, [100])[0], np.c_[np.eye(4)[:, :3], (9, 9, 9, 1)], atol=1e-6)
     assert lens_at(camera, 100) == 85
+
+
+def test_the_scene_can_end_with_a_take_that_outlasts_it(scene):
+    scene.frame_end = 2
+    record(go_live(camera := add_camera()))
+    ops.stop_live()
+    take = scene.versor_takes.takes[0]
+    ops.fit_scene_to_take()
+    assert scene.frame_end > 2
+    assert scene.frame_end == pytest.approx(camera.animation_data.action.frame_range[1], abs=1)
+    assert not take_list.overrun_warning(take)
+    take.seconds += 2
+    assert "past the scene's end" in take_list.overrun_warning(take)
 
 
 def test_takes_switch_with_their_lenses_and_survive_saving(scene, tmp_path):
