@@ -5,16 +5,15 @@ from bpy.types import Context, UILayout
 from ...scene.objects.body import Body, selected_bodies
 from ...scene.rigs.camera_and_light import is_camera_free
 from ...scene.rigs.rig import Rig
+from ...ui.buttons import draw_optional_number
 from ...ui.cameras import draw_way_back, users_camera
 from ...ui.operator import object_mode_obstacle
 from ...ui.sidebar import SubjectPanel
-from ...ui.widgets import SidebarPanel, labelled, main_action, paragraph, split_layout, warning
+from ...ui.widgets import SidebarPanel, main_action, paragraph, split_layout, warning
 from . import annotation
 from .operators import VERSOR_OT_annotate, draw_switches
 from .parts import DRAWINGS
 from .settings import VersorAnnotation
-
-_LABEL_SPLIT = 0.4  # as Blender splits a property from its label
 
 
 class VERSOR_PT_annotate(SubjectPanel):
@@ -85,16 +84,6 @@ def _draw_orphans(layout: UILayout, context: Context, active: Rig | None) -> Non
             _draw_remove_button(box, rig, "Remove")
 
 
-def _draw_with_automatic(layout: UILayout, settings: VersorAnnotation, name: str, at_zero: str) -> None:
-    """Draw a number with its unit, or in its place what 0 stands for."""
-    prop = settings.bl_rna.properties[name]
-    unit = "Frames" if prop.type == "INT" else ""
-    text = unit if getattr(settings, name) else at_zero
-    row = labelled(layout, prop.name, _LABEL_SPLIT)
-    row.use_property_split = False
-    row.prop(settings, name, text=text)
-
-
 class _SettingsPanel(SidebarPanel):
     """A sub-panel that is there while one of the things that it sets is shown."""
 
@@ -122,7 +111,7 @@ class VERSOR_PT_annotate_look(_SettingsPanel):
 
     def draw_settings(self, layout: UILayout, context: Context, settings: VersorAnnotation) -> None:
         column = layout.column(align=True)
-        _draw_with_automatic(column, settings, "size", "Automatic")
+        draw_optional_number(column, settings, "size", "Automatic")
         for name in ("text_size", "line_width"):
             column.prop(settings, name)
         layout.prop(settings, "color")
@@ -136,9 +125,9 @@ class VERSOR_PT_annotate_trail(_SettingsPanel):
         layout.prop(settings, "grow")
         row = layout.row()
         row.active = settings.grow
-        _draw_with_automatic(row, settings, "trail_length", "All Frames")
+        draw_optional_number(row, settings, "trail_length", "All Frames", "Frames")
         if settings.ghosts:
-            _draw_with_automatic(layout, settings, "ghost_interval", "Automatic")
+            draw_optional_number(layout, settings, "ghost_interval", "Automatic", "Frames")
 
 
 class VERSOR_PT_annotate_numbers(_SettingsPanel):

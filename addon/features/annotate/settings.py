@@ -117,8 +117,8 @@ class VersorAnnotation(PropertyGroup):
         min=0,
         max=1e9,
     )
-    text_size: _factor("Text Size", "The size of the text and the instruments, relative to the usual")
-    line_width: _factor("Line Width", "The width of the lines, relative to the usual")
+    text_size: _factor("Text Scale", "The size of the text and the instruments, relative to the usual")
+    line_width: _factor("Line Scale", "The width of the lines, relative to the usual")
 
 
 CLASSES = (VersorAnnotation,)

@@ -6,7 +6,7 @@ from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty
 
 from ....scene.properties import Declaration, angle_property
 
-# The settings that hold a triangle's measures, which the book calls its parts.
+# The settings that hold a triangle's measures, which the interface calls its parts.
 SIDES = ("side_a", "side_b", "side_c")
 ANGLES = ("angle_a", "angle_b", "angle_c")
 MEASURES = (*SIDES, *ANGLES)
@@ -22,7 +22,7 @@ def _measure(name: str, description: str, degrees: float) -> Declaration:
 
 def _known(label: str, default: bool) -> Declaration:
     return BoolProperty(
-        name=f"Use {label}", description=f"{label} is one of the three known values", default=default
+        name=f"Use {label}", description=f"{label} is one of the three known parts", default=default
     )
 
 
@@ -52,7 +52,7 @@ class TriangleSettings(FigureSettings):
         name="From",
         description="What fixes the triangle",
         items=[
-            ("PARTS", "Values", "Any three of the sides and angles: the triangle's parts", 0),
+            ("PARTS", "Numbers", "Any three of its six parts, the sides and angles", 0),
             ("POINTS", "Points", "Three points that you move on the sphere", 1),
         ],
     )

@@ -2,7 +2,7 @@
 
 from bpy.types import Context, UILayout
 
-from ....ui.buttons import draw_button
+from ....ui.buttons import draw_button, draw_optional_number
 from ....ui.sidebar import SubjectPanel
 from ....ui.widgets import SidebarPanel, facts, numbers, split_layout, warning
 from ...track.camera import real_camera
@@ -78,8 +78,7 @@ def _draw_settings(layout: UILayout, context: Context, settings: VersorProjectio
     if settings.kind in AXONOMETRIC:
         _draw_group(column, settings, "x_angle", "y_angle")
         column.prop(settings, "axis_scales")
-        has_tiles = stored_parameters(settings).tile_width > 0
-        column.prop(settings, "tile_width", text="Tile Width" if has_tiles else "Tiles (Off)")
+        draw_optional_number(column, settings, "tile_width", "Off")
     elif settings.kind in OBLIQUE:
         column.row().prop(settings, "plane", expand=True)
         _draw_group(column, settings, "depth_angle", "depth_scale")

@@ -11,6 +11,7 @@ from .....scene.objects.body import Body, active_body
 from .....scene.objects.poses import find_body
 from .....scene.properties import Declaration
 from .....scene.rigs.rig import is_part
+from .....ui.buttons import draw_optional_number
 from .....ui.form import FormTool, FrameRange
 from ....track.files import absolute_path
 from ....track.sensor_settings import HEMISPHERES
@@ -42,6 +43,8 @@ def draw_arguments(
     for name in names:
         if name in _OBJECT_ARGUMENTS:
             layout.prop_search(values, name, context.scene, "objects")
+        elif name == "known_range":
+            draw_optional_number(layout, values, name, "From Log", "Meters")
         else:
             layout.prop(values, name)
 
@@ -134,8 +137,8 @@ class VERSOR_OT_magnetic_solve(_SignalTool):
         items=HEMISPHERES,
     )
     known_range: FloatProperty(
-        name="Distance (m)",
-        description="The known range to the sensor at the first sample. With 0, the log's calibration",
+        name="Distance",
+        description="The known range in meters at the first sample. With 0, the log's calibration",
         min=0,
         precision=3,
     )
