@@ -10,6 +10,7 @@ from bpy_extras.view3d_utils import location_3d_to_region_2d
 from driver import (
     FOLDER,
     click_on,
+    confirm,
     find,
     open_sidebar,
     play,
@@ -58,7 +59,10 @@ def check_viewport(scene, kind):
 def scenario():
     scene, space = window.scene, viewport().spaces.active
     yield from open_sidebar("projection", "straighten", "dolly_zoom")
+    scene.camera.data.lens = 35  # which makes it the user's camera, so the button asks first
     yield from click_on("kind='CABINET'", 0.7)
+    assert scene.camera.name == "Camera"
+    yield from confirm()
     assert space.region_3d.view_perspective == "CAMERA"
     yield from type_into((yield from find("depth_scale", 0.6)), "1")
     assert scene.camera.versor_projection.kind == "CAVALIER"

@@ -43,6 +43,18 @@ def undo_to_the_startup_scene():
     assert (scene.camera.name, scene.world.name, scene.frame_end) == ("Camera", "World", 250)
 
 
+def keep_the_users_camera():
+    """A further flight leaves the scene with the user's camera, and the panel leads back to it."""
+    own = window.scene.camera = bpy.data.objects["Camera"]
+    own.data.lens = 35
+    yield from click_on("versor.add_flight")
+    assert window.scene.camera == own
+    yield from click_on("view='CHASE'", 0.2)
+    assert window.scene.camera != own
+    yield from click_on("versor.use_camera")
+    check_looks_through("Camera")
+
+
 def scenario():
     yield from open_sidebar("orbit")
     yield from click_on("versor.add_orbit", 0.25)
@@ -66,6 +78,7 @@ def scenario():
         viewport().spaces.active.region_3d.view_perspective = "PERSP"
         yield from click((sidebar().x + int(across * sidebar().width), y))
         check_looks_through(f"{name} Camera")
+    yield from keep_the_users_camera()
 
 
 play(scenario())
