@@ -50,9 +50,8 @@ def scenario():
         yield from screenshot(f"examples_{example.lower()}")
         if example == "SEQUENCE":
             yield from press("SPACE")
-            yield from until(
-                lambda: window.scene.objects["Die"].matrix_world.translation.x > -1.5, "a tumble"
-            )
+            die = window.scene.objects["Die"]
+            yield from until(lambda die=die: die.matrix_world.translation.x > -1.5, "a tumble")
             yield from press("SPACE")
         yield from press("Z", ctrl=True)
         assert (bpy.data.scenes.keys(), window.scene.name) == (["Scene"], "Scene"), example
