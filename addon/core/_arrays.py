@@ -117,6 +117,15 @@ def in_blocks(fill: Callable[..., None], width: int, *arrays: Floats) -> Floats:
     return result.reshape(*shape, width)
 
 
+def solve_by_columns(matrix: Floats, columns: Floats) -> Floats:
+    """Return `np.linalg.solve(matrix, columns)` for one small matrix, in a loop over many bodies.
+
+    Given several columns at once, numpy 1's OpenBLAS waits for its threads: milliseconds on a busy computer.
+    """
+    solutions = np.linalg.solve(matrix[None], columns.T[..., None])
+    return np.asarray(solutions[..., 0].T, dtype=np.float64)
+
+
 def wrap(angles: Floats) -> Floats:
     """Return the same angles within [-pi, pi]."""
     return angles - math.tau * np.rint(angles / math.tau)

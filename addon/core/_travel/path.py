@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import quaternion
-from .._arrays import Floats
+from .._arrays import Floats, solve_by_columns
 from .._curves.key_fit import FINEST_SPACING
 from .._easing import PEAK_SPEEDS
 from ..errors import VersorError
@@ -75,7 +75,7 @@ def step_axes(stage: Stage, start: Pose, intrinsic: bool) -> Floats:
     Its lengths are the world's, however the body and its parents are scaled.
     """
     if not intrinsic:
-        return np.asarray(np.linalg.inv(stage.to_world))
+        return solve_by_columns(stage.to_world, np.eye(4))
     own_axes = quaternion.to_matrix(start.orientation)
     matrix = np.eye(4)
     matrix[:3, :3] = own_axes / np.linalg.norm(stage.to_world[:3, :3] @ own_axes, axis=0)

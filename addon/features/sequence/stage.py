@@ -11,7 +11,7 @@ from bpy.types import Context, Object, PoseBone, Scene
 from mathutils import Matrix
 
 from ...core import quaternion
-from ...core._arrays import Floats
+from ...core._arrays import Floats, solve_by_columns
 from ...core._travel.path import Anchor, Stage
 from ...core._travel.pose import Pose
 from ...core.errors import VersorError
@@ -118,7 +118,7 @@ def _in_the_world(job: Job) -> Surroundings:
     orientation = body.kind.to_poses(job.start)
     space = space_of(body)
     to_world = _channels_to_world(body, space)
-    to_location = as_array(np.linalg.solve(space.placement[:3, :3], to_world[:3, :3]))
+    to_location = solve_by_columns(space.placement[:3, :3], to_world[:3, :3])
     if job.is_added:
         return Surroundings(*_beneath_a_layer(job, orientation, to_location), space.warnings(body))
     start = Pose(orientation, as_array(np.linalg.solve(to_location, job.start_location)))

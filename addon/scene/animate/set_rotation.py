@@ -9,7 +9,7 @@ import numpy as np
 from bpy.types import Context, Object
 
 from ...core import quaternion
-from ...core._arrays import Floats
+from ...core._arrays import Floats, solve_by_columns
 from ...core._curves.key_fit import Motion, with_whole_frames
 from ...core.errors import VersorError
 from ..fcurves.actions import animation_of, plays_path
@@ -252,9 +252,9 @@ class RotationEdit:
         self._original_values.setdefault((body, property_name), getattr(body.holder, property_name)[:])
         setattr(body.holder, property_name, values.tolist())
         self._edited.add(body)
-        for parent, frames in list(self._parent_samples):
+        for parent in list(self._parent_samples):
             if parent and body in (parent, *parent.ancestors()):
-                del self._parent_samples[parent, frames]
+                del self._parent_samples[parent]
 
 
 def _follows_others(body: Body) -> bool:
@@ -296,5 +296,5 @@ def _location_map(space: Space, turn: Floats, shift: Floats) -> tuple[Floats, Fl
     in_world = np.eye(4)
     in_world[:3, :3] = quaternion.to_matrix(turn)
     in_world[:3, 3] = shift
-    local = np.asarray(np.linalg.solve(space.placement, in_world @ space.placement))
+    local = solve_by_columns(space.placement, in_world @ space.placement)
     return local[:3, :3], local[:3, 3]

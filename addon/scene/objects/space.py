@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
@@ -22,8 +22,8 @@ from .body import Body, parent_bone_of
 
 _Sample = TypeVar("_Sample")
 
-# The matrices (n, 4, 4) of parents that have been sampled, by the parent and the frames' bytes.
-ParentSamples: TypeAlias = dict[tuple[Body | None, bytes], Floats]
+# The matrices (4, 4) of parents that have been sampled, by the parent and then by the frame.
+ParentSamples: TypeAlias = dict[Body | None, dict[float, Floats]]
 
 _HALF_TURN_X = np.array([0.0, 1.0, 0.0, 0.0])
 # A space whose smallest scale is no more than this share of its largest is flat.
@@ -131,7 +131,7 @@ def space_over(context: Context, body: Body, frames: Floats, known: ParentSample
     """Return the body's space on those frames.
 
     If the space cannot change over time, no frame is visited and the result has no leading axis.
-    With `known`, the children of one parent step through the frames only once between them.
+    With `known`, the children of one parent visit each frame only once between them.
     """
     if known is not None and _follows_only_its_parent(body):
         return _space_from_parent(context, body, frames, known)
@@ -156,11 +156,14 @@ def _follows_only_its_parent(body: Body) -> bool:
 
 def _space_from_parent(context: Context, body: Body, frames: Floats, known: ParentSamples) -> Space:
     obj = body.owner
-    key = (body.parent(), frames.tobytes())
-    if key not in known:
+    matrices = known.setdefault(body.parent(), {})
+    wanted = frames.tolist()
+    if missing := [frame for frame in wanted if frame not in matrices]:
         check_evaluated(context, obj.parent)
-        known[key] = np.array(sample_at_frames(context.scene, frames, lambda: _carrier_matrix(obj)))
-    return _space_from(body, _with_deltas(obj, known[key] @ as_array(obj.matrix_parent_inverse)))
+        samples = sample_at_frames(context.scene, missing, lambda: _carrier_matrix(obj))
+        matrices.update(zip(missing, samples, strict=True))
+    carriers = np.array([matrices[frame] for frame in wanted])
+    return _space_from(body, _with_deltas(obj, carriers @ as_array(obj.matrix_parent_inverse)))
 
 
 def interpolated_space(
@@ -180,7 +183,10 @@ def interpolated_space(
     to_starts = quaternion.to_rotation_vector(quaternion.left_quotient(on_frames[:-1], middles))
     to_ends = quaternion.to_rotation_vector(quaternion.left_quotient(on_frames[1:], middles))
 
-    def space_at(wanted: Floats) -> Space:
+    # A change goes to the world and back on the same frames.
+    @lru_cache(maxsize=1)
+    def space_at(frame_bytes: bytes) -> Space:
+        wanted = np.frombuffer(frame_bytes)
         span = segment_of(frames, wanted)
         share = (wanted - frames[span]) / (frames[span + 1] - frames[span])
         u = np.clip(2 * share - 1, -1, 1)[:, None]  # -1 at the span's start, 0 in its middle, 1 at its end
@@ -188,7 +194,7 @@ def interpolated_space(
         before = quaternion.multiply(middles[span], quaternion.from_rotation_vector(from_middle))
         return replace(sampled, before=before, after=mirrors[span])
 
-    return space_at
+    return lambda wanted: space_at(np.asarray(wanted, dtype=np.float64).tobytes())
 
 
 def check_evaluated(context: Context, obj: Object) -> None:

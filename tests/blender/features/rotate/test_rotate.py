@@ -309,6 +309,8 @@ def test_all_keys_turns_each_child_of_one_turning_parent_about_the_worlds_axes()
     parent = key_values(add("Parent"), (1, 41), [(0, 0, 0), (0.5, 0.3, 1)])
     children = [tumble(add(parent=parent, delta_rotation_euler=(seed, 0, 0)), seed) for seed in range(3)]
     children[1].matrix_parent_inverse = Matrix.Rotation(1, 4, "Y")
+    # This one needs the parent on frames that the others do not.
+    children.append(key_values(add(parent=parent), (3.3, 6.6, 30), [(0, 0, 0), (2, 1, -3), (0, 1, 0)]))
     frames = np.arange(1, 41, 1.7)
     before = [orientations_at(child, frames) for child in children]
     select(*children)
