@@ -1,6 +1,7 @@
 """Rotating many animated objects with All Keys, against a loop that turns and keys every frame."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import bpy
 import numpy as np
@@ -13,8 +14,11 @@ KEY_FRAMES = (1, 25, 49, 100)
 TURN = Quaternion((1, 2, 3), 0.8)
 
 
-def build_crowd(count: int, mode: str, turning_parent: bool) -> None:
-    """Selected objects that each pass through unrelated poses, on Blender's default Bezier keys."""
+def build_crowd(count: int, mode: str, turning_parent: bool, slack: int = 0) -> None:
+    """Selected objects that each pass through unrelated poses, on Blender's default Bezier keys.
+
+    Each key comes up to `slack` frames early or late, within the scene's range.
+    """
     bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
     scene = bpy.context.scene
     scene.frame_end = KEY_FRAMES[-1]
@@ -30,7 +34,8 @@ def build_crowd(count: int, mode: str, turning_parent: bool) -> None:
         obj = bpy.data.objects.new(f"Thing{number}", None)
         scene.collection.objects.link(obj)
         obj.rotation_mode, obj.parent = mode, parent
-        for frame in KEY_FRAMES:
+        offsets = random.integers(-slack, slack + 1, len(KEY_FRAMES))
+        for frame in np.clip(KEY_FRAMES + offsets, 1, scene.frame_end).tolist():
             obj.rotation_euler = angles = random.uniform(-1, 1, 3)
             obj.rotation_quaternion = euler.from_angles(angles, "ZYX")
             obj.keyframe_insert("rotation_euler" if mode == "XYZ" else "rotation_quaternion", frame=frame)
@@ -55,18 +60,17 @@ def key_every_frame() -> None:
             obj.keyframe_insert(name, frame=frame)
 
 
-def compare(count: int, mode: str, turning_parent: bool = False) -> str:
-    times = []
-    for work in (rotate_all_keys, key_every_frame):
-        build_crowd(count, mode, turning_parent)
-        times.append(cpu_seconds(work, repeats=1))
-    where = ", turning parent" if turning_parent else ""
-    return ratio(f"{count:,} objects, {mode}{where}", times[0], "keyframe_insert", times[1])
+def compare(name: str, count: int, mode: str, turning_parent: bool = False, slack: int = 0) -> str:
+    build = partial(build_crowd, count, mode, turning_parent, slack)
+    ours = cpu_seconds(rotate_all_keys, repeats=3, prepare=build)
+    peer = cpu_seconds(key_every_frame, repeats=1, prepare=build)
+    return ratio(f"{count:,} objects, {name}", ours, "keyframe_insert", peer)
 
 
 def measure() -> Iterator[str]:
     yield f"{len(KEY_FRAMES)} keys an object over {KEY_FRAMES[-1]} frames, in CPU time"
     for count in (125, 500):
-        yield compare(count, "XYZ")
-        yield compare(count, "QUATERNION")
-        yield compare(count, "XYZ", turning_parent=True)
+        yield compare("Euler", count, "XYZ")
+        yield compare("quaternion", count, "QUATERNION")
+        yield compare("turning parent", count, "XYZ", turning_parent=True)
+        yield compare("the same, each its own timing", count, "XYZ", turning_parent=True, slack=10)

@@ -1,4 +1,4 @@
-"""Staggering a sequence over 500 objects, against a key on every frame; and how that time grows."""
+"""Staggering a sequence over 500 objects, against a key on every frame; and how that CPU time grows."""
 
 import math
 import random
@@ -7,7 +7,7 @@ from functools import partial
 
 import bpy
 from mathutils import Matrix
-from timing import ratio, seconds
+from timing import cpu_seconds, ratio
 
 COUNT = 500
 FRAMES = 24
@@ -44,11 +44,11 @@ def key_every_frame() -> None:
 
 def stagger_seconds(count: int, case: str, are_alike: bool = True) -> float:
     work = partial(bpy.ops.versor.animate_sequence, stagger=3, **CASES[case])
-    return seconds(work, repeats=2, prepare=partial(add_cubes, count, are_alike))
+    return cpu_seconds(work, repeats=2, prepare=partial(add_cubes, count, are_alike))
 
 
 def measure() -> Iterator[str]:
-    peer = seconds(key_every_frame, repeats=1, prepare=partial(add_cubes, COUNT))
+    peer = cpu_seconds(key_every_frame, repeats=1, prepare=partial(add_cubes, COUNT))
     times = {case: stagger_seconds(COUNT, case) for case in CASES}
     for case, ours in times.items():
         yield ratio(f"{COUNT} staggered objects, {case}", ours, "keyframe_insert", peer)

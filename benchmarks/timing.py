@@ -19,9 +19,11 @@ def seconds(
     return min(times)
 
 
-def cpu_seconds(work: Callable[[], object], repeats: int = 7) -> float:
+def cpu_seconds(
+    work: Callable[[], object], repeats: int = 7, prepare: Callable[[], object] = lambda: None
+) -> float:
     """As `seconds`, for work on one thread, leaving out the time that other programs take."""
-    return min(timeit.repeat(work, timer=time.thread_time, repeat=repeats, number=1))
+    return min(timeit.repeat(work, prepare, timer=time.thread_time, repeat=repeats, number=1))
 
 
 def cpu_seconds_in_turn(works: Sequence[Callable[[], object]], repeats: int = 7) -> list[float]:
