@@ -23,7 +23,6 @@ def scenario():
     yield from open_sidebar("live")
     x, y = yield from find("versor.simulate_live")
     yield from click((x, y + 26))  # Add Tracker, which is a menu and so has no name to find
-    yield from screenshot("live_trackers")
     yield from press("N", (x, y + 26))  # the menu's key for NatNet
     source = scene.versor_live.sources[0]
     assert (source.protocol, source.port, source.target) == ("NATNET", 1511, camera)

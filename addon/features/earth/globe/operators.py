@@ -5,7 +5,7 @@ from dataclasses import asdict
 from typing import cast
 
 from bpy.props import FloatProperty, IntProperty, StringProperty
-from bpy.types import Context, Event
+from bpy.types import Context, Event, UILayout
 
 from ....core.errors import VersorError
 from ....scene.objects.viewport import redraw_viewports
@@ -14,15 +14,16 @@ from ....scene.rigs.clock import Clock
 from ....scene.rigs.kinds import SettingValues
 from ....ui.operator import Tool
 from ....ui.rigs import as_argument
-from ....ui.widgets import facts, split_layout, wrapped
+from ....ui.widgets import facts, labelled, split_layout, wrapped
 from ..operators import AddEarthRig
 from . import globe_rig
 from .globe_rig import GLOBE
 from .route_rig import ROUTE
-from .settings import GlobeSettings
+from .settings import GlobeSettings, RouteSettings
 
 _DIALOG_WIDTH = 340  # pixels
 _LETTERS_PER_LINE = 52  # what fits in that width
+_STOP_LABEL_SHARE = 0.18
 
 
 class VERSOR_OT_add_globe(AddEarthRig):
@@ -47,11 +48,33 @@ class VERSOR_OT_add_globe(AddEarthRig):
         return super().obstacle(context)
 
 
+def draw_stops(layout: UILayout, settings: RouteSettings) -> None:
+    table = layout.column(align=True)
+    table.use_property_split = False
+    headings = labelled(table, "", _STOP_LABEL_SHARE).row(align=True)
+    headings.label(text="Latitude (°)")
+    headings.label(text="Longitude (°)")
+    for name in ("start", "end"):
+        labelled(table, name.title(), _STOP_LABEL_SHARE).row(align=True).prop(settings, name, text="")
+    layout.prop(settings, "waypoints", placeholder="lat, lon; lat, lon")
+
+
+def draw_timing_and_look(layout: UILayout, settings: RouteSettings) -> None:
+    for names in (("frame_start", "frame_end"), ("lift", "size")):
+        column = layout.column(align=True)
+        for name in names:
+            column.prop(settings, name)
+
+
 class VERSOR_OT_add_route(AddEarthRig):
     bl_idname = "versor.add_route"
     bl_label = "Add Route"
     bl_description = "Add a traveller that follows great circles over the globe, and draws its way"
     kind = ROUTE
+
+    def draw(self, context: Context) -> None:
+        for draw_part in (draw_stops, draw_timing_and_look):
+            draw_part(split_layout(self.layout), cast(RouteSettings, self))
 
 
 def _preview(operator: "VERSOR_OT_set_clock", frame: int) -> list[tuple[str, str]]:

@@ -10,12 +10,11 @@ from ....scene.rigs.kinds import is_on_globe
 from ....scene.rigs.rig import Rig
 from ....ui.rigs import RigSubpanel, draw_play_button, draw_rig
 from ....ui.sidebar import SubjectPanel
-from ....ui.widgets import SidebarPanel, labelled, main_action, numbers, paragraph
+from ....ui.widgets import SidebarPanel, main_action, numbers, paragraph
 from .globe_rig import GLOBE
+from .operators import draw_stops, draw_timing_and_look
 from .route_rig import ROUTE
 from .settings import GlobeSettings, RouteSettings
-
-_STOP_LABEL_SHARE = 0.18
 
 
 def _is_bare(context: Context) -> bool:
@@ -94,18 +93,7 @@ class VERSOR_PT_route(SidebarPanel):
     def draw(self, context: Context) -> None:
         row = main_action(self.layout) if _is_bare(context) else self.layout
         row.operator("versor.add_route", icon="CURVE_PATH")
-        draw_rig(self.layout, context, ROUTE, _draw_stops)
-
-
-def _draw_stops(layout: UILayout, settings: RouteSettings) -> None:
-    table = layout.column(align=True)
-    table.use_property_split = False
-    headings = labelled(table, "", _STOP_LABEL_SHARE).row(align=True)
-    headings.label(text="Latitude (°)")
-    headings.label(text="Longitude (°)")
-    for name in ("start", "end"):
-        labelled(table, name.title(), _STOP_LABEL_SHARE).row(align=True).prop(settings, name, text="")
-    layout.prop(settings, "waypoints", placeholder="lat, lon; lat, lon")
+        draw_rig(self.layout, context, ROUTE, draw_stops)
 
 
 class VERSOR_PT_route_timing(RigSubpanel):
@@ -114,10 +102,7 @@ class VERSOR_PT_route_timing(RigSubpanel):
     kind = ROUTE
 
     def draw_settings(self, layout: UILayout, context: Context, rig: Rig, settings: RouteSettings) -> None:
-        for names in (("frame_start", "frame_end"), ("lift", "size")):
-            column = layout.column(align=True)
-            for name in names:
-                column.prop(settings, name)
+        draw_timing_and_look(layout, settings)
 
 
 def draw_menu(layout: UILayout) -> None:
