@@ -113,12 +113,18 @@ def show_flip() -> Picture:
     return render(frame=41)
 
 
+def show_as_opened() -> Picture:
+    return render(bpy.context.scene.frame_current)
+
+
 SHOW: dict[str, Callable[[], Picture]] = {
     "sequence": show_sequence,
     "footage": show_footage,
     "phone": show_phone,
     "photograph": show_photograph,
     "flip": show_flip,
+    "earth": show_as_opened,
+    "annotate": show_as_opened,
 }
 
 

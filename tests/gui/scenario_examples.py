@@ -3,6 +3,7 @@
 import bpy
 from driver import (
     click,
+    click_on,
     find,
     open_sidebar,
     open_subject,
@@ -57,6 +58,11 @@ def scenario():
         assert (bpy.data.scenes.keys(), window.scene.name) == (["Scene"], "Scene"), example
         assert bpy.data.objects.keys() == ["Camera", "Cube", "Light"]
         yield from open_subject("START")
+
+    yield from click(buttons["FLIP"])
+    yield from click_on("context_set_id")
+    assert window.scene.name == "Scene"
+    yield from open_subject("START")
 
     # Some builds of Blender have no denoiser, and a render that asks for one fails.
     yield from click(buttons["PHOTOGRAPH"])

@@ -8,6 +8,8 @@ from .example import Example, use_tool
 from .files import FileStore
 
 _LAST_FRAME = 145
+# Late enough for the trail and the ghosts to show.
+_SHOWN_FRAME = 110
 
 
 def build(context: Context, _files: FileStore) -> None:
@@ -26,6 +28,7 @@ def build(context: Context, _files: FileStore) -> None:
     use_tool(
         "annotate", target=aircraft.name, title="Aircraft", ghosts=True, indicator=True, ghost_interval=24
     )
+    scene.frame_current = _SHOWN_FRAME
 
 
 EXAMPLE = Example(

@@ -30,7 +30,7 @@ def open_example(context: Context, example: Example, folder: Path) -> None:
         use_quick_render(scene)
         with context.temp_override(window=window, scene=scene, view_layer=scene.view_layers[0]):
             example.build(bpy.context, FileStore(folder, undo))
-            scene.frame_set(scene.frame_start)
+            scene.frame_set(scene.frame_current)
             if viewport:
                 _make_fit_to_play(viewport)
             look_through_camera(bpy.context)

@@ -99,7 +99,7 @@ def test_an_example_opens_beside_the_users_work(name, folder):
     assert example_in(own_scene) is None
     assert example_in(scene) is EXAMPLES[name]
     assert bpy.context.window_manager.versor_sidebar.subject == EXAMPLES[name].subject
-    assert scene.camera and scene.frame_current == scene.frame_start
+    assert scene.camera and scene.frame_start <= scene.frame_current <= scene.frame_end
     assert bpy.context.object in bpy.context.selected_objects
 
 
