@@ -64,12 +64,15 @@ def draw_record(layout: UILayout, is_next_step: bool) -> None:
 
 def draw_outcome(layout: UILayout, context: Context) -> None:
     outcome = recording.outcome
-    if outcome.fault:
+    can_record = session.running_sources_in(context.scene) and not recording.current
+    if outcome.fault and (can_record or outcome.is_disk_fault):
         box = warning(layout, context, outcome.fault, alert=True)
         if outcome.is_disk_fault:
             _draw_folder(box, context)
-        if session.running_sources_in(context.scene) and not recording.current:
+        if can_record:
             box.operator("versor.record_take", text="Record Again")
+    elif outcome.fault:
+        paragraph(layout, context, outcome.fault, "INFO")
     # The list warns of a long take for as long as that holds.
     notes = [text for text in dict.fromkeys(outcome.warnings) if not text.endswith(take_list.OVERRUN)]
     for text in notes[:_MOST_WARNINGS]:
@@ -77,7 +80,7 @@ def draw_outcome(layout: UILayout, context: Context) -> None:
 
 
 def draw_recovery(layout: UILayout, context: Context) -> None:
-    if count := len(recording.recoverable()):
+    if not recording.current and (count := len(recording.recoverable())):
         text = f"{count} takes were never saved" if count > 1 else "A take was never saved"
         box = warning(layout, context, text)
         row = box.row(align=True)

@@ -30,7 +30,7 @@ def draw_stream(layout: UILayout, source: VersorLiveSource) -> None:
 def draw_target_and_protocol(layout: UILayout, source: VersorLiveSource) -> None:
     column = split_layout(layout.column())
     column.enabled = not session.running_source_of(source)
-    column.prop(source, "target", placeholder="Choose an object")
+    column.prop(source, "target", placeholder="Choose")
     if source.target and source.target.pose:
         column.prop_search(source, "bone", source.target.pose, "bones")
     column.prop(source, "protocol")
