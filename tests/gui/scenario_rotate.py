@@ -14,7 +14,7 @@ def assert_turned(axis, degrees):
 
 def readout():
     bpy.context.scene.versor_rotate.form = "ANGLES"
-    yield from show_only("rotate")
+    yield from show_only("readout")
     yield from type_into((yield from find("angles[1]")), "84")
     assert_turned((0, 1, 0), 84)
     yield from screenshot("rotate_angles")
@@ -23,7 +23,7 @@ def readout():
     yield from press("Z", ctrl=True)
     assert_turned((0, 1, 0), 0)
     bpy.context.scene.versor_rotate.form = "ANGLES"
-    yield from show_only("rotate")
+    yield from show_only("readout")
     paste = yield from find("paste_rotation", 0.6)
     bpy.context.window_manager.clipboard = "yaw 30, pitch 0, roll 0"
     yield from press("LEFTMOUSE", paste)
@@ -33,7 +33,9 @@ def readout():
 def apply():
     bpy.context.scene.versor_rotate.form = "MATRIX"
     yield from show_only("apply", "transition")
-    yield from type_into((yield from find("inputs_rotate.text")), "z 40")
+    yield from click_on("versor.rotate(")  # by what the field offers at first
+    assert_turned((0, 0, 1), 120)
+    yield from type_into((yield from find("inputs_rotate.text")), "z -50")
     yield from click_on("versor.rotate(")
     assert_turned((0, 0, 1), 70)
     ends = bpy.context.window_manager.versor_inputs_apply_transition
@@ -48,7 +50,7 @@ def aim_and_align():
         scene.cursor.location = source
         bpy.ops.versor.align_pick()
         scene.versor_align.pairs[index].target = target
-    yield from show_only("aim", "align")
+    yield from show_only("follow", "align")
     yield from click_on("versor.aim(", 0.2)
     nose = bpy.data.objects["Cube"].matrix_world.col[0].xyz
     assert (nose - bpy.data.objects["Light"].location.normalized()).length < 1e-5
@@ -65,7 +67,7 @@ def rates():
     yield from click_on("versor.show_rates(")
     bpy.context.scene.frame_set(9)
     assert abs(bpy.data.objects["Cube"]["angular_speed"] - 360) < 1
-    yield from show_only("factor", "rates")
+    yield from show_only("factor", "limit", "rates")
     yield from screenshot("rotate_rates")
 
 

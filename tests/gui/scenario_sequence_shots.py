@@ -91,7 +91,7 @@ def scenario():
     yield from open_sidebar("sequence")
     field = yield from find("versor_sequence.text")
     yield from type_into(field, "z 90 about (2,0,0) bounce, wait 12, move (0,1,0) ease")
-    yield from click((yield from find("sequence.axes", 0.7, below=field)))
+    yield from click((yield from find("sequence.axes", 0.35, below=field)))
     yield from click((yield from find("animate_sequence", below=field)))
     assert len(texts()) == 1 and bpy.context.object.versor_sequence.built_first == 10
     yield from show_only("sequence_step")

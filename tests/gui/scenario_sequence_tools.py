@@ -1,4 +1,4 @@
-"""Building a gimbal and turning it into its lock; closing, inverting and drawing a sequence."""
+"""Building a gimbal and turning it into its lock; editing, reversing and drawing a sequence."""
 
 import math
 
@@ -18,6 +18,7 @@ from driver import (
     type_into,
     viewport,
 )
+from mathutils import Quaternion
 
 FIRST_STEP_COLOR = (1.0, 0.78, 0.15)
 
@@ -47,9 +48,49 @@ def gimbal():
     yield from press("Z", ctrl=True, shift=True)
 
 
+def assert_cube_at(frame, *turns):
+    bpy.context.scene.frame_set(frame)
+    expected = Quaternion()
+    for axis, degrees in turns:
+        expected @= Quaternion(axis, math.radians(degrees))
+    found = bpy.data.objects["Cube"].matrix_world.to_quaternion()
+    assert abs(found.dot(expected)) > 1 - 1e-6, (found, expected)
+
+
+def editing():
+    y, z = (0, 1, 0), (0, 0, 1)
+    bpy.data.objects["Cube"].rotation_euler = (0, 0, 0)
+    yield from click_on("preset='TURNTABLE'", 0.25)
+    assert bpy.context.object.versor_sequence.text == "z 360 over 96"
+    field = yield from find("versor_sequence.text")
+    yield from type_into(field, "z 90, w 45")
+    assert "Step 2" in bpy.context.object.versor_sequence.problem
+    yield from screenshot("sequence_slip")
+    yield from type_into(field, "z 90, y 45")
+    yield from click((field[0], field[1] - 22))  # How to Write Steps, whose drawing must not fail
+    yield from press("ESC")
+    yield from click_on("animate_sequence")
+    assert_cube_at(49, (z, 90), (y, 45))
+
+    yield from type_into((yield from find("steps[1].angle", 0.4)), "30")
+    assert_cube_at(49, (z, 90), (y, 30))
+    yield from press("Z", ctrl=True)
+    assert_cube_at(49, (z, 90), (y, 45))
+    yield from click_on("sequence_add_step", 0.15)
+    assert_cube_at(73, (z, 90), (y, 90), (y, 45))
+    yield from click_on("sequence_remove_step", 0.35)
+    assert_cube_at(49, (z, 90), (y, 45))
+
+    yield from type_into(field, "z 90 over 300")
+    yield from click_on("context_set_int")
+    assert bpy.context.scene.frame_end == 301
+    yield from click_on("sequence_remove_keys", 0.7)
+    assert_cube_at(301)
+
+
 def sequence():
     cube = bpy.data.objects["Cube"]
-    cube.rotation_euler, cube.versor_sequence.text = (0, 0, 0), "z 60, y -40, x 70"
+    cube.versor_sequence.text = "z 60, y -40, x 70"
     settings, viewport().spaces.active.region_3d.view_distance = cube.versor_sequence, 10
     assert (yield from drawn_pixels("sequence_steps")) > 200
     settings.drawing = "CONSTRUCTION"
@@ -57,10 +98,10 @@ def sequence():
     settings.drawing, viewport().spaces.active.overlay.show_overlays = "STEPS", False
     assert (yield from drawn_pixels("sequence_hidden")) < 20
 
-    _, y = invert = yield from find("sequence_invert", 0.75)
+    x, y = invert = yield from find("sequence_invert")
     yield from click(invert)
     assert settings.text == "x -70, y 40, z -60"
-    close = (sidebar().x + sidebar().width // 5, y)
+    close = (x, y + 42)  # Add the Way Back
     yield from click(close)
     yield from press("O", close)  # One Turn
     assert len(settings.steps) == 4
@@ -72,7 +113,9 @@ def scenario():
     viewport().spaces.active.region_3d.view_distance = 14
     yield from open_sidebar("gimbal")
     yield from gimbal()
-    yield from show_only("sequence_drawing")
+    yield from show_only("sequence")
+    yield from editing()
+    yield from show_only("sequence_total", "sequence_drawing")
     yield from sequence()
 
 

@@ -1,18 +1,20 @@
-"""What the top of the Rotate panel adds to Blender."""
+"""What the Rotate subject, but for its mechanisms and its gimbal, adds to Blender."""
 
 from bpy.types import Operator, Scene, UILayout
 
 from ...ui.feature import Attachment, Feature
 from . import overlay, settings
-from .ui import aim, align, apply, factor, readout, transition
+from .ui import aim, align, apply, factor, panel, readout, spin, transition
 
 _CLASSES: tuple[type, ...] = (
     *settings.CLASSES,
+    *panel.CLASSES,
+    *spin.CLASSES,
+    *aim.CLASSES,
+    *align.CLASSES,
     *readout.CLASSES,
     *apply.CLASSES,
     *transition.CLASSES,
-    *aim.CLASSES,
-    *align.CLASSES,
     *factor.CLASSES,
 )
 

@@ -25,7 +25,7 @@ ALIGN_VERSION = 1
 
 SPACE_ITEMS = [
     ("WORLD", "World", "The orientation in the world, whatever the parent does", 0),
-    ("LOCAL", "Local", "The rotation that the channels hold, relative to the parent or the rest pose", 1),
+    ("LOCAL", "Parent", "The rotation that the channels hold, relative to the parent or the rest pose", 1),
 ]
 SCOPE_ITEMS = [
     ("CURRENT_FRAME", "Current Frame", "Change the present pose. Auto Keying keys it", 0),
@@ -37,18 +37,23 @@ FORM_ITEMS = [
     ("ROTATION_VECTOR", "Rotation Vector", "The axis times the angle", 2),
     ("MATRIX", "Matrix", "Its columns are the turned axes", 3),
     ("DCM", "Direction Cosines", "The frame operator's matrix: its rows are the turned axes", 4),
-    ("ANGLES", "Euler Angles", "Three turns about the moving axes, in any of the twelve orders", 5),
+    ("ANGLES", "Euler Angles", "Three turns about local axes, in any of the twelve orders", 5),
 ]
 KIND_ITEMS = [
-    ("POINT", "Point", "q v q*: the quaternion turns points, as in Blender", 0),
-    ("FRAME", "Frame", "q* v q: the quaternion gives coordinates in a turned frame, which is the inverse", 1),
+    ("POINT", "Standard", "As in Blender, the numbers turn the object: the point operator q v q*", 0),
+    ("FRAME", "Inverse", "The numbers give coordinates in turned axes: the frame operator q* v q", 1),
 ]
 
 
 def notation_properties(**keywords: Any) -> dict[str, Declaration]:
     """Declare the properties that say how a rotation is written, passing `keywords` to each."""
     return {
-        "space": EnumProperty(name="Space", description="Which orientation", items=SPACE_ITEMS, **keywords),
+        "space": EnumProperty(
+            name="Relative To",
+            description="What the orientation is measured from",
+            items=SPACE_ITEMS,
+            **keywords,
+        ),
         "form": EnumProperty(name="Form", description="How to write it", items=FORM_ITEMS, **keywords),
         "order": EnumProperty(
             name="Order",

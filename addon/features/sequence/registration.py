@@ -5,7 +5,20 @@ from bpy.types import Object, PoseBone
 from ...ui.feature import Attachment, Feature
 from . import settings
 from .step_list import PROPERTY
-from .ui import algebra, animate, append, gizmos, make_curves, operators, overlay, panel, subpanels, watching
+from .ui import (
+    algebra,
+    animate,
+    append,
+    gizmos,
+    make_curves,
+    operators,
+    overlay,
+    panel,
+    presets,
+    subpanels,
+    watching,
+    writing_help,
+)
 
 FEATURE = Feature(
     classes=(
@@ -13,8 +26,10 @@ FEATURE = Feature(
         *animate.CLASSES,
         *append.CLASSES,
         *operators.CLASSES,
+        *presets.CLASSES,
         *algebra.CLASSES,
         *make_curves.CLASSES,
+        *writing_help.CLASSES,
         *panel.CLASSES,
         *subpanels.CLASSES,
         *gizmos.CLASSES,

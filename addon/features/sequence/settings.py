@@ -20,12 +20,17 @@ from .step_list import text_of
 from .step_settings import EASING_ITEMS, OVERRIDABLE, REBUILDS_KEYS, VersorStep, on_edit
 
 AXES_ITEMS = [
-    ("MOVING", "Moving", "Turn about the object's own axes, which move with every step", 0),
-    ("FIXED", "Fixed", "Turn about the world's axes", 1),
+    (
+        "MOVING",
+        "Local",
+        "Turn about the object's own axes, which each step turns: moving, or intrinsic",
+        0,
+    ),
+    ("FIXED", "World", "Turn about the world's axes: fixed or extrinsic axes", 1),
 ]
 DRAWING_ITEMS = [
     ("STEPS", "Steps", "Each step's axis, the arc that it sweeps, and the frame that it leaves", 0),
-    ("CONSTRUCTION", "Composite", "Euler's construction of the one axis that does all the steps", 1),
+    ("CONSTRUCTION", "Total Turn", "Euler's construction of the one axis that does all the steps", 1),
 ]
 STAGGER_ITEMS = [
     ("CHAIN", "Chain", "Parents before their children, and otherwise by name", 0),

@@ -149,7 +149,7 @@ class VersorStep(PropertyGroup):
     )
     pivot_point: FloatVectorProperty(
         name="Point",
-        description="The pivot: in the world with Fixed axes, and from the origin with Moving ones",
+        description="The pivot: in the world with World axes, and from the origin with Local ones",
         subtype="TRANSLATION",
         **REBUILDS_KEYS,
     )

@@ -1,6 +1,7 @@
 """Listing and repairing the flips of bodies, in their active actions and their NLA strips."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -21,9 +22,25 @@ from .rotation_channels import RotationChannels, actions_by_owner
 
 
 class Flip(NamedTuple):
-    body: Body
+    name: str
+    """Of the object or bone."""
     frame: float
     """The scene frame of the key that the flip leads to."""
+
+
+@dataclass
+class Survey:
+    """What was found in the rotation keys of some bodies. It holds nothing that an undo may free."""
+
+    flips: list[Flip] = field(default_factory=list)
+    spin_count: int = 0
+    """The long steps that look meant, which a repair would leave."""
+    is_keyed: bool = False
+
+    def add(self, other: "Survey") -> None:
+        self.flips += other.flips
+        self.spin_count += other.spin_count
+        self.is_keyed |= other.is_keyed
 
 
 class _Inspection(NamedTuple):
@@ -36,24 +53,31 @@ class _Inspection(NamedTuple):
     repair: Repair
 
 
-def flips_of(bodies: Sequence[Body], keep_spins: bool) -> list[Flip]:
-    flips = []
-    for found in _inspect(bodies, keep_spins):
-        frames = _scene_frames(found.user, found.repair.flip_frames)
-        flips += [Flip(found.body, frame) for frame in frames]
-    return flips
+def survey(bodies: Sequence[Body], keep_spins: bool) -> Survey:
+    found = Survey()
+    for inspection in _inspect(bodies, keep_spins):
+        frames = _scene_frames(inspection.user, inspection.repair.flip_frames)
+        found.flips += [Flip(inspection.body.name, frame) for frame in frames]
+        found.spin_count += len(inspection.repair.spin_frames)
+        found.is_keyed = True
+    return found
 
 
-def other_flipping_bones(bodies: Sequence[Body], keep_spins: bool) -> list[Body]:
-    """Return the other bones of the bodies' armatures that flip, or none if their keys cannot be read."""
+def other_bones(bodies: Sequence[Body]) -> list[Body]:
+    """Return the bones of the bodies' armatures that are not among the bodies."""
     armatures = dict.fromkeys(body.owner for body in bodies if body.owner.pose)
     bones = [Body(bone) for armature in armatures for bone in armature.pose.bones]
     given = set(bodies)
+    return [bone for bone in bones if bone not in given]
+
+
+def other_flipping_bones(bodies: Sequence[Body], keep_spins: bool) -> list[str]:
+    """Return the names of the `other_bones` that flip, or none if their keys cannot be read."""
     try:
-        flips = flips_of([bone for bone in bones if bone not in given], keep_spins)
+        flips = survey(other_bones(bodies), keep_spins).flips
     except VersorError:
         return []
-    return list(dict.fromkeys(flip.body for flip in flips))
+    return list(dict.fromkeys(flip.name for flip in flips))
 
 
 def repair_flips(bodies: Sequence[Body], keep_spins: bool) -> tuple[int, list[str]]:

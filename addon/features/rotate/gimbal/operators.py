@@ -57,6 +57,7 @@ class VERSOR_OT_add_gimbal(Tool):
     bl_idname = "versor.add_gimbal"
     bl_label = "Add Gimbal"
     bl_description = "Hang each selected object in three rings with angles to key, or else a model aircraft"
+    opens_subject = "ROTATE"
 
     order: _order_property()
     size: _size_property("The radius that the inner ring leaves free. 0 fits the object")

@@ -5,7 +5,7 @@ from bpy.types import Context, Object, UILayout
 from ....core import euler
 from ....core.errors import VersorError
 from ....scene.rigs.rig import Rig
-from ....ui.widgets import SidebarPanel, lock_gauge, paragraph, split_layout
+from ....ui.widgets import SidebarPanel, lock_gauge, paragraph, split_layout, warning
 from . import follow
 from .angles import ANGLE_NAMES, ANGLE_PATHS, angles_of
 from .rig import RING_ROLES, active_gimbal, objects_to_carry, rebuild_obstacle
@@ -56,7 +56,7 @@ def _draw_gimbal(layout: UILayout, context: Context, rig: Rig) -> None:
     except VersorError as error:
         problem = problem or str(error)
     if problem:
-        paragraph(layout.box(), context, problem, "ERROR")
+        warning(layout, context, problem)
         return
     row = layout.row(align=True).split(factor=0.35, align=True)
     row.operator_menu_enum("versor.gimbal_rebuild", "order", text=settings.order)

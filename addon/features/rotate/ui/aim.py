@@ -13,7 +13,8 @@ from ....scene.objects.body import Body, active_body, selected_bodies
 from ....scene.objects.poses import find_body
 from ....ui.form import FormTool, FrameRange
 from ....ui.operator import SelectionTool
-from ....ui.widgets import split_layout
+from ....ui.widgets import paragraph, split_layout
+from ..axes import SIGNED_AXIS_ITEMS
 from .shared import RotateSubpanel, ScopedTool, draw_body_choice
 
 _SIGHT_FIELDS = ("order", "pointer", "space")
@@ -21,7 +22,6 @@ _ORDER_ITEMS = [
     (order, order, f"Heading about {order[0]}, then elevation about {order[1]}, which stays level")
     for order in TRACKING_ORDERS
 ]
-AXIS_ITEMS = [(axis, axis, f"The {axis} axis") for axis in ("X", "Y", "Z", "-X", "-Y", "-Z")]
 
 
 class TargetChoice(FrameRange):
@@ -53,7 +53,7 @@ class Targeting(TargetChoice):
     """Those arguments, and the ones that say how a body points."""
 
     order: EnumProperty(
-        name="Sequence",
+        name="Order",
         description="The tracking sequence: a heading about the first axis, an elevation about the second",
         items=[
             ("AUTO", "Automatic", "Heading about Z, with cameras, lights and bones kept upright"),
@@ -67,9 +67,9 @@ class Targeting(TargetChoice):
             (
                 "AUTO",
                 "Automatic",
-                "-Z for a camera or light, Y for a bone, else the axis not in the sequence",
+                "-Z for a camera or light, Y for a bone, else the axis not in the order",
             ),
-            *AXIS_ITEMS,
+            *SIGNED_AXIS_ITEMS,
         ],
     )
     space: EnumProperty(
@@ -88,7 +88,9 @@ class VERSOR_OT_aim(Targeting, ScopedTool):
     bl_description = "Point the selected objects or bones at a target, by a heading and an elevation"
     fields = ("target", "target_bone", *_SIGHT_FIELDS)
 
-    bake: BoolProperty(name="Bake", description="Key it on every frame of the range", options={"SKIP_SAVE"})
+    bake: BoolProperty(
+        name="Every Frame", description="Key it on every frame of the range", options={"SKIP_SAVE"}
+    )
 
     @classmethod
     def description(cls, context: Context, properties: Self) -> str:
@@ -144,8 +146,20 @@ class VERSOR_OT_follow_target(Targeting, FormTool, SelectionTool):
         max=60,
     )
     damping: FloatProperty(
-        name="Damping", description="1 is the quickest that does not overshoot", default=1, min=0, max=4
+        name="Damping",
+        description="The damping ratio. 1 is the quickest that does not overshoot",
+        default=1,
+        min=0,
+        max=4,
     )
+
+    @classmethod
+    def draw_fields(cls, layout: UILayout, context: Context, values: bpy_struct) -> None:
+        layout.prop(values, "goal")
+        column = layout.column(align=True)
+        column.use_property_split = False  # which leaves no room for the unit
+        column.prop(values, "frequency", text="Frequency (rad/s)")
+        column.prop(values, "damping", text="Damping Ratio")
 
     def draw(self, context: Context) -> None:
         VERSOR_OT_aim.draw_fields(split_layout(self.layout), context, self.properties)
@@ -168,18 +182,28 @@ class VERSOR_OT_follow_target(Targeting, FormTool, SelectionTool):
 
 
 class VERSOR_PT_aim(RotateSubpanel):
-    bl_label = "Aim and Follow"
-    bl_order = 2
+    bl_label = "Aim"
+    bl_order = 1
 
     def draw(self, context: Context) -> None:
         layout = self.layout
-        VERSOR_OT_aim.draw_inputs(layout.column(), context)
+        values = VERSOR_OT_aim.draw_inputs(layout.column(), context)
+        if not values.target:
+            selected, active = selected_bodies(context), active_body(context)
+            target = f"'{active.name}'" if len(selected) > 1 and active in selected else "the 3D cursor"
+            paragraph(layout, context, f"Aims at {target}", "INFO")
         row = layout.row(align=True)
         row.operator("versor.aim", text="Aim")
-        row.operator("versor.aim", text="Bake", icon="KEYFRAME").bake = True
-        layout.separator()
-        VERSOR_OT_follow_target.draw_inputs(layout.column(), context)
-        layout.operator("versor.follow_target", text="Follow", icon="KEYFRAME")
+        row.operator("versor.aim", text="Every Frame", icon="KEYFRAME").bake = True
 
 
-CLASSES = (VERSOR_OT_aim, VERSOR_OT_follow_target, VERSOR_PT_aim)
+class VERSOR_PT_follow(RotateSubpanel):
+    bl_label = "Follow with a Lag"
+    bl_parent_id = "VERSOR_PT_aim"
+
+    def draw(self, context: Context) -> None:
+        VERSOR_OT_follow_target.draw_inputs(self.layout.column(), context)
+        self.layout.operator("versor.follow_target", text="Follow", icon="KEYFRAME")
+
+
+CLASSES = (VERSOR_OT_aim, VERSOR_OT_follow_target, VERSOR_PT_aim, VERSOR_PT_follow)

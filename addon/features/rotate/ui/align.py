@@ -20,7 +20,7 @@ _ALL_PAIRS = -1
 
 _ADVICE = (
     "Shift+right-click a point on the object, and click Add Pair. "
-    "Then Shift+right-click its goal, and click To"
+    "Then Shift+right-click its goal, and click To. Add two pairs or more"
 )
 
 
@@ -117,13 +117,18 @@ class VERSOR_OT_align_remove(Tool):
 
 
 class VERSOR_PT_align(RotateSubpanel):
-    bl_label = "Align"
-    bl_order = 3
+    bl_label = "Align by Points"
+    bl_order = 4
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        # The pairs show in the viewport whatever is selected.
+        return super().poll(context) or bool(align_settings(context).pairs)
 
     def draw(self, context: Context) -> None:
         layout = self.layout
         points = pair_points(align_settings(context).pairs)
-        if len(points) == 0:
+        if len(points) < 2:
             paragraph(layout, context, _ADVICE, "INFO")
         gaps = np.linalg.norm(points[:, 1] - points[:, 0], axis=1)
         column = layout.column(align=True)
@@ -131,10 +136,12 @@ class VERSOR_PT_align(RotateSubpanel):
             _draw_pair(column, index, length(context, gap))
         row = layout.row(align=True)
         row.operator("versor.align_pick", text="Add Pair", icon="ADD")
+        if len(points) == 0:
+            return
         row.operator("versor.align_remove", text="", icon="TRASH")
         if len(points) > 1:
             rms = float(np.sqrt(np.mean(gaps**2)))
-            layout.label(text=f"Residual: {length(context, rms)} RMS")
+            layout.label(text=f"Average gap (RMS): {length(context, rms)}")
         row = layout.row()
         row.prop(VERSOR_OT_align_points.inputs(context), "move")
         row.operator("versor.align_points", text="Align")

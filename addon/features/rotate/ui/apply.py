@@ -1,12 +1,13 @@
-"""Applying a quaternion as an operator, and an orientation's inverse and powers."""
+"""Turning by typed steps or a quaternion, and an orientation's inverse and powers."""
 
-from contextlib import suppress
+import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, Self
 
 import bpy
 from bpy.props import EnumProperty, FloatProperty, FloatVectorProperty, StringProperty
-from bpy.types import Context, Event, PropertyGroup, UILayout
+from bpy.types import Context, Event, UILayout
 
 from ....core import quaternion
 from ....core._arrays import Floats
@@ -15,13 +16,17 @@ from ....core.errors import VersorError
 from ....core.sequence import RotationSequence
 from ....core.step_text import parse_steps
 from ....scene.animate.set_rotation import Change
-from ....ui.widgets import paragraph
+from ....scene.properties import Declaration
+from ....ui.form import Arguments
+from ....ui.widgets import numbers, split_layout
 from ..selection import change_orientations, turn_selection
 from ..settings import KIND_ITEMS, SPACE_ITEMS, rotate_settings
-from .shared import RotateSubpanel, ScopedTool, describe_turn
+from .shared import RotateSubpanel, ScopedTool
 
-# Where the panel's inputs keep text that could not be read, for the user to correct.
-_DRAFT = "draft"
+# Where the panel's inputs keep what was typed, and why that could not be read.
+_TYPED, _PROBLEM = "typed", "problem"
+# What the panel offers before anything is typed.
+_FIRST_TEXT = "z 90"
 
 
 class TurnTool(ScopedTool):
@@ -46,53 +51,88 @@ class TurnTool(ScopedTool):
         return super().obstacle(context)
 
 
-def _get_text(inputs: PropertyGroup) -> str:
-    return str(inputs.get(_DRAFT, ""))
+def typing_problem(inputs: Arguments) -> str:
+    """Return why the text in the panel is no turn, or ""."""
+    return str(inputs.get(_PROBLEM, ""))
 
 
-def _set_text(inputs: Any, text: str) -> None:
-    inputs[_DRAFT] = text
-    with suppress(VersorError):
+def _get_text(inputs: Arguments) -> str:
+    return str(inputs.get(_TYPED, _FIRST_TEXT))
+
+
+def _set_text(inputs: Arguments, text: str) -> None:
+    if text == _get_text(inputs):
+        return  # The text for an edited quaternion is rounded, and must not change it.
+    try:
         inputs.quaternion = _parse_turn(text)
-        inputs[_DRAFT] = ""
+    except VersorError as error:
+        inputs[_PROBLEM] = str(error)
+    inputs[_TYPED] = text
 
 
-def _parse_turn(text: str) -> Floats:
-    """Return the quaternion for steps such as `z 90`, or for numbers as Paste would read them."""
-    with suppress(VersorError):
-        return RotationSequence(parse_steps(text)).product()
-    # The operator has its own choice between point and frame.
-    notation = replace(rotate_settings(bpy.context).text_notation(), frame=False)
-    return notation.from_text(text)
+def _spell_quaternion(inputs: Arguments, _context: Context) -> None:
+    """Write the quaternion into the text field, as one step."""
+    try:
+        axis, angle = quaternion.to_axis_angle(inputs.quaternion[:])
+    except VersorError as error:
+        inputs[_TYPED], inputs[_PROBLEM] = "", str(error)
+    else:
+        inputs[_TYPED], inputs[_PROBLEM] = f"({numbers(axis)}) {numbers([math.degrees(angle)])}", ""
 
 
-class VERSOR_OT_rotate(TurnTool):
-    bl_idname = "versor.rotate"
-    bl_label = "Apply Quaternion"
-    bl_description = "Turn the selected objects, bones or vertices by a quaternion"
-    fields = ("quaternion", "space", "kind", "pivot")
-
-    quaternion: FloatVectorProperty(
+def _quaternion_property(default: Sequence[float], **keywords: Any) -> Declaration:
+    return FloatVectorProperty(
         name="Quaternion",
         description="The turn, of any length but zero",
         size=4,
         subtype="QUATERNION",
-        default=(1, 0, 0, 0),
+        default=default,
         precision=4,
+        **keywords,
     )
+
+
+def _parse_turn(text: str) -> Floats:
+    """Return the quaternion for steps such as `z 90`, or for numbers as Paste would read them."""
+    try:
+        return RotationSequence(parse_steps(text)).product()
+    except VersorError as step_error:
+        # The operator has its own choice of convention.
+        notation = replace(rotate_settings(bpy.context).text_notation(), frame=False)
+        try:
+            return notation.from_text(text)
+        except VersorError:
+            if any(map(str.isalpha, text)):
+                raise step_error from None
+            raise
+
+
+class VERSOR_OT_rotate(TurnTool):
+    bl_idname = "versor.rotate"
+    bl_label = "Turn"
+    bl_description = "Turn the selected objects, bones or vertices by the given rotation"
+    fields = ("quaternion", "space", "kind", "pivot")
+
+    quaternion: _quaternion_property((1, 0, 0, 0))
     space: EnumProperty(
         name="Axes",
-        description="Which axes the quaternion turns about",
-        items=[("WORLD", "Fixed", "The world's axes"), ("LOCAL", "Moving", "Each one's own present axes")],
+        description="Which axes to turn about",
+        items=[
+            ("WORLD", "World", "The world's axes: fixed or extrinsic axes"),
+            ("LOCAL", "Local", "Each one's own present axes: moving or intrinsic axes"),
+        ],
     )
-    kind: EnumProperty(name="Operator", description="What the quaternion turns", items=KIND_ITEMS)
+    kind: EnumProperty(name="Convention", description="What the quaternion turns", items=KIND_ITEMS)
     panel_only = {
+        "quaternion": _quaternion_property(
+            RotationSequence(parse_steps(_FIRST_TEXT)).product().tolist(), update=_spell_quaternion
+        ),
         "text": StringProperty(
-            name="Turn",
-            description="Fill in the quaternion from steps, such as z 90, y 45, or from pasted numbers",
+            name="Turn by",
+            description="An axis and an angle, such as z 90. Or several with commas, or pasted numbers",
             get=_get_text,
             set=_set_text,
-        )
+        ),
     }
 
     @classmethod
@@ -112,7 +152,7 @@ class VERSOR_OT_rotate(TurnTool):
 class OrientationTool(ScopedTool):
     """A tool that replaces each orientation by a function of itself."""
 
-    space: EnumProperty(name="Space", description="Which orientation to change", items=SPACE_ITEMS)
+    space: EnumProperty(name="Relative To", description="Which orientation to change", items=SPACE_ITEMS)
 
     def draw(self, context: Context) -> None:
         super().draw(context)
@@ -129,7 +169,7 @@ class OrientationTool(ScopedTool):
 class VERSOR_OT_invert_rotation(OrientationTool):
     bl_idname = "versor.invert_rotation"
     bl_label = "Invert Rotation"
-    bl_description = "Replace each selected orientation, in the readout's space, by the opposite turn"
+    bl_description = "Replace each selected orientation by the opposite turn"
 
     def run(self, context: Context) -> list[str]:
         return self.change_each(context, lambda motion: motion.then(quaternion.conjugate))
@@ -137,14 +177,14 @@ class VERSOR_OT_invert_rotation(OrientationTool):
 
 class VERSOR_OT_power_rotation(OrientationTool):
     bl_idname = "versor.power_rotation"
-    bl_label = "Raise Rotation to Power"
+    bl_label = "Multiply Rotation Angle"
     bl_description = (
-        "Multiply the angle of each selected orientation, in the readout's space, and keep its axis"
+        "Multiply the angle of each selected orientation and keep its axis, which raises it to a power"
     )
     fields = ("exponent",)
 
     exponent: FloatProperty(
-        name="Exponent", description="0.5 halves the turn, 2 doubles it", default=0.5, min=-100, max=100
+        name="Factor", description="0.5 halves the turn, 2 doubles it", default=0.5, min=-100, max=100
     )
 
     def run(self, context: Context) -> list[str]:
@@ -152,27 +192,19 @@ class VERSOR_OT_power_rotation(OrientationTool):
 
 
 class VERSOR_PT_apply(RotateSubpanel):
-    bl_label = "Apply"
+    bl_label = "Turn by Quaternion"
+    bl_parent_id = "VERSOR_PT_readout"
     bl_order = 0
 
     def draw(self, context: Context) -> None:
-        layout = self.layout
         values = VERSOR_OT_rotate.inputs(context)
-        row = layout.row()
-        row.alert = bool(values.text)
-        row.prop(values, "text", text="", placeholder="Type z 90, or paste numbers")
-        VERSOR_OT_rotate.draw_inputs(layout.column(), context)
-        try:
-            turn = _parse_turn(values.text) if values.text else values.quaternion[:]
-            layout.label(text=describe_turn(turn).capitalize(), icon="DRIVER_ROTATIONAL_DIFFERENCE")
-        except VersorError as error:
-            paragraph(layout, context, str(error), "ERROR")
-        layout.operator("versor.rotate", text="Apply")
-        layout.separator()
-        layout.operator("versor.invert_rotation", text="Invert")
-        row = layout.row(align=True)
-        row.operator("versor.power_rotation", text="Power")
-        row.prop(VERSOR_OT_power_rotation.inputs(context), "exponent", text="")
+        column = split_layout(self.layout.column())
+        column.prop(values, "quaternion")
+        column.prop(values, "kind")
+        column.row().prop(values, "space", expand=True)
+        row = self.layout.row()
+        row.enabled = not typing_problem(values)
+        row.operator("versor.rotate", text="Turn")
 
 
 CLASSES = (VERSOR_OT_rotate, VERSOR_OT_invert_rotation, VERSOR_OT_power_rotation, VERSOR_PT_apply)

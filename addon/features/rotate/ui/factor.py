@@ -13,29 +13,29 @@ from ....scene.objects.body import Body, active_body, selected_bodies
 from ....scene.properties import angle_property
 from ....ui.form import FormTool, FrameRange
 from ....ui.operator import SelectionTool
-from ....ui.widgets import ORDER_ITEMS, facts, numbers, paragraph
+from ....ui.widgets import ORDER_ITEMS, facts, numbers, warning
+from ..axes import AXIS_ITEMS
 from ..factors import Factor, Factoring, add_empties, factors_of
 from ..readout import orientation_of
 from ..selection import SwingTwistLimits, limit_swing_twist
 from ..settings import SPACE_ITEMS, rotate_settings
 from .shared import RotateSubpanel, ScopedTool, describe_turn
 
-_AXIS_ITEMS = [(axis, axis, f"The {axis} axis") for axis in "XYZ"]
 _REMOVE_DESCRIPTIONS = {
-    "SWING": "Remove the selection's local swing, and keep its twist",
-    "TWIST": "Remove the selection's local twist, and keep its swing",
+    "SWING": "Remove the selection's swing from rest, and keep its twist",
+    "TWIST": "Remove the selection's twist from rest, and keep its swing",
 }
 
 
 class VERSOR_OT_factor_rotation(FrameRange, FormTool, SelectionTool):
     bl_idname = "versor.factor_rotation"
-    bl_label = "Factor Rotation"
+    bl_label = "Split Rotation"
     bl_description = "Add a chain of empties, one for each factor of the rotation; the last equals the whole"
     fields = ("method", "axis", "angle", "order", "turn_first")
 
     method: EnumProperty(
         name="Into",
-        description="The kind of factors",
+        description="The kind of parts",
         items=[
             ("SWING_TWIST", "Swing and Twist", "A twist about an axis, and the least swing of that axis"),
             ("PRINCIPAL", "Turn and Rest", "A given turn about a principal axis, and what is left"),
@@ -43,16 +43,16 @@ class VERSOR_OT_factor_rotation(FrameRange, FormTool, SelectionTool):
         ],
     )
     axis: EnumProperty(
-        name="Axis", description="The axis of the twist or turn", items=_AXIS_ITEMS, default="Y"
+        name="Axis", description="The axis of the twist or turn", items=AXIS_ITEMS, default="Y"
     )
     angle: angle_property("Angle", "The turn to take out", 90, step=100)
     order: EnumProperty(name="Order", description="The axes of the turns", items=ORDER_ITEMS, default="ZYX")
     turn_first: BoolProperty(
         name="Turn First", description="Put the twist or turn before the rest, rather than after it"
     )
-    space: EnumProperty(name="Space", description="Which orientation to factor", items=SPACE_ITEMS)
+    space: EnumProperty(name="Relative To", description="Which orientation to split", items=SPACE_ITEMS)
     animation: BoolProperty(
-        name="Animation", description="Key the factors on every frame of the range", options={"SKIP_SAVE"}
+        name="Animation", description="Key the parts on every frame of the range", options={"SKIP_SAVE"}
     )
 
     @classmethod
@@ -102,11 +102,11 @@ def _factoring(values: VERSOR_OT_factor_rotation) -> Factoring:
 class VERSOR_OT_limit_swing_twist(ScopedTool):
     bl_idname = "versor.limit_swing_twist"
     bl_label = "Limit Swing and Twist"
-    bl_description = "Hold the selection's local swing to a cone, and its twist to a range"
+    bl_description = "Hold the selection's swing from rest to a cone, and its twist to a range"
     fields = ("axis", "max_swing", "min_twist", "max_twist")
 
     axis: EnumProperty(
-        name="Axis", description="The axis of the twist: Y runs along a bone", items=_AXIS_ITEMS, default="Y"
+        name="Axis", description="The axis of the twist: Y runs along a bone", items=AXIS_ITEMS, default="Y"
     )
     max_swing: angle_property(
         "Swing Max", "How far the axis may swing from rest", 90, min=0, max=math.pi, step=100
@@ -150,9 +150,23 @@ class VERSOR_OT_limit_swing_twist(ScopedTool):
         return limit_swing_twist(context, np.array(AXES[self.axis]), limits, all_keys=self.all_keys)
 
 
+class VERSOR_PT_limit(RotateSubpanel):
+    bl_label = "Limit Swing and Twist"
+    bl_order = 6
+
+    def draw(self, context: Context) -> None:
+        VERSOR_OT_limit_swing_twist.draw_inputs(self.layout.column(), context)
+        column = self.layout.column(align=True)
+        column.operator("versor.limit_swing_twist", text="Limit")
+        row = column.row(align=True)
+        for part in ("Swing", "Twist"):
+            row.operator("versor.limit_swing_twist", text=f"Remove {part}").remove = part.upper()
+
+
 class VERSOR_PT_factor(RotateSubpanel):
-    bl_label = "Factor and Limit"
-    bl_order = 4
+    bl_label = "Split into Parts"
+    bl_parent_id = "VERSOR_PT_readout"
+    bl_order = 2
 
     def draw(self, context: Context) -> None:
         layout = self.layout
@@ -160,17 +174,10 @@ class VERSOR_PT_factor(RotateSubpanel):
         if body := active_body(context):
             _draw_factors(layout, context, body, _factoring(values))
         column = layout.column(align=True)
-        column.label(text="Add the factors as empties:")
+        column.label(text="Add the parts as empties:")
         row = column.row(align=True)
         row.operator("versor.factor_rotation", text="This Pose", icon="EMPTY_ARROWS")
         row.operator("versor.factor_rotation", text="Animation", icon="KEYFRAME").animation = True
-        layout.separator()
-        VERSOR_OT_limit_swing_twist.draw_inputs(layout.column(), context)
-        column = layout.column(align=True)
-        column.operator("versor.limit_swing_twist", text="Limit")
-        row = column.row(align=True)
-        for part in ("Swing", "Twist"):
-            row.operator("versor.limit_swing_twist", text=f"Remove {part}").remove = part.upper()
 
 
 def _draw_factors(layout: UILayout, context: Context, body: Body, factoring: Factoring) -> None:
@@ -179,7 +186,7 @@ def _draw_factors(layout: UILayout, context: Context, body: Body, factoring: Fac
         factors = factoring.split(orientation[None])
         facts(layout.box(), [(factor.name, _describe(factor)) for factor in factors], split=0.2)
     except VersorError as error:
-        paragraph(layout, context, str(error), "ERROR")
+        warning(layout, context, str(error))
 
 
 def _describe(factor: Factor) -> str:
@@ -188,4 +195,4 @@ def _describe(factor: Factor) -> str:
     return describe_turn(factor.values[0])
 
 
-CLASSES = (VERSOR_OT_factor_rotation, VERSOR_OT_limit_swing_twist, VERSOR_PT_factor)
+CLASSES = (VERSOR_OT_factor_rotation, VERSOR_OT_limit_swing_twist, VERSOR_PT_limit, VERSOR_PT_factor)

@@ -1,4 +1,4 @@
-"""The top of the Rotate panel: the readout, and setting, copying and pasting an orientation."""
+"""The Numbers panel: the readout, and setting, copying and pasting an orientation."""
 
 from typing import Self
 
@@ -7,33 +7,30 @@ from bpy.types import Context, Event, Panel, UILayout
 
 from ....core import euler
 from ....core.errors import VersorError
-from ....scene.fcurves.actions import animation_of
-from ....scene.objects.body import Body, active_body, selected_bodies
+from ....scene.objects.body import Body, active_body
 from ....scene.objects.space import check_evaluated
 from ....ui.form import FormTool
-from ....ui.sidebar import SubjectPanel
-from ....ui.widgets import ORDER_ITEMS, lock_gauge, paragraph, split_layout
+from ....ui.widgets import ORDER_ITEMS, lock_gauge, paragraph, split_layout, warning
 from ..readout import last_typed, orientation_of
 from ..selection import orient_selection
 from ..settings import SPACE_ITEMS, NotationMixin, VersorRotate, notation_properties, rotate_settings
-from .shared import ScopedTool
+from .apply import VERSOR_OT_power_rotation
+from .shared import RotateSubpanel, ScopedTool
 
 _NOTATION_FIELDS = tuple(notation_properties())
 _MAX_CLIPBOARD_LENGTH = 10_000  # characters
-# How many of the selected bodies a redraw looks at, so that a huge selection does not slow it.
-_MAX_BODIES_CHECKED = 100
 
 
 class VERSOR_OT_set_angles(ScopedTool):
     bl_idname = "versor.set_angles"
     bl_label = "Set Euler Angles"
-    bl_description = "Orient the selected objects or bones by three turns about their moving axes"
+    bl_description = "Orient the selected objects or bones by three turns about their local axes"
 
     order: EnumProperty(name="Order", description="The axes of the turns", items=ORDER_ITEMS, default="ZYX")
     angles: FloatVectorProperty(
         name="Angles", description="The first, second and third turn", unit="ROTATION", step=100
     )
-    space: EnumProperty(name="Space", description="Which orientation to set", items=SPACE_ITEMS)
+    space: EnumProperty(name="Relative To", description="Which orientation to set", items=SPACE_ITEMS)
 
     @classmethod
     def draw_fields(cls, layout: UILayout, context: Context, values: Self) -> None:
@@ -101,6 +98,7 @@ class VERSOR_PT_text_options(Panel):
     bl_description = "How Copy and Paste write the numbers"
     bl_space_type = "VIEW_3D"
     bl_region_type = "HEADER"
+    bl_ui_units_x = 13
 
     def draw(self, context: Context) -> None:
         layout = split_layout(self.layout)
@@ -110,16 +108,16 @@ class VERSOR_PT_text_options(Panel):
         layout.prop(settings, "radians")
 
 
-class VERSOR_PT_rotate(SubjectPanel):
-    bl_label = "Rotate"
-    subject = "ROTATE"
+class VERSOR_PT_readout(RotateSubpanel):
+    bl_label = "Numbers"
+    bl_order = 5
 
     def draw(self, context: Context) -> None:
         layout = self.layout
         settings = rotate_settings(context)
         body = active_body(context)
         if not body:
-            paragraph(layout, context, "Select an object or a bone to see its rotation", "INFO")
+            paragraph(layout, context, "Click an object or a bone to see its rotation", "INFO")
             return
         row = layout.split(factor=0.36, align=True)
         row.prop(settings, "space", text="")
@@ -127,19 +125,16 @@ class VERSOR_PT_rotate(SubjectPanel):
         try:
             _draw_readout(layout, context, settings, body)
         except VersorError as error:
-            paragraph(layout, context, str(error), "ERROR")
+            warning(layout, context, str(error))
         row = layout.row(align=True)
         row.operator("versor.copy_rotation", text="Copy", icon="COPYDOWN")
         row.operator("versor.paste_rotation", text="Paste", icon="PASTEDOWN")
         row.popover("VERSOR_PT_text_options", text="", icon="PREFERENCES")
-        # Always there, or the first key would push every button below from under the mouse.
-        row = layout.row()
-        row.active = _any_animated([body, *selected_bodies(context)[:_MAX_BODIES_CHECKED]])
-        row.prop(settings, "scope", expand=True)
-
-
-def _any_animated(bodies: list[Body]) -> bool:
-    return any(animation_of(body.owner) for body in bodies)
+        layout.separator()
+        row = layout.split(factor=0.6, align=True)
+        row.operator("versor.power_rotation", text="Multiply Angle by")
+        row.prop(VERSOR_OT_power_rotation.inputs(context), "exponent", text="")
+        layout.operator("versor.invert_rotation", text="Invert")
 
 
 def _draw_readout(layout: UILayout, context: Context, settings: VersorRotate, body: Body) -> None:
@@ -157,7 +152,7 @@ def _draw_readout(layout: UILayout, context: Context, settings: VersorRotate, bo
         column.prop(settings, settings.form.lower(), text="")
     typed = last_typed(body, settings.space)
     if typed and typed.problem:
-        paragraph(layout.box(), context, typed.problem, "ERROR")
+        warning(layout, context, typed.problem)
 
 
 def _draw_matrix(layout: UILayout, settings: VersorRotate, name: str) -> None:
@@ -178,5 +173,5 @@ CLASSES = (
     VERSOR_OT_copy_rotation,
     VERSOR_OT_paste_rotation,
     VERSOR_PT_text_options,
-    VERSOR_PT_rotate,
+    VERSOR_PT_readout,
 )

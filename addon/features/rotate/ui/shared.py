@@ -7,15 +7,24 @@ from bpy.types import Context, Event, Object, UILayout, bpy_struct
 
 from ....core import quaternion
 from ....core._arrays import Floats
+from ....scene.objects.body import active_body, selected_bodies
 from ....ui.form import FormTool
 from ....ui.operator import SelectionTool
 from ....ui.widgets import SidebarPanel, numbers
 from ..settings import SCOPE_ITEMS, rotate_settings
 
 
+def has_something_to_turn(context: Context) -> bool:
+    return bool(active_body(context) or selected_bodies(context))
+
+
 class RotateSubpanel(SidebarPanel):
     bl_parent_id = "VERSOR_PT_rotate"
     bl_options = {"DEFAULT_CLOSED"}
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return has_something_to_turn(context)
 
 
 class ScopedTool(FormTool, SelectionTool):

@@ -1,11 +1,11 @@
-"""The Transition sub-panel: applying or copying the turn from one orientation to another."""
+"""The Turn between Two panel: applying or copying the turn from one orientation to another."""
 
 from bpy.props import EnumProperty, StringProperty
 from bpy.types import Context, Event, UILayout, bpy_struct
 
 from ....core.errors import VersorError
 from ....ui.form import FormTool
-from ....ui.widgets import numbers, paragraph
+from ....ui.widgets import labelled, numbers, paragraph
 from ..selection import turn_selection
 from ..settings import rotate_settings
 from ..transition import evaluated_quotient, quotient
@@ -21,18 +21,18 @@ class TransitionArguments:
     end: StringProperty(name="To", description="The object whose orientation the turn ends on")
     end_bone: StringProperty(name="Bone", description="A bone of it instead")
     side: EnumProperty(
-        name="Quotient",
+        name="Axes",
         description="Which axes the turn is about",
         items=[
-            ("LEFT", "Left", "From* To: the turn about the first one's own axes"),
-            ("RIGHT", "Right", "To From*: the turn about the world's axes"),
+            ("LEFT", "Local", "About the first one's own axes: the left quotient, From* To"),
+            ("RIGHT", "World", "About the world's axes: the right quotient, To From*"),
         ],
     )
 
 
 class VERSOR_OT_apply_transition(TransitionArguments, TurnTool):
     bl_idname = "versor.apply_transition"
-    bl_label = "Apply Transition"
+    bl_label = "Apply Turn between Two"
     bl_description = "Turn the selection by the turn that takes one object's orientation to another's"
     fields = _FIELDS
 
@@ -40,7 +40,10 @@ class VERSOR_OT_apply_transition(TransitionArguments, TurnTool):
     def draw_fields(cls, layout: UILayout, context: Context, values: bpy_struct) -> None:
         draw_body_choice(layout, context, values, "start")
         draw_body_choice(layout, context, values, "end")
-        layout.row().prop(values, "side", expand=True)
+        row = labelled(layout, "Axes", 0.4).row(align=True)
+        row.use_property_split = False
+        for side in ("RIGHT", "LEFT"):
+            row.prop_enum(values, "side", side)
 
     def draw(self, context: Context) -> None:
         super().draw(context)
@@ -53,8 +56,8 @@ class VERSOR_OT_apply_transition(TransitionArguments, TurnTool):
 
 class VERSOR_OT_copy_transition(TransitionArguments, FormTool):
     bl_idname = "versor.copy_transition"
-    bl_label = "Copy Transition"
-    bl_description = "Copy the turn from one object's orientation to another's as text, in the readout's form"
+    bl_label = "Copy Turn between Two"
+    bl_description = "Copy the turn from one object's orientation to another's, in the form under Numbers"
     bl_options = set()
 
     def invoke(self, context: Context, event: Event) -> set[str]:
@@ -68,8 +71,9 @@ class VERSOR_OT_copy_transition(TransitionArguments, FormTool):
 
 
 class VERSOR_PT_transition(RotateSubpanel):
-    bl_label = "Transition"
-    bl_parent_id = "VERSOR_PT_apply"
+    bl_label = "Turn between Two"
+    bl_parent_id = "VERSOR_PT_readout"
+    bl_order = 1
 
     def draw(self, context: Context) -> None:
         layout = self.layout
@@ -83,7 +87,7 @@ class VERSOR_PT_transition(RotateSubpanel):
         box.label(text=numbers(turn, 4))
         box.label(text=describe_turn(turn).capitalize())
         row = layout.row(align=True)
-        row.operator("versor.apply_transition", text="Apply")
+        row.operator("versor.apply_transition", text="Turn")
         row.operator("versor.copy_transition", text="Copy", icon="COPYDOWN")
 
 

@@ -64,34 +64,34 @@ class RewritingTool(ListTool):
 
 class VERSOR_OT_sequence_close(RewritingTool):
     bl_idname = "versor.sequence_close"
-    bl_label = "Close Sequence"
-    bl_description = "Add the one turn, or the three, that lead back to the start's orientation"
+    bl_label = "Add the Way Back"
+    bl_description = "Close the sequence: add one turn, or three, that lead back to the start's orientation"
 
-    order: EnumProperty(name="Close With", description="The turns to add", items=_TURN_ITEMS)
+    order: EnumProperty(name="Turns", description="The turns to add", items=_TURN_ITEMS)
 
     def rewrite(self, sequence: RotationSequence) -> RotationSequence:
         if sequence.is_closed():
-            raise VersorError("The sequence is closed already: it ends in the orientation that it starts in")
+            raise VersorError("The sequence already ends in the orientation that it starts in")
         return sequence.closed(_euler_order(self.order))
 
 
 class VERSOR_OT_sequence_express(RewritingTool):
     bl_idname = "versor.sequence_express"
-    bl_label = "Express Sequence As"
+    bl_label = "Replace with Equal Turns"
     bl_description = "Replace the steps by one turn, or by three in any order, that end in the same pose"
 
-    order: EnumProperty(name="Express As", description="The turns that replace the steps", items=_TURN_ITEMS)
+    order: EnumProperty(name="Turns", description="The turns that replace the steps", items=_TURN_ITEMS)
 
     def rewrite(self, sequence: RotationSequence) -> RotationSequence:
         if sequence.travels:
-            raise VersorError("Turns alone cannot express steps that have pivots or moves")
+            raise VersorError("Turns alone cannot replace steps that have pivots or moves")
         return sequence.expressed_as(_euler_order(self.order))
 
 
 class VERSOR_OT_sequence_invert(RewritingTool):
     bl_idname = "versor.sequence_invert"
-    bl_label = "Invert Sequence"
-    bl_description = "Replace the steps by those that undo them: in reverse order, with opposite angles"
+    bl_label = "Reverse Sequence"
+    bl_description = "Replace the steps by their inverse, which undoes them: last first, with opposite angles"
 
     def rewrite(self, sequence: RotationSequence) -> RotationSequence:
         return sequence.inverted()

@@ -54,6 +54,7 @@ class VERSOR_OT_animate_sequence(SelectionTool):
     bl_idname = "versor.animate_sequence"
     bl_label = "Animate Sequence"
     bl_description = "Key the steps one after another, on the selected objects or bones"
+    opens_subject = "SEQUENCE"
 
     steps: StringProperty(
         name="Steps",

@@ -25,6 +25,7 @@ class VERSOR_OT_sequence_append(FormTool, SelectionTool):
     bl_idname = "versor.sequence_append"
     bl_label = "Add at Playhead"
     bl_description = "Key steps that go on from the present frame and pose, for all that is selected"
+    opens_subject = "SEQUENCE"
     fields = ("steps", "axes", "frames_per_step", "easing", "advance")
 
     steps: StringProperty(name="Steps", description="The steps to add, such as x -90 about cursor")
@@ -35,7 +36,7 @@ class VERSOR_OT_sequence_append(FormTool, SelectionTool):
             (
                 "AUTO",
                 "As Before",
-                "Moving if all the selection's sequences have those axes, and otherwise Fixed",
+                "Local if all the selection's sequences have those axes, and otherwise World",
                 2,
             ),
             *AXES_ITEMS,

@@ -3,12 +3,9 @@
 from bpy.props import BoolProperty, EnumProperty
 from bpy.types import Context, Event
 
-from ....core import euler
 from ....core.errors import VersorError
-from ....core.step_text import parse_steps
 from ....scene.objects.body import Body, active_body, selected_bodies
 from ....ui.operator import Tool
-from ....ui.widgets import ORDER_ITEMS
 from .. import editing, sync
 from ..planning import plan_all
 from ..retime import follow_dragged_keys
@@ -19,22 +16,9 @@ from ..step_list import (
     clamp_active_index,
     settings_of,
     store_start,
-    store_steps,
     updates_paused,
 )
 
-_PRESET_STEPS = {
-    "AEROSPACE": "z 60, y 30, x 45",
-    "TRACKING": "z 60, y -30",
-    "ORBIT": "z 40, x 51.6, z 360 over 96",
-    **{order: f"{order[0]} 60, {order[1]} 30, {order[2]} 45" for order in euler.ORDERS},
-}
-PRESET_ITEMS = [
-    ("AEROSPACE", "Aerospace", "Heading about Z, elevation about the new Y, bank about the new X", 100),
-    ("TRACKING", "Tracking", "Heading about Z and elevation about the new Y, which point X at a target", 101),
-    ("ORBIT", "Orbit", "The node about Z, the inclination about the new X, and once round the new Z", 102),
-    *ORDER_ITEMS,
-]
 # A new step's axis, by that of the step before it. After any other it is Z.
 _NEXT_AXIS = {"Z": "Y", "Y": "X"}
 
@@ -126,7 +110,7 @@ def _with_matching_step_active(bodies: list[Body]) -> list[Body]:
 class VERSOR_OT_sequence_rebuild(ListTool):
     bl_idname = "versor.sequence_rebuild"
     bl_label = "Rebuild Sequence"
-    bl_description = "Key the list again. Dragged keys retime it, and other hand edits are replaced"
+    bl_description = "Key the steps again. Dragged keys retime them, and other hand edits are replaced"
     needs_steps = True
     needs_keys = True
 
@@ -162,18 +146,6 @@ class VERSOR_OT_sequence_remove_keys(ListTool):
 
     def apply(self, context: Context, bodies: list[Body]) -> None:
         sync.remove_last_added(bodies)
-
-
-class VERSOR_OT_sequence_preset(ListTool):
-    bl_idname = "versor.sequence_preset"
-    bl_label = "Sequence Preset"
-    bl_description = "Replace the list with a classical sequence about moving axes"
-
-    preset: EnumProperty(name="Preset", description="The sequence to start from", items=PRESET_ITEMS)
-
-    def edit(self, settings: VersorSequence) -> None:
-        store_steps(settings, parse_steps(_PRESET_STEPS[self.preset]))
-        settings.axes = "MOVING"
 
 
 class VERSOR_OT_sequence_add_step(ListTool):
@@ -234,7 +206,6 @@ CLASSES = (
     VERSOR_OT_sequence_rebuild,
     VERSOR_OT_sequence_set_start,
     VERSOR_OT_sequence_remove_keys,
-    VERSOR_OT_sequence_preset,
     VERSOR_OT_sequence_add_step,
     VERSOR_OT_sequence_remove_step,
     VERSOR_OT_sequence_move_step,

@@ -1,13 +1,18 @@
 """Drawing the Sequence panel's sub-panels."""
 
+import math
+
 from bpy.types import Context
 
+from ....core import quaternion
+from ....core.errors import VersorError
 from ....scene.objects.body import active_body
-from ....ui.widgets import SidebarPanel, paragraph, split_layout
+from ....ui.widgets import SidebarPanel, facts, numbers, paragraph, split_layout
 from ..figure import figure_warnings
-from ..step_list import settings_of
+from ..step_list import read_sequence, settings_of
 from .append import VERSOR_OT_sequence_append
-from .panel import active_step, draw_field, draw_tool
+from .fields import draw_field, draw_tool
+from .panel import active_step
 
 
 class _ListSubpanel(SidebarPanel):
@@ -21,7 +26,7 @@ class _ListSubpanel(SidebarPanel):
 
 
 class VERSOR_PT_sequence_step(_ListSubpanel):
-    bl_label = "Step"
+    bl_label = "Step and Pivot"
     bl_order = 0
 
     def draw(self, context: Context) -> None:
@@ -31,7 +36,7 @@ class VERSOR_PT_sequence_step(_ListSubpanel):
         draw_field(layout, step, "kind", text=f"Step {settings.active_index + 1}")
         column = layout.column(align=True)
         draw_field(column, step, "duration", text="Frames")
-        draw_field(column, step, "hold")
+        draw_field(column, step, "hold", text="Hold Frames")
         if step.kind == "WAIT":
             return
         draw_field(layout, step, "easing")
@@ -46,25 +51,26 @@ class VERSOR_PT_sequence_step(_ListSubpanel):
 
 
 class VERSOR_PT_sequence_timing(_ListSubpanel):
-    bl_label = "Timing"
+    bl_label = "Timing and Loop"
     bl_order = 1
 
     def draw(self, context: Context) -> None:
         layout = split_layout(self.layout)
         settings = settings_of(active_body(context))
         if settings.built_property:
-            draw_field(layout, settings, "frame_start", text="Start")
-        draw_field(layout, settings, "easing", text="Overall")
+            draw_field(layout, settings, "frame_start", text="Start Frame")
+        draw_field(layout, settings, "easing", text="Overall Ease")
         draw_field(layout, settings, "blend")
         draw_field(layout, settings, "loop")
-        draw_field(layout, settings, "stagger")
+        draw_field(layout, settings, "stagger", text="Stagger Frames")
         if settings.stagger:
             draw_field(layout, settings, "stagger_order")
             if settings.stagger_order == "RANDOM":
                 draw_field(layout, settings, "seed")
             elif settings.stagger_order != "NAME":
                 draw_field(layout, settings, "stagger_together")
-        draw_tool(layout, "set_start")
+        if settings.built_property:
+            draw_tool(layout, "set_start")
 
 
 class VERSOR_PT_sequence_append(SidebarPanel):
@@ -82,9 +88,33 @@ class VERSOR_PT_sequence_append(SidebarPanel):
         self.layout.operator("versor.sequence_append", icon="KEYFRAME")
 
 
+class VERSOR_PT_sequence_total(_ListSubpanel):
+    bl_label = "Total Turn"
+    bl_order = 3
+
+    def draw(self, context: Context) -> None:
+        layout = self.layout
+        try:
+            sequence = read_sequence(settings_of(active_body(context)))
+        except VersorError as error:
+            paragraph(layout, context, str(error), "INFO")
+            return
+        if sequence.is_closed():
+            paragraph(layout, context, "It ends in the orientation that it starts in")
+        else:
+            axis, angle = quaternion.to_axis_angle(sequence.product())
+            facts(layout, [("Angle", f"{numbers([math.degrees(angle)])}°"), ("Axis", numbers(axis))], 0.2)
+        column = layout.column(align=True)
+        if not sequence.is_closed():
+            column.operator_menu_enum("versor.sequence_close", "order").selected = True
+        if not sequence.travels:
+            column.operator_menu_enum("versor.sequence_express", "order").selected = True
+        draw_tool(column, "invert", text="Reverse")
+
+
 class VERSOR_PT_sequence_drawing(_ListSubpanel):
     bl_label = "Drawing"
-    bl_order = 3
+    bl_order = 4
 
     def draw_header(self, context: Context) -> None:
         if body := active_body(context):
@@ -104,5 +134,6 @@ CLASSES = (
     VERSOR_PT_sequence_step,
     VERSOR_PT_sequence_timing,
     VERSOR_PT_sequence_append,
+    VERSOR_PT_sequence_total,
     VERSOR_PT_sequence_drawing,
 )

@@ -16,6 +16,9 @@ from support.scenes import (
     select,
     snapshot,
 )
+from versor.features.rotate.animation.flip_search import FlipSearch, Question
+from versor.features.rotate.animation.ui import watching
+from versor.scene.objects.body import selected_bodies
 
 
 def listed(**arguments):
@@ -155,13 +158,74 @@ def test_other_players_of_the_action_and_locked_curves_are_left_alone():
     assert key_frames(body) == [1, 3]
 
 
-def test_a_flip_in_a_bone_that_is_not_selected_is_named():
+def test_a_flip_in_a_bone_that_is_not_selected_is_named_and_repaired_with_all_bones(capfd):
     upper, _ = add_chain()
     flipping(upper)
-    findings, before = bpy.context.window_manager.versor_findings, snapshot()
+    before = snapshot()
     assert not listed()
-    assert findings.flips_summary == "No flips in 'lower', but the bone 'upper' flips; select it"
+    assert "No flips in 'lower', but the bone 'upper' flips; select it\n" in capfd.readouterr().out
     bpy.ops.object.mode_set(mode="OBJECT")
     repair()
-    assert findings.flips_summary == "No flips in 'Rig', but the bone 'upper' flips; select it in Pose Mode"
+    assert "No flips in 'Rig', but the bone 'upper' flips; select it in Pose Mode" in capfd.readouterr().out
     assert snapshot() == before
+    repair(all_bones=True)
+    assert [key.co.y > 0 for key in curves(upper)[3].keyframe_points] == [True, True]
+
+
+def searched(keep_spins=True):
+    """What the panel shows, once the timer that it starts has run out."""
+    question = Question.of(selected_bodies(bpy.context), keep_spins)
+    bpy.context.view_layer.update()
+    watching.answer(question)
+    while watching.go_on():
+        pass
+    return watching.answer(question)
+
+
+def test_the_panels_search_follows_the_keys_and_the_selection():
+    bodies = [flipping(add(f"Thing {number}", "QUATERNION")) for number in range(9)]
+    findings = bpy.context.window_manager.versor_findings
+    select(*bodies)
+    assert sorted(searched().in_selection.flips) == [(body.name, 3) for body in bodies]
+    assert len(findings.flips) == 9
+    select(bodies[0])
+    assert searched().in_selection.flips == [("Thing 0", 3)]
+    repair()
+    found = searched().in_selection
+    assert (found.flips, found.is_keyed, findings.repaired) == ([], True, 1)
+    flipping(bodies[0])
+    assert searched().in_selection.flips == [("Thing 0", 3)]
+    assert findings.repaired == 0
+    select(add("Still"))
+    assert not searched().in_selection.is_keyed
+
+
+def test_the_panels_search_counts_spins_and_reports_unreadable_keys():
+    body = key_degrees(add(mode="XYZ"), (1, 49), [(0, 0, 0), (0, 0, 360)])
+    assert searched().in_selection.spin_count == 1
+    assert searched(keep_spins=False).in_selection.flips == [("Thing", 49)]
+    curves(body)[2].keyframe_points[0].co.x = 60
+    assert "not in order" in searched().problem
+
+
+def test_the_panels_search_goes_on_to_the_other_bones_unless_the_selected_ones_flip():
+    upper, lower = add_chain()
+    flipping(upper)
+    assert searched().in_other_bones.flips == [("upper", 3)]
+    flipping(lower)
+    search = searched()
+    assert (search.in_selection.flips, search.in_other_bones.flips) == ([("lower", 3)], [])
+    bpy.ops.object.mode_set(mode="OBJECT")
+    assert searched().in_other_bones.flips == [("upper", 3), ("lower", 3)]
+
+
+def test_a_search_outlives_what_it_searches():
+    bodies = [flipping(add(f"Thing {number}", "QUATERNION")) for number in range(9)]
+    select(*bodies)
+    search = FlipSearch(Question.of(selected_bodies(bpy.context), True))
+    assert search.step()
+    found = list(search.in_selection.flips)
+    bpy.ops.object.delete()
+    while search.step():
+        pass
+    assert found and search.in_selection.flips == found

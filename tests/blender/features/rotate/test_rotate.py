@@ -27,6 +27,7 @@ from support.scenes import (
     world_matrix,
 )
 from versor.core.euler import ORDERS
+from versor.features.rotate.ui.apply import typing_problem
 
 ops = bpy.ops.versor
 TURN = about((1, -2, 2), 75)
@@ -317,3 +318,17 @@ def test_all_keys_turns_each_child_of_one_turning_parent_about_the_worlds_axes()
     bpy.ops.versor.rotate(quaternion=wxyz(about("x", 40)), scope="ALL_KEYS")
     for child, old in zip(children, before, strict=True):
         assert degrees_apart(orientations_at(child, frames), about("x", 40) * old) < 0.05
+
+
+def test_the_panels_text_and_quaternion_follow_each_other():
+    inputs = bpy.context.window_manager.versor_inputs_rotate
+    inputs.text = "z 90, y 45"
+    inputs.text = "z 90, w 45"
+    assert inputs.text == "z 90, w 45" and "Step 2" in typing_problem(inputs)
+    assert_allclose(inputs.quaternion, wxyz(about("z", 90) * about("y", 45)), atol=1e-6)
+    inputs.quaternion = (3, 0, 1, 0)
+    assert inputs.text == "(0, 1, 0) 36.87" and not typing_problem(inputs)
+    inputs.text = inputs.text
+    assert inputs.quaternion[:] == (3, 0, 1, 0)
+    inputs.text = "0, 1, 0, 0"
+    assert inputs.quaternion[:] == (0, 1, 0, 0)

@@ -22,7 +22,8 @@ from support.scenes import (
 from versor.core.euler import ORDERS
 from versor.core.sequence import RotationSequence
 from versor.core.step_text import parse_steps
-from versor.features.sequence.ui.panel import playback_notes
+from versor.features.sequence.ui.notes import first_strobing_step, later_scene_end
+from versor.features.sequence.ui.writing_help import EXAMPLES
 
 ops = bpy.ops.versor
 
@@ -316,16 +317,37 @@ def test_poses_that_are_not_keyed_yet_survive():
     assert (other.matrix_world.translation.x, obj.matrix_world.translation.x) == (2, 2)
 
 
+def test_the_panel_names_a_step_that_is_too_fast_to_see():
+    assert first_strobing_step(RotationSequence(parse_steps("z 90, x 720, x 7200 over 250"))) is None
+    index, advice = first_strobing_step(RotationSequence(parse_steps("z 90, x -7200")))
+    assert index == 1
+    assert "Step 2 turns 300° a frame" in advice and "80 frames" in advice
+
+
 @pytest.mark.parametrize(
-    ("text", "words"),
+    ("last", "loops", "end"), [(251, False, None), (301, False, 301), (300.4, False, 301), (301, True, 300)]
+)
+def test_the_panel_offers_to_lengthen_a_scene_that_ends_too_soon(last, loops, end):
+    assert later_scene_end(last, 250, loops) == end
+
+
+def test_each_example_of_the_help_can_be_typed(obj):
+    for text, _ in sum(EXAMPLES, ()):
+        obj.versor_sequence.text = text
+        assert not obj.versor_sequence.draft, obj.versor_sequence.problem
+
+
+@pytest.mark.parametrize(
+    ("preset", "frame", "axis", "degrees"),
     [
-        ("z 90, y 45, x 720", []),
-        ("x 7200 over 250", []),
-        ("z 90, x -7200", ["Step 2 turns 300° a frame", "'over 80'"]),
-        ("x 7200 over 300", ["ends sooner, on frame 250"]),
+        ("TURNTABLE", 33, "z", 120),
+        ("TURN_OVER", 19, "y", 180),
+        ("TUMBLE", 73, "y", 270),
+        ("SWING", 37, "x", -30),
     ],
 )
-def test_the_panel_says_why_playback_will_surprise(text, words):
-    said = " ".join(playback_notes(RotationSequence(parse_steps(text)), 1, 250))
-    assert bool(said) == bool(words)
-    assert all(word in said for word in words)
+def test_everyday_presets(preset, frame, axis, degrees):
+    bpy.ops.mesh.primitive_cube_add()
+    ops.sequence_preset(preset=preset)
+    ops.animate_sequence()
+    assert_at(bpy.context.object, frame, about(axis, degrees))

@@ -52,7 +52,7 @@ def test_expressing_and_then_closing(order, axes):
     assert_ends_at(obj, count, turned(TURN[axes], axes))
     ops.sequence_close(order=order)
     assert_ends_at(obj, 2 * count, START)
-    refuses("closed already", ops.sequence_close)
+    refuses("already ends in the orientation", ops.sequence_close)
 
 
 @both_axes

@@ -1,1 +1,1 @@
-"""The animation tools' operators and sub-panels, one module a tool."""
+"""The operators and panels of Repair, one module a tool."""

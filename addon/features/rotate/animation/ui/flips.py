@@ -1,34 +1,22 @@
-"""The Flips sub-panel: listing flips, going to them, and repairing them."""
+"""The operators that list flips, go to them, and repair them."""
 
 from bisect import bisect_right
 from collections.abc import Sequence
 from typing import Any
 
 from bpy.props import BoolProperty, IntProperty
-from bpy.types import Context, UILayout, UIList
+from bpy.types import Context
 
 from .....scene.objects.body import Body, selected_bodies
 from .....ui.form import FormTool
 from .....ui.operator import SelectionTool, Tool
-from .....ui.widgets import numbers, paragraph
-from ..flips import Flip, flips_of, other_flipping_bones, repair_flips
-from ..settings import VersorFindings, VersorFlip, findings_of
-from .shared import AnimationSubpanel, counted, describe_bodies
+from ..flips import other_bones, other_flipping_bones, repair_flips, survey
+from ..settings import findings_of
+from . import watching
+from .shared import counted, describe_bodies
 
 # A flip within this many frames of the current frame is the current one, and not the next.
 _SAME_FRAME = 1e-3
-_MAX_LIST_ROWS = 5
-
-
-def _list_flips(context: Context, flips: Sequence[Flip], summary: str) -> None:
-    findings = findings_of(context)
-    findings.flips.clear()
-    findings.flips_summary = summary
-    findings.active_flip = 0
-    for flip in sorted(flips, key=lambda flip: flip.frame):
-        line = findings.flips.add()
-        line.name = flip.body.name
-        line.frame = flip.frame
 
 
 def _no_flips_summary(bodies: Sequence[Body], keep_spins: bool) -> str:
@@ -41,9 +29,9 @@ def _no_flips_summary(bodies: Sequence[Body], keep_spins: bool) -> str:
     if not bones:
         return summary
     if len(bones) == 1:
-        advice = f"the bone '{bones[0].name}' flips; select it"
+        advice = f"the bone '{bones[0]}' flips; select it"
     else:
-        advice = f"{len(bones):,} bones flip, such as '{bones[0].name}'; select them"
+        advice = f"{len(bones):,} bones flip, such as '{bones[0]}'; select them"
     if not bodies[0].is_bone:
         advice += " in Pose Mode"
     return f"{summary}, but {advice}"
@@ -51,10 +39,11 @@ def _no_flips_summary(bodies: Sequence[Body], keep_spins: bool) -> str:
 
 class _FlipTool(FormTool, SelectionTool):
     fields = ("keep_spins",)
+    opens_subject = "REPAIR"
 
     keep_spins: BoolProperty(
         name="Keep Spins",
-        description="Leave steps that look meant: slow whole turns of one angle, or ones with free handles",
+        description="Leave long turns that look meant: slow whole turns of one angle, or with free handles",
         default=True,
         options={"SKIP_SAVE"},
     )
@@ -72,12 +61,13 @@ class VERSOR_OT_find_flips(_FlipTool):
 
     def run(self, context: Context) -> None:
         bodies = selected_bodies(context)
-        flips = flips_of(bodies, self.keep_spins)
+        flips = survey(bodies, self.keep_spins).flips
         if flips:
             summary = f"{counted(len(flips), 'flip')} in {describe_bodies(bodies)}"
         else:
             summary = _no_flips_summary(bodies, self.keep_spins)
-        _list_flips(context, flips, summary)
+        findings_of(context).list_flips(flips)
+        watching.mark_stale()
         self.report({"INFO"}, summary)
 
 
@@ -86,14 +76,27 @@ class VERSOR_OT_repair_flips(_FlipTool):
     bl_label = "Repair Flips"
     bl_description = "Remove quaternion sign flips and Euler jumps. The keyed poses stay as they are"
 
+    all_bones: BoolProperty(
+        name="All Bones",
+        description="Also repair every bone of the selected armatures, or of the selected bones' armatures",
+        options={"SKIP_SAVE"},
+    )
+
+    def draw(self, context: Context) -> None:
+        super().draw(context)
+        self.layout.prop(self, "all_bones")
+
     def run(self, context: Context) -> list[str]:
-        bodies = selected_bodies(context)
+        selected = selected_bodies(context)
+        bodies = [*selected, *other_bones(selected)] if self.all_bones else selected
         count, warnings = repair_flips(bodies, self.keep_spins)
         if count:
-            summary = f"Repaired {counted(count, 'flip')} in {describe_bodies(bodies)}"
+            summary = f"Repaired {counted(count, 'flip')}"
         else:
-            summary = _no_flips_summary(bodies, self.keep_spins)
-        _list_flips(context, [], summary)
+            summary = _no_flips_summary(selected, self.keep_spins)
+        findings_of(context).repaired = count
+        findings_of(context).list_flips([])
+        watching.mark_stale()
         self.report({"INFO"}, summary)
         return warnings
 
@@ -133,45 +136,4 @@ class VERSOR_OT_jump_to_flip(Tool):
         return {"FINISHED"}
 
 
-class VERSOR_UL_flips(UIList):
-    def draw_item(
-        self,
-        context: Context,
-        layout: UILayout,
-        data: VersorFindings,
-        item: VersorFlip,
-        icon: int,
-        active_data: VersorFindings,
-        active_property: str,
-        index: int,
-    ) -> None:
-        row = layout.split(factor=0.55)
-        row.label(text=item.name, translate=False)
-        row.operator("versor.jump_to_flip", text=numbers([item.frame], 2), icon="TIME").index = index
-
-
-class VERSOR_PT_flips(AnimationSubpanel):
-    bl_label = "Flips"
-    bl_order = 7
-
-    def draw(self, context: Context) -> None:
-        layout = self.layout
-        findings = findings_of(context)
-        VERSOR_OT_repair_flips.draw_inputs(layout.column(), context)
-        row = layout.row(align=True)
-        row.operator("versor.find_flips", text="Find", icon="VIEWZOOM")
-        row.operator("versor.repair_flips", text="Repair", icon="CHECKMARK")
-        if findings.flips_summary:
-            paragraph(layout, context, findings.flips_summary, "ERROR" if findings.flips else "INFO")
-        if findings.flips:
-            rows = min(len(findings.flips), _MAX_LIST_ROWS)
-            layout.template_list("VERSOR_UL_flips", "", findings, "flips", findings, "active_flip", rows=rows)
-
-
-CLASSES = (
-    VERSOR_OT_find_flips,
-    VERSOR_OT_repair_flips,
-    VERSOR_OT_jump_to_flip,
-    VERSOR_UL_flips,
-    VERSOR_PT_flips,
-)
+CLASSES = (VERSOR_OT_find_flips, VERSOR_OT_repair_flips, VERSOR_OT_jump_to_flip)

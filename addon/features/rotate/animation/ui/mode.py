@@ -13,14 +13,14 @@ from .....ui.widgets import paragraph
 from ..convert_mode import convert
 from ..euler_order import lock_clearances, safest_mode
 from ..rotation_channels import EULER_MODES
-from ..settings import findings_of
-from .shared import AnimationSubpanel, ToleranceArgument, describe_bodies
+from ..settings import VersorFindings, findings_of
+from .shared import AnimationSubpanel, ToleranceArgument, describe_bodies, draw_bones_hint
 
 _MAX_CLEARANCE = math.pi / 2
 _MODE_ITEMS = [
     ("QUATERNION", "Quaternion", "Four channels, with no gimbal lock"),
     *(
-        (mode, f"{mode} Euler", f"Three angles: the order {mode[::-1]} about moving axes")
+        (mode, f"{mode} Euler", f"Three angles: the order {mode[::-1]} about local axes")
         for mode in EULER_MODES
     ),
     ("AXIS_ANGLE", "Axis Angle", "One angle about an axis"),
@@ -37,9 +37,10 @@ class VERSOR_OT_convert_rotation_mode(ToleranceArgument, FormTool, SelectionTool
     bl_label = "Convert Rotation Mode"
     bl_description = "Change the rotation mode of the selected objects or bones, and keep their motion"
     fields = ("mode", "keys_only", "tolerance", "all_actions")
+    opens_subject = "REPAIR"
 
     mode: EnumProperty(
-        name="Mode", description="The new rotation mode", items=_MODE_ITEMS, options={"SKIP_SAVE"}
+        name="New Mode", description="The new rotation mode", items=_MODE_ITEMS, options={"SKIP_SAVE"}
     )
     all_actions: BoolProperty(
         name="All Actions",
@@ -87,6 +88,7 @@ class VERSOR_OT_suggest_euler_order(SelectionTool):
     bl_idname = "versor.suggest_euler_order"
     bl_label = "Suggest Euler Order"
     bl_description = "Find the Euler order in which the selection's motion stays farthest from gimbal lock"
+    opens_subject = "REPAIR"
 
     def run(self, context: Context) -> None:
         bodies = selected_bodies(context)
@@ -106,25 +108,32 @@ class VERSOR_OT_suggest_euler_order(SelectionTool):
 
 
 class VERSOR_PT_rotation_mode(AnimationSubpanel):
-    bl_label = "Rotation Mode"
-    bl_order = 6
+    bl_label = "Gimbal Lock and Rotation Mode"
+    bl_order = 1
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return bool(selected_bodies(context))
 
     def draw(self, context: Context) -> None:
         layout = self.layout
         findings = findings_of(context)
+        draw_bones_hint(layout, context)
+        layout.operator("versor.suggest_euler_order", icon="ORIENTATION_GIMBAL")
+        if findings.clearances:
+            _draw_clearances(layout.box(), context, findings)
         VERSOR_OT_convert_rotation_mode.draw_inputs(layout.column(), context)
         layout.operator("versor.convert_rotation_mode", text="Convert", icon="FILE_REFRESH")
         if findings.stray:
             paragraph(layout, context, findings.stray, icon="INFO")
-        layout.operator("versor.suggest_euler_order", icon="ORIENTATION_GIMBAL")
-        if not findings.clearances:
-            return
-        box = layout.box()
-        paragraph(box, context, f"Distance from gimbal lock for {findings.clearances_subject}")
-        column = box.column(align=True)
-        for line in findings.clearances:
-            text = f"{line.name} Euler   {math.degrees(line.angle):.0f}°"
-            column.progress(text=text, factor=line.angle / _MAX_CLEARANCE)
+
+
+def _draw_clearances(layout: UILayout, context: Context, findings: VersorFindings) -> None:
+    paragraph(layout, context, f"Distance from gimbal lock for {findings.clearances_subject}")
+    column = layout.column(align=True)
+    for line in findings.clearances:
+        text = f"{line.name} Euler   {math.degrees(line.angle):.0f}°"
+        column.progress(text=text, factor=line.angle / _MAX_CLEARANCE)
 
 
 CLASSES = (VERSOR_OT_convert_rotation_mode, VERSOR_OT_suggest_euler_order, VERSOR_PT_rotation_mode)

@@ -1,29 +1,20 @@
-"""What the animation tools have in common."""
+"""What the tools of Repair have in common."""
 
 import math
 from collections.abc import Sequence
 
 from bpy.props import FloatProperty
-from bpy.types import Context
+from bpy.types import Context, UILayout
 
 from .....core._curves.key_fit import TOLERANCE
 from .....core.errors import VersorError
 from .....scene.objects.body import Body
-from .....ui.sidebar import SubjectPanel
-from .....ui.widgets import SidebarPanel
+from .....ui.widgets import SidebarPanel, paragraph
 
 # From 0.001° to 45°, with room for a float32 property's rounding.
 # Any finer, and the rounding of Blender's keys would count as error.
 _MIN_TOLERANCE = 0.999 * math.radians(0.001)
 _MAX_TOLERANCE = math.radians(45.001)
-
-
-class VERSOR_PT_animation(SubjectPanel):
-    bl_label = "Animation"
-    subject = "REPAIR"
-
-    def draw(self, context: Context) -> None:
-        """It only groups its sub-panels."""
 
 
 class AnimationSubpanel(SidebarPanel):
@@ -66,4 +57,7 @@ def describe_bodies(bodies: Sequence[Body]) -> str:
     return counted(len(bodies), "bone" if bodies[0].is_bone else "object")
 
 
-CLASSES = (VERSOR_PT_animation,)
+def draw_bones_hint(layout: UILayout, context: Context) -> None:
+    """Say that a tool would change an armature as a whole, where the user may well mean its bones."""
+    if context.mode == "OBJECT" and context.active_object and context.active_object.pose:
+        paragraph(layout, context, "For bones, select them in Pose Mode", "INFO")

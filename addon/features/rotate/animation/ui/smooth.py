@@ -8,15 +8,17 @@ from bpy.types import Context, UILayout
 from .....core.errors import VersorError
 from .....core.sequence import AXES
 from .....scene.animate.rotation_curves import rotation_playback
+from .....scene.fcurves.actions import animation_of
 from .....scene.objects.body import selected_bodies
 from .....ui.form import FormTool
 from .....ui.operator import SelectionTool
+from ...axes import AXIS_ITEMS
 from ..smooth import Smoothing, plan_smoothing
-from .shared import AnimationSubpanel, ToleranceArgument, describe_bodies
+from .shared import AnimationSubpanel, ToleranceArgument, describe_bodies, draw_bones_hint
 
 _METHOD_ITEMS = [
     ("SPLINE", "Spline", "Pass through the keys with no sudden change of speed or direction"),
-    ("SLERP", "Slerp", "Turn about one axis from each key to the next, the shortest way"),
+    ("SLERP", "Shortest", "Turn about one axis from each key to the next, the shortest way: a slerp"),
 ]
 _EASING_ITEMS = [
     ("LINEAR", "None", "Start and stop at full speed"),
@@ -37,7 +39,7 @@ class VERSOR_OT_smooth_rotation(ToleranceArgument, FormTool, SelectionTool):
     )
     easing: EnumProperty(
         name="Ease",
-        description="Where to be at rest: at each key of a slerp, or at the two ends of a spline",
+        description="Where to be at rest: at each key with Shortest, or at the two ends with Spline",
         items=_EASING_ITEMS,
         options={"SKIP_SAVE"},
     )
@@ -56,7 +58,7 @@ class VERSOR_OT_smooth_rotation(ToleranceArgument, FormTool, SelectionTool):
     turn_axis: EnumProperty(
         name="Turn Axis",
         description="The object's or bone's own axis for extra turns between two keys of the same pose",
-        items=[(axis, axis, f"Turn about its own {axis} axis") for axis in "XYZ"],
+        items=AXIS_ITEMS,
         default="Z",
         options={"SKIP_SAVE"},
     )
@@ -67,7 +69,7 @@ class VERSOR_OT_smooth_rotation(ToleranceArgument, FormTool, SelectionTool):
         row = layout.row()
         row.active = not (values.loop and values.method == "SPLINE")
         row.prop(values, "easing")
-        layout.prop(values, "extra_turns", text="Turns")
+        layout.prop(values, "extra_turns")
         if values.extra_turns:
             layout.row().prop(values, "turn_axis", text="Axis", expand=True)
         layout.prop(values, "tolerance")
@@ -98,9 +100,14 @@ class VERSOR_OT_smooth_rotation(ToleranceArgument, FormTool, SelectionTool):
 
 class VERSOR_PT_smooth(AnimationSubpanel):
     bl_label = "Smooth"
-    bl_order = 5
+    bl_order = 0
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return any(animation_of(body.owner) for body in selected_bodies(context))
 
     def draw(self, context: Context) -> None:
+        draw_bones_hint(self.layout, context)
         VERSOR_OT_smooth_rotation.draw_inputs(self.layout.column(), context)
         self.layout.operator("versor.smooth_rotation", icon="IPO_BEZIER")
 

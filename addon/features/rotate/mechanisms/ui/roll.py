@@ -33,6 +33,7 @@ class VERSOR_OT_roll(FrameRange, FormTool, SelectionTool):
     bl_label = "Roll"
     bl_description = "Key the selected wheels or balls to turn by the distance that they travel, without slip"
     fields = ROLL_FIELDS
+    opens_subject = "ROTATE"
 
     __annotations__ = roll_properties(options={"SKIP_SAVE"})
 
@@ -84,13 +85,14 @@ class VERSOR_OT_roll_remove(_RollingTool):
 
 
 class VERSOR_PT_roll(RotateSubpanel):
-    bl_label = "Roll"
-    bl_order = 2
+    bl_label = "Roll Wheels and Balls"
+    bl_order = 3
 
     def draw(self, context: Context) -> None:
         layout = self.layout
         body = active_body(context)
         if body is None or kind_of(body) != "ROLL":
+            paragraph(layout, context, "Animate the travel first. Roll keys the turning that goes with it")
             VERSOR_OT_roll.draw_inputs(layout.column(), context)
             layout.operator("versor.roll", icon="KEYFRAME")
             return

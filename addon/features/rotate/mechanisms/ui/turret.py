@@ -13,7 +13,8 @@ from .....scene.properties import Declaration, angle_property
 from .....ui.form import Arguments, FormTool
 from .....ui.operator import SelectionTool, Tool
 from .....ui.widgets import paragraph
-from ...ui.aim import AXIS_ITEMS, TargetChoice
+from ...axes import SIGNED_AXIS_ITEMS
+from ...ui.aim import TargetChoice
 from ...ui.shared import RotateSubpanel, draw_body_choice
 from .. import fitting
 from ..settings import kind_of
@@ -45,14 +46,14 @@ class VERSOR_OT_aim_turret(TargetChoice, FormTool, SelectionTool):
     axis: EnumProperty(
         name="Axis",
         description="The base's own axis that it turns about",
-        items=[("AUTO", "Automatic", "The one that is nearest to straight up"), *AXIS_ITEMS],
+        items=[("AUTO", "Automatic", "The one that is nearest to straight up"), *SIGNED_AXIS_ITEMS],
     )
     pointer: EnumProperty(
         name="Pointer",
         description="The barrel's own axis that points at the target, or without a barrel the base's",
         items=[
             ("AUTO", "Automatic", "-Z for a camera or light, Y for a bone, else where its mesh sticks out"),
-            *AXIS_ITEMS,
+            *SIGNED_AXIS_ITEMS,
         ],
     )
     heading_min: _limit("Heading Min", "How far right it turns, as a negative angle", -180, -360, 360)
@@ -149,7 +150,7 @@ class VERSOR_OT_aim_turret_remove(Tool):
 
 
 class VERSOR_PT_turret(RotateSubpanel):
-    bl_label = "Turret"
+    bl_label = "Aim a Turret"
     bl_order = 2
 
     def draw(self, context: Context) -> None:
@@ -158,7 +159,8 @@ class VERSOR_PT_turret(RotateSubpanel):
         VERSOR_OT_aim_turret.draw_inputs(layout.column(), context)
         row = layout.row(align=True)
         row.operator("versor.aim_turret", text="Aim", icon="CON_LOCKTRACK")
-        row.operator("versor.aim_turret_remove", text="Remove", icon="X")
+        if _aimed_bodies(context):
+            row.operator("versor.aim_turret_remove", text="Remove", icon="X")
 
 
 CLASSES = (VERSOR_OT_aim_turret, VERSOR_OT_aim_turret_remove, VERSOR_PT_turret)

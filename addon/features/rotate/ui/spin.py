@@ -7,16 +7,16 @@ import numpy as np
 from bpy.props import BoolProperty, EnumProperty, FloatVectorProperty
 from bpy.types import Context, UILayout
 
-from .....scene.animate import layers, set_rotation
-from .....scene.animate.layers import BLEND_ITEMS
-from .....scene.animate.range_keys import RangeKeys
-from .....scene.objects.body import Body, active_body, selected_bodies
-from .....ui.form import FormTool, FrameRange
-from .....ui.operator import SelectionTool
-from .....ui.widgets import ORDER_ITEMS, facts, numbers
+from ....scene.animate import layers, set_rotation
+from ....scene.animate.layers import BLEND_ITEMS
+from ....scene.animate.range_keys import RangeKeys
+from ....scene.objects.body import Body, active_body, selected_bodies
+from ....ui.form import FormTool, FrameRange
+from ....ui.operator import SelectionTool
+from ....ui.widgets import ORDER_ITEMS, facts, numbers
 from .. import rates
 from ..spin import AddedSpin, plan_added_spin, plan_spin, plan_spin_from_curves
-from .shared import AnimationSubpanel
+from .shared import RotateSubpanel
 
 
 class RangeTool(FrameRange, FormTool, SelectionTool):
@@ -27,8 +27,8 @@ class RangeTool(FrameRange, FormTool, SelectionTool):
 
 class VERSOR_OT_spin(RangeTool):
     bl_idname = "versor.spin"
-    bl_label = "Spin from Body Rates"
-    bl_description = "Key the selection turning about its own axes, at steady rates or by its rate curves"
+    bl_label = "Spin"
+    bl_description = "Key the selection turning about its own axes, at steady body rates or by curves"
     fields = ("rate", "use_curves", "blend")
 
     rate: FloatVectorProperty(
@@ -40,7 +40,7 @@ class VERSOR_OT_spin(RangeTool):
     )
     use_curves: BoolProperty(
         name="From Curves",
-        description="Use the body_rate curves that Show Rates made, as you have edited them",
+        description="Use the body_rate curves that Measure Speed made, as you have edited them",
     )
     blend: EnumProperty(
         name="Blend", description="What becomes of the motion that is there", items=BLEND_ITEMS
@@ -51,7 +51,9 @@ class VERSOR_OT_spin(RangeTool):
         column = layout.column()
         column.active = not values.use_curves
         column.prop(values, "rate")
-        layout.prop(values, "use_curves")
+        body = active_body(context)
+        if values.use_curves or (body and rates.has_rate_curves(body)):
+            layout.prop(values, "use_curves")
         layout.prop(values, "blend")
 
     def run(self, context: Context) -> list[str]:
@@ -78,14 +80,14 @@ class VERSOR_OT_spin(RangeTool):
 
 class VERSOR_OT_show_rates(RangeTool):
     bl_idname = "versor.show_rates"
-    bl_label = "Show Rates"
+    bl_label = "Measure Speed"
     bl_description = (
         "Measure the selection's angular velocity and Euler rates, as curves for the Graph Editor"
     )
     fields = ("order",)
 
     order: EnumProperty(
-        name="Order", description="The order of the Euler rates", items=ORDER_ITEMS, default="ZYX"
+        name="Euler Order", description="The order of the Euler rates", items=ORDER_ITEMS, default="ZYX"
     )
 
     def run(self, context: Context) -> list[str]:
@@ -95,36 +97,45 @@ class VERSOR_OT_show_rates(RangeTool):
 
 class VERSOR_OT_remove_rates(SelectionTool):
     bl_idname = "versor.remove_rates"
-    bl_label = "Remove Rates"
-    bl_description = "Remove the curves that Show Rates made"
+    bl_label = "Remove Speed Curves"
+    bl_description = "Remove the curves that Measure Speed made"
 
     @classmethod
     def obstacle(cls, context: Context) -> str | None:
         if any(rates.has_rate_curves(body) for body in selected_bodies(context)):
             return None
-        return super().obstacle(context) or "The selection has no rate curves"
+        return super().obstacle(context) or "The selection has no speed curves"
 
     def run(self, context: Context) -> None:
         rates.remove(selected_bodies(context))
 
 
-class VERSOR_PT_rates(AnimationSubpanel):
-    bl_label = "Spin and Rates"
-    bl_order = 8
+class VERSOR_PT_spin(RotateSubpanel):
+    bl_label = "Spin"
+    bl_order = 0
 
     def draw(self, context: Context) -> None:
         layout = self.layout
         body = active_body(context)
         VERSOR_OT_spin.draw_inputs(layout.column(), context)
         row = layout.row(align=True)
-        row.operator("versor.spin", text="Spin", icon="KEYFRAME")
+        row.operator("versor.spin", icon="KEYFRAME")
         if body and layers.layer_names(body):
-            row.operator("versor.sequence_remove_keys", text="", icon="X").selected = True
-        layout.separator()
+            row.operator("versor.sequence_remove_keys", text="Remove", icon="X").selected = True
+
+
+class VERSOR_PT_rates(RotateSubpanel):
+    bl_label = "Speed Curves"
+    bl_parent_id = "VERSOR_PT_spin"
+
+    def draw(self, context: Context) -> None:
+        layout = self.layout
+        body = active_body(context)
         VERSOR_OT_show_rates.draw_inputs(layout.column(), context)
         row = layout.row(align=True)
         row.operator("versor.show_rates", icon="GRAPH")
-        row.operator("versor.remove_rates", text="", icon="X")
+        if VERSOR_OT_remove_rates.obstacle(context) is None:
+            row.operator("versor.remove_rates", text="", icon="X")
         if body and rates.has_rate_curves(body):
             _draw_rates(layout.box(), body)
 
@@ -137,4 +148,4 @@ def _draw_rates(layout: UILayout, body: Body) -> None:
     facts(layout, lines, split=0.22)
 
 
-CLASSES = (VERSOR_OT_spin, VERSOR_OT_show_rates, VERSOR_OT_remove_rates, VERSOR_PT_rates)
+CLASSES = (VERSOR_OT_spin, VERSOR_OT_show_rates, VERSOR_OT_remove_rates, VERSOR_PT_spin, VERSOR_PT_rates)

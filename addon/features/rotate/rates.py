@@ -7,16 +7,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from bpy.types import Context, FCurve
 
-from ....core import quaternion, rates
-from ....core._arrays import Floats, Mask
-from ....core._curves.channels import EulerChannels
-from ....core.errors import VersorError
-from ....scene.fcurves import actions, keys
-from ....scene.fcurves.checks import check_keyable, check_unlocked
-from ....scene.fcurves.evaluate import Channel
-from ....scene.objects.body import Body
-from ....scene.objects.poses import matrices_over, orientations_from_matrices
-from ....scene.objects.timeline import frame_rate
+from ...core import quaternion, rates
+from ...core._arrays import Floats, Mask
+from ...core._curves.channels import EulerChannels
+from ...core.errors import VersorError
+from ...scene.fcurves import actions, keys
+from ...scene.fcurves.checks import check_keyable, check_unlocked
+from ...scene.fcurves.evaluate import Channel
+from ...scene.objects.body import Body
+from ...scene.objects.poses import matrices_over, orientations_from_matrices
+from ...scene.objects.timeline import frame_rate
 
 # Half the time, in frames, over which a rate is measured. It shows up to 1,440 degrees a frame.
 _HALF_WINDOW = 1 / 16
@@ -41,7 +41,7 @@ class RateProperty(NamedTuple):
         return any(self.fcurves(body))
 
 
-BODY_RATE = RateProperty("body_rate", 3, "Body", "Degrees a second about its own axes")
+BODY_RATE = RateProperty("body_rate", 3, "Local", "Degrees a second about its own axes")
 WORLD_RATE = RateProperty("world_rate", 3, "World", "Degrees a second about the world's axes")
 ANGULAR_SPEED = RateProperty("angular_speed", 1, "Speed", "Degrees a second")
 EULER_RATES = RateProperty("euler_rates", 3, "Euler", "Degrees a second of the first, second and third angle")
@@ -105,7 +105,7 @@ def remove(bodies: Sequence[Body]) -> None:
 def keyed_body_rate(body: Body) -> Callable[[Floats], Floats]:
     """Return a function from frames (n,) to what the `body_rate` curves say (n, 3), in radians a second."""
     if not has_rate_curves(body):
-        raise VersorError(f"'{body.name}' has no body_rate curves; make them with Show Rates")
+        raise VersorError(f"'{body.name}' has no body_rate curves; make them with Measure Speed")
     channels = [Channel(fcurve, 0.0) for fcurve in BODY_RATE.fcurves(body)]
     return lambda frames: np.radians(np.column_stack([channel.played_values(frames) for channel in channels]))
 

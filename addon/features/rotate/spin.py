@@ -7,19 +7,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 from bpy.types import Context
 
-from ....core import quaternion
-from ....core._arrays import Floats
-from ....core._curves.channels import QuaternionChannels
-from ....core._curves.key_fit import Motion, fit_keys, subframes_for
-from ....core.rates import integrate
-from ....scene.animate import layers
-from ....scene.animate.movement_keys import Fit
-from ....scene.animate.range_keys import RangeKeys, plan_motion
-from ....scene.fcurves.actions import make_action_single_user
-from ....scene.fcurves.checks import check_speed, check_turns
-from ....scene.objects.body import Body
-from ....scene.objects.space import interpolated_space
-from ....scene.objects.timeline import frame_rate
+from ...core import quaternion
+from ...core._arrays import Floats
+from ...core._curves.channels import QuaternionChannels
+from ...core._curves.key_fit import Motion, fit_keys, subframes_for
+from ...core.rates import integrate
+from ...scene.animate import layers
+from ...scene.animate.movement_keys import Fit
+from ...scene.animate.range_keys import RangeKeys, plan_motion
+from ...scene.fcurves.actions import make_action_single_user
+from ...scene.fcurves.checks import check_speed, check_turns
+from ...scene.objects.body import Body
+from ...scene.objects.space import interpolated_space
+from ...scene.objects.timeline import frame_rate
 from .rates import keyed_body_rate
 
 _STEPS_PER_FRAME = 4
