@@ -4,7 +4,7 @@ from bpy.types import Context, UILayout, UIList
 
 from ....core.errors import VersorError
 from ....scene.objects.body import Body, active_body, selected_bodies
-from ....ui.playing import play_button
+from ....ui.rigs import draw_play_button
 from ....ui.sidebar import SubjectPanel
 from ....ui.widgets import labelled, main_action, numbers, paragraph, warning
 from ..editing import field
@@ -137,7 +137,7 @@ def _draw_next_step(layout: UILayout, context: Context, body: Body) -> None:
         box = warning(layout, context, settings.problem)
         draw_tool(main_action(box), "rebuild", text="Rebuild", icon="FILE_REFRESH")
     else:
-        play_button(layout, context)
+        draw_play_button(layout, context)
 
 
 def _draw_upkeep(layout: UILayout, body: Body) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from bpy.types import Context, UILayout, UIList
 
 from .....scene.objects.body import Body, selected_bodies
-from .....ui.playing import play_button
+from .....ui.rigs import draw_play_button
 from .....ui.sidebar import SubjectPanel
 from .....ui.widgets import main_action, numbers, paragraph, warning
 from ..flip_search import FlipSearch, Question
@@ -88,7 +88,7 @@ def _draw_no_flips(layout: UILayout, context: Context, bodies: Sequence[Body]) -
     if repaired := findings_of(context).repaired:
         text = f"Repaired {counted(repaired, 'flip')}. None is left"
     paragraph(layout.box(), context, text, "CHECKMARK")
-    play_button(layout, context)
+    draw_play_button(layout, context)
 
 
 def _draw_no_keys(layout: UILayout, context: Context, bodies: Sequence[Body]) -> None:
