@@ -16,7 +16,7 @@ from timing import cpu_seconds_in_turn, ratio
 from versor.core import euler, quaternion
 
 COUNT = 1_000_000
-# The operations that most of a tool's time goes to. The second mean counts all the others too.
+# The operations that the target of 5x applies to. The second mean counts all the others too.
 MAIN = ("multiply", "rotate", "to matrices", "from matrices", "slerp", "to angles", "from angles")
 
 Works = dict[str, Callable[[], object]]
