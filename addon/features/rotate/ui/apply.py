@@ -95,7 +95,7 @@ def _quaternion_property(default: Sequence[float], **keywords: Any) -> Declarati
 def _parse_turn(text: str) -> Floats:
     """Return the quaternion for steps such as `z 90`, or for numbers as Paste would read them."""
     try:
-        return RotationSequence(parse_steps(text)).product()
+        steps = RotationSequence(parse_steps(text))
     except VersorError as step_error:
         # The operator has its own choice of convention.
         notation = replace(rotate_settings(bpy.context).text_notation(), frame=False)
@@ -105,6 +105,9 @@ def _parse_turn(text: str) -> Floats:
             if any(map(str.isalpha, text)):
                 raise step_error from None
             raise
+    if steps.travels:
+        raise VersorError("This field takes no 'about' or 'move'; choose the Pivot beneath it")
+    return steps.product()
 
 
 class VERSOR_OT_rotate(TurnTool):

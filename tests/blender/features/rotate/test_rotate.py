@@ -326,6 +326,8 @@ def test_the_panels_text_and_quaternion_follow_each_other():
     inputs.text = "z 90, w 45"
     assert inputs.text == "z 90, w 45" and "Step 2" in typing_problem(inputs)
     assert_allclose(inputs.quaternion, wxyz(about("z", 90) * about("y", 45)), atol=1e-6)
+    inputs.text = "z 90 about cursor"
+    assert "choose the Pivot" in typing_problem(inputs)
     inputs.quaternion = (3, 0, 1, 0)
     assert inputs.text == "(0, 1, 0) 36.87" and not typing_problem(inputs)
     inputs.text = inputs.text

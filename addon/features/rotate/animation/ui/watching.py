@@ -65,7 +65,9 @@ def notice_changes(_scene: Scene, depsgraph: Depsgraph) -> None:
 
 def notice_frame(*_arguments: object) -> None:
     """A tool that writes keys and then sets the frame causes no other update."""
-    if not any(window.screen.is_animation_playing for window in bpy.context.window_manager.windows):
+    # Not from the context, since a render calls this from its own thread.
+    windows = bpy.data.window_managers[0].windows
+    if not any(window.screen.is_animation_playing for window in windows):
         mark_stale()
 
 
