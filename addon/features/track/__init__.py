@@ -1,4 +1,4 @@
-"""The Track panel: tracker files onto cameras and other objects, and back.
+"""The Track subject: tracker files onto cameras and other objects, and back.
 
 How a file becomes keys:
 
@@ -9,6 +9,7 @@ How a file becomes keys:
    `refinement` cleans it up, `shake` takes the wanted part, and `keys` plans the keys.
 4. `apply.commit` writes it: the `keys`, the `camera` settings, the `footage`, the `points` and the record.
 
+`guide/` draws the steps of the work at the top of the subject.
 `apply.reapply` repeats steps 2 to 4 after a setting has changed. `refine/` holds the clean-up's settings and
 tools, and `export` goes the other way, from an object to a file.
 """

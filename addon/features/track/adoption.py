@@ -14,8 +14,9 @@ from ...scene.objects.body import Body
 from ...scene.objects.cameras import camera_data, single_user_camera_data
 from ...scene.stored import check_version
 from . import files
-from .apply import current_settings, picture_size_for, reapply
+from .apply import current_settings, reapply
 from .camera import set_picture_size
+from .camera_setup import picture_size_for
 from .compositor.updates import follow_lens
 from .footage.loading import Plate, footage_beside, load_plate, whole_footage
 from .footage.plate import movie_of, show_footage
@@ -160,7 +161,7 @@ def _choose_footage(context: Context, obj: Object, filepath: str) -> None:
             footage_beside(record.filepath, Path(files.path_of(obj)), files.reading_of(obj))
         )
     if not record.footage:
-        raise VersorError(f"'{obj.name}' has no footage; choose a clip in the Footage panel")
+        raise VersorError(f"'{obj.name}' has no footage; choose a clip under Track > Footage")
 
 
 def _reading_if_any(obj: Object) -> Reading | None:

@@ -4,7 +4,6 @@ import json
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import cast
 
 import numpy as np
 from bpy.types import Camera, Context, Object, Scene
@@ -14,7 +13,6 @@ from ...core._tracks.path import thin_path
 from ...core.errors import VersorError
 from ...core.track import Track
 from ...formats import Reading
-from ...formats._summary import summarize
 from ...scene.animate.resume import with_actions_restored
 from ...scene.fcurves import actions
 from ...scene.objects.selection import link_object
@@ -29,30 +27,23 @@ from ...scene.stored import check_version
 from . import aim, files, keys, locked, model, refinement, shake
 from .camera import (
     describe_distortion,
-    fit_clip_range,
-    set_picture_size,
-    store_distortion,
     varying_distortion,
 )
+from .camera_setup import CALIBRATED_CHANNELS, keeps_calibrated_lens, lacks_lens, set_up_camera
 from .clock import lining
 from .compositor.updates import follow_lens
 from .footage.loading import Plate, load_plate
-from .footage.plate import show_footage
 from .footage.timing import track_on_pictures
 from .guesses import store_questions
 from .keys import Plan, WrittenKeys
 from .origin import Origin
+from .plain_video import summarize_reading
 from .points import place_points, update_point_cloud
-from .record import VERSION, applied_settings, lens_record, set_lines, track_record
+from .record import VERSION, lens_record, set_lines, track_record
 from .sensor_settings import sensor_kind_of
-from .settings import TrackSettings, Values, storable, values_of
+from .settings import Values, storable, values_of
 from .source import segment_breaks, start_frame, to_source_track
 from .step_back import store_start
-
-# The channels that a calibration fixes. Focus and aperture are not among them.
-_CALIBRATED_CHANNELS = ("focal_length_mm", "sensor_width_mm", "shift_x", "shift_y")
-_DEFAULT_FOCAL_LENGTH = 50.0
-NO_LENS = "The file has no lens, so the camera keeps 50 mm. Set its focal length, or use Lock to Footage"
 
 
 @dataclass(frozen=True)
@@ -137,9 +128,9 @@ def _prepare(
     track, frame_warnings = track_on_frames(
         track, frames, record.keys == "SAMPLES", numbered=not reading.track.timed
     )
-    keeps_lens = not is_import and _keeps_calibrated_lens(obj, reading)
+    keeps_lens = not is_import and keeps_calibrated_lens(obj, reading)
     if keeps_lens:
-        lens = {name: values for name, values in track.lens.items() if name not in _CALIBRATED_CHANNELS}
+        lens = {name: values for name, values in track.lens.items() if name not in CALIBRATED_CHANNELS}
         track = replace(track, lens=lens)
     track = locked.with_lock(context, obj, track)
     custom = {}
@@ -173,29 +164,6 @@ def _prepare(
     )
 
 
-def _keeps_calibrated_lens(obj: Object, reading: Reading) -> bool:
-    """Return whether the camera has a calibration, such as a lens file's, that the file must not replace."""
-    if not isinstance(obj.data, Camera) or not lens_record(obj.data).is_calibrated:
-        return False
-    lens = reading.track.lens
-    zooms = any(np.ptp(lens[name]) > 0 for name in _CALIBRATED_CHANNELS if name in lens)
-    if zooms or varying_distortion(reading):
-        return False
-    has_new_calibration = reading.is_calibrated and files.stamp(files.path_of(obj)) != track_record(obj).stamp
-    return not has_new_calibration
-
-
-def has_default_lens(obj: Object) -> bool:
-    """Return whether the object is a camera whose focal length nobody has chosen."""
-    if not isinstance(obj.data, Camera):
-        return False
-    return obj.data.lens == _DEFAULT_FOCAL_LENGTH and not lens_record(obj.data).is_calibrated
-
-
-def lacks_lens(reading: Reading) -> bool:
-    return "focal_length_mm" not in reading.track.lens
-
-
 def _drawn_path(context: Context, track: Track, gaps: Floats) -> str:
     if track.positions is None:
         return ""
@@ -225,7 +193,7 @@ def commit(context: Context, prepared: Prepared, stale: WrittenKeys | None, *, i
     obj = prepared.obj
     warnings = list(prepared.warnings)
     if isinstance(obj.data, Camera):
-        _set_up_camera(context, prepared, is_import)
+        set_up_camera(context, prepared, is_import)
         warnings += locked.restore_locked_lens(context, obj)
     written, key_warnings = keys.write_keys(prepared.keys, stale)
     cloud = update_point_cloud(obj, prepared.points, prepared.reading.point_colors)
@@ -240,51 +208,6 @@ def commit(context: Context, prepared: Prepared, stale: WrittenKeys | None, *, i
     _record_keys(context, prepared, written)
     _record_findings(prepared, warnings)
     return warnings
-
-
-def _set_up_camera(context: Context, prepared: Prepared, is_import: bool) -> None:
-    obj, reading, track = prepared.obj, prepared.reading, prepared.track
-    record = track_record(obj)
-    size = picture_size_for(record, reading, prepared.plate)
-    if track.lens or size or reading.distortion or record.clip:
-        keys.make_camera_single_user(obj)
-    camera = cast(Camera, obj.data)
-    if not camera.is_editable:
-        return
-    fit_clip_range(context.scene, camera, track, is_new=False)
-    if "sensor_width_mm" in track.lens:
-        camera.sensor_fit = reading.sensor_fit
-    if is_import and "focus_distance_m" in track.lens:
-        camera.dof.use_dof = True
-        camera.dof.focus_object = None
-    if (reading.distortion or track.lens) and not prepared.keeps_lens:
-        store_distortion(camera, reading.distortion)
-    if is_import and "focal_length_mm" in track.lens:
-        lens_record(camera).is_calibrated = reading.is_calibrated
-    if size:
-        # A resolution that the user has set since stays, unless there is a new reason to change it.
-        was_set = applied_settings(obj).get("use_resolution") and size == lens_record(camera).image_size[:]
-        on_scene = record.use_resolution and (is_import or not was_set)
-        set_picture_size(context.scene, camera, size, on_scene)
-    plate = prepared.plate
-    if plate:
-        record.footage_offset = plate.offset
-    show_footage(obj, plate.movie if plate else None, start_frame(obj, reading) + record.footage_offset)
-
-
-def picture_size_for(
-    record: TrackSettings, reading: Reading | None, plate: Plate | None
-) -> tuple[int, ...] | None:
-    """Return the width and height from the settings, or else from the file or the footage."""
-    size_in_file = reading.image_size if reading else None
-    if all(record.resolution):
-        return tuple(record.resolution)
-    if plate is None:
-        return size_in_file
-    # A solve is often made on a smaller copy of the footage.
-    if size_in_file is None or (record.use_footage_rate and plate.has_shape_of(size_in_file)):
-        return plate.size
-    return size_in_file
 
 
 def _record_inputs(context: Context, obj: Object) -> None:
@@ -314,9 +237,14 @@ def _record_findings(prepared: Prepared, warnings: list[str]) -> None:
     reading = prepared.reading
     record.internal_sensor_kind = sensor_kind_of(reading.format) or ""
     record.suggested_times_file = storable(reading.suggested_times_file)
-    remarks = [("WARNING", text) for text in warnings] + [("NOTE", text) for text in prepared.notes]
+    # A warning that the user has dismissed stays a note.
+    notes = {line.text for line in record.remarks if line.name == "NOTE"}
+    if reading.distortion:
+        notes.add(describe_distortion(reading.distortion))
+    remarks = [("NOTE" if text in notes else "WARNING", text) for text in warnings]
+    remarks += [("NOTE", text) for text in prepared.notes]
     record.lacks_lens = lacks_lens(reading)
-    set_lines(record.summary, summarize(reading))
+    set_lines(record.summary, summarize_reading(reading))
     set_lines(record.remarks, remarks)
     set_lines(record.bodies, [(name, "") for name in reading.bodies])
     store_questions(prepared.obj, reading)
@@ -338,6 +266,12 @@ def reapply(context: Context, obj: Object, *, replace_edits: bool = False) -> li
     return warnings
 
 
+def reapply_quietly(context: Context, obj: Object) -> list[str]:
+    """As `reapply`, for a tool that need not repeat the warnings that the track had already."""
+    known = {line.text for line in track_record(obj).remarks}
+    return [warning for warning in reapply(context, obj) if warning not in known]
+
+
 def _rekey(
     context: Context, obj: Object, *, replace_edits: bool = False, is_placed: bool = False
 ) -> list[str]:
@@ -346,7 +280,7 @@ def _rekey(
         earlier = written_keys(obj)
         if not replace_edits and keys.was_edited(obj, earlier):
             raise VersorError(
-                f"The keys of '{obj.name}' were edited by hand; use Apply in the Track panel to replace them"
+                f"The keys of '{obj.name}' were edited by hand; use Import Settings > Apply to replace them"
             )
         prepared = prepare(context, obj, reading, is_placed=is_placed)
         return commit(context, prepared, earlier, is_import=False)

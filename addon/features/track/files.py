@@ -19,6 +19,7 @@ from ...formats._reading import to_reading
 from ...scene.stored import check_version
 from ...streams.adjust import Adjustments
 from ...streams.take import SUFFIX
+from .plain_video import PICTURE_ONLY, read_plain_video
 from .record import TRACK, VERSION, applied_settings, track_record
 from .sensor_settings import sensor_options, without_float32_error
 from .settings import TrackSettings, Values, storable
@@ -167,6 +168,8 @@ def read(
     key = reading_key(path, options, corrections)
     if key in _readings:
         reading = _readings.pop(key)
+    elif settings.format == PICTURE_ONLY:
+        reading = read_plain_video(path)
     elif corrections and Path(path).suffix == SUFFIX:
         reading = _read_corrected_take(path, options, json.loads(corrections))
     else:

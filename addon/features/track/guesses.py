@@ -84,7 +84,7 @@ def guess_warnings(reading: Reading) -> list[str]:
     """Return what an import has to say of its guesses."""
     if not reading.unsure:
         return []
-    return [f"{describe_guesses(reading)}. If the result looks wrong, see Guesses in the Track panel"]
+    return [f"{describe_guesses(reading)}. If the result looks wrong, see Track > Guesses"]
 
 
 def store_questions(obj: Object, reading: Reading) -> None:

@@ -14,6 +14,7 @@ from ...formats import Reading
 from ...formats._registry import VIDEO_FORMAT_NAMES
 from ...scene.objects.body import Body
 from ...scene.objects.selection import link_object, select_only
+from ...scene.rigs.framing import startup_objects
 from ...scene.stored import check_version
 from . import keys, refinement, shake
 from .apply import Prepared, commit, fit_range, move_followers, prepare, written_keys
@@ -44,6 +45,7 @@ def import_reading(
     others: more bodies of the file. Each gets a new empty, on the same clock.
     rig_cameras: by name, those of `others` that get a camera instead, each with its Footage setting.
     step_back: if the file has no positions, move a new camera out of an object that it would start inside.
+        Also hide the cube of Blender's startup scene, if it would stand in front of a new camera's footage.
 
     Raises VersorError if any of them cannot be keyed, and then leaves the scene as it was.
     """
@@ -58,6 +60,7 @@ def import_reading(
 
     is_same_file = target is not None and track_record(target).filepath == settings["filepath"]
     had_other_file = has_source(target) and not is_same_file
+    in_the_way = [each for each in startup_objects(context) or () if each.type == "MESH"] if step_back else []
     clock_start = min(body.start_time for body in (reading, *others))
     with ExitStack() as undo:
         obj = target or add_object(context, undo, name, bpy.data.cameras.new(storable(name)))
@@ -70,6 +73,10 @@ def import_reading(
 
     if target is None:
         _make_scene_camera(context, main)
+        if main.plate:
+            for cube in in_the_way:
+                cube.hide_render = True
+                cube.hide_set(True)
     warnings = commit(context, main, _stale_keys(main, is_same_file), is_import=True)
     if had_other_file and refinement.is_refined(obj):
         warnings.append("The earlier track's clean-up and placement still apply; Reset Track turns them off")
@@ -78,7 +85,7 @@ def import_reading(
             move_by(obj, offset_out_of(context, obj, blocker))
             context.view_layer.update()
         else:
-            warnings.append(f"{describe_blocker(blocker)}; see the Track panel")
+            warnings.append(f"{describe_blocker(blocker)}; use Step Back under Track")
     for companion in companions:
         warnings += _commit_other(context, companion)
 

@@ -50,12 +50,12 @@ def solution_of(obj: Object) -> Solution | None:
 
 def has_positions(obj: Object) -> bool:
     """Return whether the track moves the object, by the file's positions or by those of a lock."""
-    return has_path(obj) or (hasattr(obj, LOCK) and bool(getattr(obj, LOCK).has_path))
+    return has_path(obj) or bool(getattr(obj, LOCK).has_path)
 
 
 def has_set_ground(obj: Object) -> bool:
     """Return whether Set Ground has put the floor of the camera's shot on Z = 0."""
-    return hasattr(obj, LOCK) and bool(getattr(obj, LOCK).has_set_ground)
+    return bool(getattr(obj, LOCK).has_set_ground)
 
 
 def footage_name(obj: Object) -> str:

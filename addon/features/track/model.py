@@ -207,5 +207,5 @@ def camera_axes_warnings(obj: Object, reading: Reading) -> list[str]:
     degrees = np.degrees(quaternion.angle_between(given.to_camera, usual.to_camera))
     return [
         f"'{obj.name}' is turned like a camera, {degrees:.0f}° from the logged body's axes. "
-        "To drive it as a model, tick Model in the Track panel, or import with use_model=True"
+        "To drive it as a model, tick Model under Track, or import with use_model=True"
     ]

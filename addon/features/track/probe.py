@@ -21,6 +21,7 @@ from ...formats._tables.preview import TablePreview, preview_table
 from ...formats._video.no_motion import NoMotionError
 from ...formats._video.plain import refusal_of_video
 from .files import ReadingKey, absolute_path, read_options, reading_key
+from .plain_video import PICTURE_ONLY
 from .settings import TrackSettings, Values
 
 _MEBIBYTE = 1024 * 1024
@@ -44,6 +45,8 @@ class Probe:
     """The first rows, if the user has to say what the columns hold, or has done so."""
     log: Path | None = None
     """A log beside a video that has no motion."""
+    lacks_motion: bool = False
+    """Whether the file is a video that holds no motion, or is to be read as if it held none."""
 
 
 # Holds only the last one.
@@ -62,6 +65,8 @@ def probe_file(settings: TrackSettings) -> Probe:
 
 
 def _probe(path: str, options: Values) -> Probe:
+    if options["format"] == PICTURE_ONLY:
+        return Probe(None, lacks_motion=True)
     size = _size_in_bytes(Path(path))
     try:
         # Whatever its size, a file may stand for a large recording, as a bag's metadata does.
@@ -99,8 +104,8 @@ def _preview(path: Path, options: Values) -> Probe | None:
 
 
 def _refusal(error: VersorError) -> Probe:
-    if isinstance(error, NoMotionError) and error.log:
-        return Probe(None, problem=error.cause, log=error.log)
+    if isinstance(error, NoMotionError):
+        return Probe(None, problem=error.cause, log=error.log, lacks_motion=True)
     if isinstance(error, ColumnsError):
         # The dialog has a better way than the flag that the message names.
         cause, _, _ = str(error).partition("; name the columns")

@@ -97,6 +97,8 @@ class VersorLens(PropertyGroup):
         description="The seconds that the sensor takes to read a picture, from its first row to its last",
         min=-1,
         max=1,
+        subtype="TIME_ABSOLUTE",
+        unit="TIME_ABSOLUTE",
         precision=4,
         step=0.1,
     )

@@ -1,13 +1,16 @@
-"""What the Track panel adds to Blender."""
+"""What the Track subject adds to Blender."""
 
-from bpy.types import Camera, Context, Menu, Object, Scene, UILayout
+from bpy.types import Camera, Context, Menu, Object, Scene, UILayout, WindowManager
 
 from ...scene.rigs import clock
 from ...ui.feature import Attachment, Feature
 from . import record
 from .apply import move_followers
+from .guide import operators as guide
+from .guide.panel import VERSOR_PT_track
+from .guide.steps import PLACED
 from .send import operators as send
-from .ui import export, footage, guesses, icons, operators, panel, presets, scenery, shake
+from .ui import export, footage, guesses, icons, operators, panel, presets, remedies, scenery, shake
 
 
 def _draw_menu(layout: UILayout) -> None:
@@ -18,6 +21,9 @@ def _draw_menu(layout: UILayout) -> None:
     layout.operator("versor.reread_track")
     layout.operator("versor.set_footage", text="Set Footage...")
     layout.operator("versor.remove_footage")
+    layout.operator("versor.put_on_ground")
+    layout.operator("versor.select_tracked_camera")
+    layout.operator("versor.dismiss_track_warning", text="Dismiss Track Warnings")
     layout.operator("versor.add_track_scenery")
     layout.operator("versor.remove_shake")
     layout.operator("versor.save_track_preset")
@@ -26,7 +32,7 @@ def _draw_menu(layout: UILayout) -> None:
 
 def _draw_import_entry(menu: Menu, _context: Context) -> None:
     menu.layout.operator(
-        "versor.import_track", text="Camera Track (.csv, .txt, .chan, .json, .srt, .gpx, .gcsv, .zip)"
+        "versor.import_track", text="Camera Track (.mp4, .csv, .txt, .json, .srt, .gpx, .zip)"
     )
 
 
@@ -52,6 +58,9 @@ def _on_disable() -> None:
 FEATURE = Feature(
     classes=(
         *record.CLASSES,
+        VERSOR_PT_track,
+        *guide.CLASSES,
+        *remedies.CLASSES,
         *operators.CLASSES,
         *export.CLASSES,
         *send.CLASSES,
@@ -67,6 +76,7 @@ FEATURE = Feature(
         Attachment(Scene, record.MAP_ORIGIN, record.VersorMapOrigin),
         Attachment(Scene, record.GEO_ORIGIN, record.VersorGeoOrigin),
         Attachment(Camera, record.LENS, record.VersorLens),
+        Attachment(WindowManager, PLACED, guide.VersorPlaced),
     ],
     draw_menu=_draw_menu,
     on_enable=_on_enable,

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 import bpy
+import numpy as np
 from bpy.props import (
     BoolProperty,
     EnumProperty,
@@ -17,6 +18,7 @@ from ...core.conventions import CAMERA_AXES, WORLD_AXES
 from ...formats._base.options import CHOICES
 from ...formats._registry import LABELS
 from ...scene.properties import Declaration, enum_number, not_animatable
+from .plain_video import LABEL, PICTURE_ONLY
 from .sensor_settings import SensorSettings
 
 # Settings by their names, as JSON can hold them.
@@ -63,6 +65,20 @@ def _path(name: str, description: str) -> Declaration:
     return StringProperty(name=name, description=description, subtype="FILE_PATH", options=PATH_OPTIONS)
 
 
+def _override(setting: str, first_value: int | tuple[int, ...], name: str, description: str) -> Declaration:
+    """Declare a checkbox that is ticked while a setting is not 0, and gives it a value or takes that away."""
+
+    def is_set(settings: bpy.types.bpy_struct) -> bool:
+        return bool(np.any(getattr(settings, setting)))
+
+    def turn(settings: bpy.types.bpy_struct, is_on: bool) -> None:
+        setattr(settings, setting, np.multiply(first_value, is_on).tolist())
+
+    return BoolProperty(
+        name=name, description=description, get=is_set, set=turn, options={"SKIP_SAVE", "HIDDEN"}
+    )
+
+
 def _axes_label(name: str) -> str:
     if name in _AXES_LABELS:
         return _AXES_LABELS[name]
@@ -78,7 +94,8 @@ def _axes_items(directions_by_name: dict[str, str]) -> Iterable[_Item]:
 
 def _unit_items(option: str) -> Iterable[_Item]:
     for name in CHOICES[option]:
-        yield name, _UNIT_LABELS.get(name, name), ""
+        label = _UNIT_LABELS.get(name, name)
+        yield name, label, f"The file's numbers are in {label.lower()}"
 
 
 def _axis_items() -> Iterable[_Item]:
@@ -101,7 +118,10 @@ class TrackSettings(SensorSettings):
     format: _choice(
         "Format",
         "The file's format",
-        ((name.upper(), label, f"Read the file as {label}") for name, label in LABELS.items()),
+        [
+            *((name.upper(), label, f"Read the file as {label}") for name, label in LABELS.items()),
+            (PICTURE_ONLY, LABEL, "Use no motion data. Lock to Footage finds the move in the picture"),
+        ],
     )
     world_axes: _choice("World Axes", "How the file's world is laid out", _axes_items(WORLD_AXES))
     camera_axes: _choice(
@@ -113,7 +133,10 @@ class TrackSettings(SensorSettings):
     direction: _choice(
         "Direction",
         "Whether the file holds the camera's pose or its inverse",
-        [("POSE", "Pose", "Camera to world"), ("INVERSE", "Inverse Pose", "World to camera")],
+        [
+            ("POSE", "Pose", "Where the camera is in the world: camera to world"),
+            ("INVERSE", "Inverse Pose", "Where the world is to the camera: world to camera"),
+        ],
     )
     columns: StringProperty(
         name="Columns",
@@ -126,7 +149,7 @@ class TrackSettings(SensorSettings):
         [("WXYZ", "W X Y Z", "The scalar comes first"), ("XYZW", "X Y Z W", "The scalar comes last")],
     )
     euler_order: _choice(
-        "Euler Order", "The turns about the moving axes, first turn first", _euler_order_items()
+        "Euler Order", "The turns about the local axes, first turn first", _euler_order_items()
     )
     angle_unit: _choice("Angle Unit", "The unit of the file's angles", _unit_items("angle_unit"))
     time_unit: _choice("Time Unit", "The unit of the file's times", _unit_items("time_unit"))
@@ -279,6 +302,10 @@ class TrackSettings(SensorSettings):
         description="Add the file's point cloud, such as COLMAP's, as a mesh",
         options={"SKIP_SAVE"},
     )
+
+    # These are checkboxes for the two settings in which 0 means automatic. They store nothing.
+    internal_has_size: _override("resolution", (1920, 1080), "Own Size", "Type the pictures' size")
+    internal_has_rate: _override("rate", 24, "Own Rate", "Type the rate of a file with timecode or no times")
 
     # Only a recorded take sets these: the bone that it moves, and as JSON how its packets are read.
     internal_bone: StringProperty(options={"SKIP_SAVE", "HIDDEN"})

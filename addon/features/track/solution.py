@@ -80,8 +80,6 @@ def lock_settings(obj: Object) -> "VersorLock":
 
 def stored_solution(obj: Object) -> Solution | None:
     """Return the object's solution, whichever recording it is of. Raises as `lock_settings` does."""
-    if not hasattr(obj, LOCK):
-        return None
     text = lock_settings(obj).solution
     if not text:
         return None

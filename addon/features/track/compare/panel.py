@@ -3,7 +3,7 @@
 from bpy.types import Context, Object, UILayout
 
 from ....core.errors import VersorError
-from ....ui.widgets import SidebarPanel, facts, paragraph, split_layout
+from ....ui.widgets import SidebarPanel, facts, paragraph, split_layout, warning
 from ..record import has_source
 from ..refine.ui.panel import draw_reference
 from ..refinement import refine_settings
@@ -16,7 +16,7 @@ class VERSOR_PT_track_compare(SidebarPanel):
     bl_label = "Compare"
     bl_parent_id = "VERSOR_PT_track"
     bl_options = {"DEFAULT_CLOSED"}
-    bl_order = 9
+    bl_order = 7
 
     @classmethod
     def poll(cls, context: Context) -> bool:
@@ -41,11 +41,10 @@ def _draw(layout: UILayout, context: Context, obj: Object) -> None:
         column.prop(settings, "use_scale")
     column.prop(settings, "use_chart")
     layout.row().prop(settings, "color_by", expand=True)
-    layout.operator("versor.compare_track", text="Compare", icon="GRAPH")
+    holder = warning(layout, context, "The track has changed") if settings.lines and is_stale(obj) else layout
+    holder.operator("versor.compare_track", text="Compare", icon="GRAPH")
     if not settings.lines:
         return
-    if is_stale(obj):
-        paragraph(layout, context, "The track has changed; compare it again", "ERROR")
     facts(layout, [(line.name, line.text) for line in settings.lines], split=0.4)
     row = layout.row(align=True)
     row.operator("versor.show_error_curves", text="Show Curves")

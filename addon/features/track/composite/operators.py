@@ -29,6 +29,7 @@ class VERSOR_OT_set_up_composite(_CameraTool):
     bl_idname = "versor.set_up_composite"
     bl_label = "Set Up Composite"
     bl_description = "Make the scene render over the camera's footage or photograph, through the same lens"
+    opens_subject = "TRACK"
 
     shadow_catcher: BoolProperty(
         name="Shadow Catcher", description="Add a ground that shows only the shadows on it", default=True

@@ -1,9 +1,9 @@
 """Drawing the Composite panel and the Lens panel."""
 
-from bpy.types import Context, UILayout
+from bpy.types import Context, Object, UILayout
 
 from ....scene.objects.cameras import camera_data
-from ....ui.widgets import SidebarPanel, facts, paragraph, split_layout
+from ....ui.widgets import Icon, SidebarPanel, facts, paragraph, split_layout, warning
 from ..camera import camera_in_use
 from ..compositor.building import is_stale
 from ..compositor.nodes import shadow_strength
@@ -11,6 +11,7 @@ from ..compositor.settings import composite_of, has_composite
 from ..footage.lens import lens_of
 from ..footage.wide import is_pinhole
 from ..record import lens_record
+from ..ui.remedies import draw_warning
 from .operators import holdout_candidates
 
 # Below this, nobody sees that the render is softer.
@@ -20,40 +21,42 @@ _NOTICEABLE_WIDENING = 1.1
 class VERSOR_PT_track_composite(SidebarPanel):
     bl_label = "Composite"
     bl_parent_id = "VERSOR_PT_track"
-    bl_order = -1
     bl_options = {"DEFAULT_CLOSED"}
+    bl_order = 4
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        return camera_in_use(context) is not None or has_composite(context.scene)
+        return has_composite(context.scene)
 
     def draw(self, context: Context) -> None:
-        if has_composite(context.scene):
-            _draw_composite(self.layout, context)
-        else:
-            row = self.layout.row()
-            row.scale_y = 1.3
-            row.operator("versor.set_up_composite", icon="NODE_COMPOSITING")
+        _draw_composite(self.layout, context)
+
+
+def draw_set_up_again(layout: UILayout, context: Context, text: str, icon: Icon) -> None:
+    button = layout.operator("versor.set_up_composite", text=text, icon=icon)
+    button.shadow_catcher = composite_of(context.scene).catcher is not None
+
+
+def draw_composite_warnings(layout: UILayout, context: Context, obj: Object) -> None:
+    if is_stale(context.scene):
+        box = warning(layout, context, "The camera or its footage has changed", alert=True)
+        draw_set_up_again(box, context, "Set Up Again", "FILE_REFRESH")
+    for text in composite_of(context.scene).warnings.splitlines():
+        draw_warning(layout, context, obj, text)
 
 
 def _draw_composite(layout: UILayout, context: Context) -> None:
     scene = context.scene
     composite = composite_of(scene)
-    row = layout.row()
-    row.scale_y = 1.3
-    row.operator("render.render", text="Render", icon="RENDER_STILL")
-    is_due = is_stale(scene)
-    if is_due:
-        paragraph(layout, context, "The camera or its footage has changed", "ERROR", alert=True)
-    row = layout.row(align=True)
-    again = row.operator("versor.set_up_composite", text="Set Up Again", icon="FILE_REFRESH", depress=is_due)
-    again.shadow_catcher = composite.catcher is not None
-    row.operator("versor.remove_composite", text="", icon="TRASH")
-
     selected = holdout_candidates(context)
     are_holdouts = bool(selected) and all(obj.is_holdout for obj in selected)
-    button = layout.operator("versor.make_holdout", text="Holdout", icon="HOLDOUT_ON", depress=are_holdouts)
-    button.holdout = not are_holdouts
+    if selected:
+        button = layout.operator(
+            "versor.make_holdout", text="Holdout", icon="HOLDOUT_ON", depress=are_holdouts
+        )
+        button.holdout = not are_holdouts
+    else:
+        paragraph(layout, context, "To hide things behind a real object, select a model of it", "HOLDOUT_ON")
 
     column = split_layout(layout.column())
     column.prop(composite, "exposure", text="Exposure")
@@ -66,13 +69,13 @@ def _draw_composite(layout: UILayout, context: Context) -> None:
             f"A resolution of {composite.widening:.0%} gives it all"
         )
         paragraph(layout, context, text, "INFO")
-    for line in composite.warnings.splitlines():
-        paragraph(layout, context, line, "ERROR")
+        split_layout(layout.column()).prop(scene.render, "resolution_percentage", text="Resolution")
+    layout.operator("versor.remove_composite", icon="TRASH")
 
 
 class VERSOR_PT_track_lens(SidebarPanel):
     bl_label = "Lens"
-    bl_parent_id = "VERSOR_PT_track_composite"
+    bl_parent_id = "VERSOR_PT_track_footage"
 
     @classmethod
     def poll(cls, context: Context) -> bool:
@@ -95,11 +98,9 @@ class VERSOR_PT_track_lens(SidebarPanel):
         column = split_layout(layout.column())
         column.prop(lens_record(camera), "is_calibrated")
         column.prop(lens_record(camera), "readout")
-        row = layout.row(align=True)
-        row.operator("versor.load_lens", text="Load...", icon="FILE_FOLDER")
-        maps = row.row(align=True)
-        maps.enabled = not is_pinhole(lens)
-        maps.operator("versor.export_st_maps", text="ST Maps...", icon="EXPORT")
+        layout.operator("versor.load_lens", text="Load Lens...", icon="FILE_FOLDER")
+        if not is_pinhole(lens):
+            layout.operator("versor.export_st_maps", text="Export ST Maps...", icon="EXPORT")
 
 
 CLASSES = (VERSOR_PT_track_composite, VERSOR_PT_track_lens)

@@ -142,7 +142,7 @@ def _checked_picture(obj: Object) -> Picture:
         raise VersorError(f"'{obj.name}' is not a perspective camera")
     picture = picture_of(obj)
     if picture is None:
-        raise VersorError(f"'{obj.name}' has no footage or photograph; choose a clip in the Footage panel")
+        raise VersorError(f"'{obj.name}' has no footage or photograph; choose a clip under Track > Footage")
     if not all(picture.size):
         raise VersorError(f"The footage is missing or unreadable: {picture.source.filepath}")
     return picture

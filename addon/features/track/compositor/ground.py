@@ -20,7 +20,7 @@ from ..locked import has_set_ground
 from ..record import has_source, track_record
 from ..scenery import center_of, extent_of, logged_ground
 from .parts import add_part, is_in_scene, remove_part
-from .settings import composite_of
+from .settings import composite_of, has_composite
 
 GROUND_PASS = "Versor Ground"
 
@@ -72,6 +72,14 @@ def remove_catcher(scene: Scene) -> None:
     for view_layer in scene.view_layers:
         if GROUND_PASS in view_layer.aovs:
             view_layer.aovs.remove(view_layer.aovs[GROUND_PASS])
+
+
+def ground_level(context: Context, camera: Object) -> float:
+    """Return the world's Z at which the shadow catcher lies, or would lie."""
+    scene = context.scene
+    if has_composite(scene) and (catcher := composite_of(scene).catcher):
+        return float(catcher.matrix_world.translation.z)
+    return _ground_height(context, camera, _path_of(camera))
 
 
 def _ground_height(context: Context, camera: Object, path: Floats) -> float:

@@ -38,6 +38,8 @@ class VersorComposite(PropertyGroup):
         "alike. At 0 the scene's own motion blur stays",
         min=0,
         max=1,
+        subtype="TIME_ABSOLUTE",
+        unit="TIME_ABSOLUTE",
         precision=4,
         step=0.1,
         **not_animatable(),

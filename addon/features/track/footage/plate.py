@@ -57,7 +57,7 @@ def footage_of(obj: Object) -> Footage:
     """Return the footage behind a camera. Raises VersorError if it has none, or that cannot be read."""
     movie = movie_of(obj)
     if not movie:
-        raise VersorError(f"'{obj.name}' has no footage; choose a clip in the Footage panel")
+        raise VersorError(f"'{obj.name}' has no footage; choose a clip under Track > Footage")
     path = movie_path(movie)
     clip = open_clip(path)
     first_frame = movie.frame_start - movie.frame_offset

@@ -1,6 +1,8 @@
 """Moving a camera and its points together, so that chosen points lie on the floor."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import cast
 
 import numpy as np
@@ -10,9 +12,15 @@ from ....core import quaternion
 from ....core._arrays import Floats
 from ....core.errors import VersorError
 from ..compositor.updates import follow_lens
+from ..files import reading_of
 from ..record import track_record
 from ..refine.place import move_rigidly
+from ..refine.settings import MAX_SCALE, MIN_SCALE
+from ..refine.updates import change_settings
+from ..refinement import refine_settings
 from ..solution import VERSION, lock_settings
+from .checking import is_slip_outdated
+from .floor import find_floor
 from .settings import unchecked_settings
 from .work import Outcome
 
@@ -33,11 +41,57 @@ def clouds_of(obj: Object) -> list[Object]:
 
 def set_ground(context: Context, obj: Object, *, level: bool) -> Outcome:
     """Move the track until its selected points lie on Z = 0. With `level`, tilt it too."""
-    settings = lock_settings(obj)
     context.view_layer.update()
-    points = np.concatenate([_selected_points(cloud) for cloud in clouds_of(obj)])
+    points = np.concatenate([_points_of(cloud, only_selected=True) for cloud in clouds_of(obj)])
     if len(points) == 0:
         raise VersorError("Select some points on the floor first, in Edit Mode")
+    return _lay_on_floor(context, obj, points, level=level)
+
+
+def knows_up(obj: Object) -> bool:
+    """A solve in units of its own stands as its pictures happened to, and so does a bare gyroscope's log."""
+    reading = reading_of(obj)
+    return reading.up_known and (reading.scale_known or not reading.pose_names)
+
+
+def find_ground(context: Context, obj: Object, *, level: bool) -> Outcome:
+    """As `set_ground`, with the points that look like a floor."""
+    context.view_layer.update()
+    points = np.concatenate([_points_of(cloud, only_selected=False) for cloud in clouds_of(obj)])
+    is_on_floor = find_floor(points, np.array(obj.matrix_world.translation), is_up_known=knows_up(obj))
+    if is_on_floor is None:
+        raise VersorError("No floor was found among the camera's points; use Pick Floor Points")
+    return _lay_on_floor(context, obj, points[is_on_floor], level=level)
+
+
+def set_camera_height(context: Context, obj: Object, height: float) -> list[str]:
+    """Resize the track about the ground, until the camera is this high on the present frame."""
+    context.view_layer.update()
+    present = obj.matrix_world.translation.z
+    settings = refine_settings(obj)
+    if present <= 0 or not settings.use_placement:
+        raise VersorError("The camera is not above the ground on this frame; use Set Ground first")
+    factor = height / present
+    if not MIN_SCALE <= settings.scale * factor <= MAX_SCALE:
+        raise VersorError(f"That height would resize the track by {factor:.3g}")
+    x, y, z = settings.location
+    with _keeping_slip(obj):
+        changes = {"scale": settings.scale * factor, "location": (x, y, z * factor)}
+        warnings = change_settings(context, obj, changes)
+    return warnings + follow_lens(context, obj)
+
+
+@contextmanager
+def _keeping_slip(obj: Object) -> Iterator[None]:
+    """The slip stays as it was measured, when the whole shot is moved or resized."""
+    was_current = not is_slip_outdated(obj)
+    yield
+    if was_current:
+        lock_settings(obj).measured_digest = track_record(obj).digest
+
+
+def _lay_on_floor(context: Context, obj: Object, points: Floats, *, level: bool) -> Outcome:
+    settings = lock_settings(obj)
     normal = _floor_normal(points, np.array(obj.matrix_world.translation))
     if level and normal is None:
         raise VersorError("Leveling needs three or more points that do not lie on a line")
@@ -51,23 +105,25 @@ def set_ground(context: Context, obj: Object, *, level: bool) -> Outcome:
     # The points stay where they are, but for their height.
     offset = points.mean(axis=0) - turned.mean(axis=0)
     offset[2] = -np.median(turned[:, 2])
-    warnings = move_rigidly(context, obj, turn, offset)
+    with _keeping_slip(obj):
+        warnings = move_rigidly(context, obj, turn, offset)
     settings.has_set_ground = True
     settings.version = VERSION
     warnings += follow_lens(context, obj)
     if not level and slope > _NOTED_SLOPE:
         warnings.append(f"The points slope by {math.degrees(slope):.1f}°; turn on Level if the floor is flat")
-    summary = "The selected points now lie on Z = 0"
+    summary = f"The floor lies on Z = 0, going by {len(points):,} of the points"
     return Outcome(f"{summary}, after a tilt of {math.degrees(slope):.2f}°" if level else summary, warnings)
 
 
-def _selected_points(cloud: Object) -> Floats:
-    """Return the selected vertices (n, 3), in the world."""
+def _points_of(cloud: Object, *, only_selected: bool) -> Floats:
+    """Return the vertices (n, 3), in the world."""
     cloud.update_from_editmode()
     vertices = cast(Mesh, cloud.data).vertices
-    is_selected = np.zeros(len(vertices), dtype=bool)
+    is_selected = np.ones(len(vertices), dtype=bool)
     places = np.zeros(3 * len(vertices), dtype=np.float32)
-    vertices.foreach_get("select", is_selected)
+    if only_selected:
+        vertices.foreach_get("select", is_selected)
     vertices.foreach_get("co", places)
     matrix = np.array(cloud.matrix_world)
     in_world: Floats = places.reshape(-1, 3)[is_selected] @ matrix[:3, :3].T + matrix[:3, 3]

@@ -23,12 +23,13 @@ from ....scene.objects.poses import world_position
 from ....scene.objects.selection import link_object
 from ....scene.objects.timeline import frame_rate, units_per_metre
 from .. import keys, locked, refinement, shake
-from ..apply import frame_range, reapply, written_keys
+from ..apply import frame_range, reapply_quietly, written_keys
 from ..camera import varying_distortion
 from ..compositor.updates import follow_lens
 from ..files import reading_of
 from ..footage.lens import store_lens
 from ..footage.plate import Footage, footage_of
+from ..plain_video import is_plain_video
 from ..points import point_mesh
 from ..record import lens_record, track_record
 from ..refine.settings import stored_angles
@@ -37,6 +38,7 @@ from ..settings import Values
 from ..solution import VERSION, Solution, StoredLock, encode_poses, fingerprint, lock_settings, solution_text
 from ..source import segment_breaks, source_track, start_frame
 from .checking import check_perspective, describe_slip, store_slip
+from .picture_only import match_picture
 from .pins import UsablePins, store_misses, usable_pins
 from .work import Outcome, Work, lens_for
 
@@ -52,10 +54,14 @@ class _Plan(NamedTuple):
 
 
 def plan_sync(context: Context, obj: Object) -> Work[Job, Match]:
+    if is_plain_video(reading_of(obj)):
+        raise VersorError(f"'{obj.name}' has no log to sync; use Lock to Footage")
     return _plan(context, obj, "SYNC")
 
 
 def plan_lock(context: Context, obj: Object, sync_first: SyncFirst) -> Work[Job, Match]:
+    if is_plain_video(reading_of(obj)):
+        return replace(_plan(context, obj, "LOCK"), function=match_picture)
     needs_sync = not _is_tied_to_pictures(obj) if sync_first == "AUTO" else sync_first == "ALWAYS"
     return _plan(context, obj, "SYNC_AND_LOCK" if needs_sync else "LOCK")
 
@@ -73,7 +79,7 @@ def _plan(context: Context, obj: Object, goal: Goal) -> Work[Job, Match]:
     with with_actions_restored(obj):
         if keys.was_edited(obj, written_keys(obj)):
             raise VersorError(
-                f"The keys of '{obj.name}' were edited by hand; use Apply in the Track panel to replace them"
+                f"The keys of '{obj.name}' were edited by hand; use Import Settings > Apply to replace them"
             )
     context.view_layer.update()
     fps = frame_rate(context.scene)
@@ -206,7 +212,7 @@ def _key_again(context: Context, plan: _Plan, found: Match) -> list[str]:
         with settings_changed(obj, changes):
             lock = _stored_lock(context, plan, found.locked, frames_in) if found.locked else None
             settings.solution = solution_text(_solution(plan, found, lock))
-            warnings = reapply(context, obj)
+            warnings = reapply_quietly(context, obj)
     except VersorError:
         settings.solution = text_before
         record.footage_offset = offset_before

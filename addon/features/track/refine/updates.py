@@ -9,7 +9,7 @@ from bpy.types import Context, Object
 
 from ....core.errors import VersorError
 from ....scene.properties import UpdatePause
-from ..apply import reapply
+from ..apply import reapply, reapply_quietly
 from ..record import applied_settings, has_source, track_record
 from ..refinement import VERSION, refine_settings
 from ..settings import Values
@@ -59,12 +59,12 @@ def waiting_reason(obj: Object) -> str:
 
 
 def change_settings(context: Context, obj: Object, changes: Values) -> list[str]:
-    """Change settings, key the track again once, and return warnings.
+    """Change settings, key the track again once, and return the warnings that are new.
 
     Raises VersorError if it cannot be keyed, and then leaves the settings and the keys as they were.
     """
     with settings_changed(obj, changes):
-        return reapply(context, obj)
+        return reapply_quietly(context, obj)
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """The import's arguments, and the dialog that shows them. It is also the file browser's side panel."""
 
 from dataclasses import replace
+from pathlib import Path
 from typing import Literal, cast
 
 from bpy.props import BoolProperty, CollectionProperty, StringProperty
@@ -10,10 +11,12 @@ from ....core.errors import VersorError
 from ....formats import Reading
 from ....formats._summary import summarize
 from ....formats._tables.preview import TablePreview
+from ....scene.rigs.framing import startup_objects
 from ....ui.widgets import facts, paragraph, split_layout, wrapped
 from .. import model, presets
 from ..footage.loading import in_form_of
 from ..guesses import guess_warnings, questions_of
+from ..plain_video import PICTURE_ONLY
 from ..probe import Probe, probe_file
 from ..record import has_source, track_record
 from ..sensor_settings import customized_sensor_kind, sensor_kind_of
@@ -36,7 +39,7 @@ _HEADLINES = ("Format", "Device", "Body", "Poses", "Duration", "Path", "Lens")
 # In heights of a button.
 _PICTURE_SIZE = 7
 
-_Icon = Literal["INFO", "ERROR", "QUESTION"]
+_Icon = Literal["INFO", "ERROR", "QUESTION", "CHECKMARK"]
 
 
 class VersorBody(PropertyGroup):
@@ -97,6 +100,24 @@ def take_log_beside(arguments: ImportArguments) -> None:
         arguments.filepath = in_form_of(arguments.filepath, probe.log)
 
 
+def _log_of_same_name(arguments: ImportArguments, probe: Probe | None) -> Path | None:
+    name = Path(arguments.filepath).stem.casefold()
+    return probe.log if probe and probe.log and probe.log.name.casefold().startswith(name) else None
+
+
+def take_log_of_same_name(arguments: ImportArguments) -> None:
+    """Take the log beside a video without being asked, if it is named after that."""
+    if _log_of_same_name(arguments, probe_chosen_file(arguments)):
+        arguments.use_log_beside = True
+        take_log_beside(arguments)
+
+
+def fall_back_on_picture(arguments: ImportArguments) -> None:
+    probe = probe_chosen_file(arguments)
+    if probe and probe.lacks_motion:
+        arguments.format = PICTURE_ONLY
+
+
 def keep_in_step(arguments: ImportArguments) -> None:
     """Act on the alternative or role that the user has picked, and list those of the new reading."""
     questions.take_answers(arguments)
@@ -145,10 +166,10 @@ def probe_chosen_file(settings: TrackSettings) -> Probe | None:
 def draw(layout: UILayout, context: Context, arguments: ImportArguments) -> None:
     probe = _shown_probe(arguments)
     reading = probe.reading if probe else None
-    _draw_probe(layout.box().column(), context, probe)
-    if probe and probe.log:
-        text = f"Import {storable(probe.log.name)} with It"
-        layout.prop(arguments, "use_log_beside", text=text, icon="IMPORT", toggle=True, translate=False)
+    if probe and probe.lacks_motion:
+        _draw_plain_video(layout.box().column(), context, arguments, probe)
+    else:
+        _draw_probe(layout.box().column(), context, probe)
     if probe and probe.table:
         # A guess that gives a track is folded away. The two titles keep apart what Blender remembers.
         is_guess = reading is not None and not arguments.columns
@@ -158,21 +179,37 @@ def draw(layout: UILayout, context: Context, arguments: ImportArguments) -> None
     if reading:
         _draw_guesses(layout.box().column(), context, arguments, reading)
     split_layout(layout)
-    layout.prop(arguments, "preset", icon="PRESET")
-    layout.prop(arguments, "motion")
     _draw_target(layout, context, arguments, reading)
+    if probe and probe.lacks_motion and not probe.log and arguments.format == "AUTO":
+        return  # The other settings are about motion data.
+    layout.prop(arguments, "motion")
     if not drives_model(arguments):
         footage.draw_found(layout, context, cast(OperatorProperties, arguments), reading)
     if reading and reading.points is not None and arguments.motion != "SHAKE":
         layout.prop(arguments, "use_points")
     if reading and len(reading.bodies) > 1:
         _draw_bodies(layout, arguments, reading)
+    if presets.names():
+        layout.prop(arguments, "preset", icon="PRESET")
     _draw_sections(layout, context, arguments, reading)
+
+
+def _draw_plain_video(layout: UILayout, context: Context, arguments: ImportArguments, probe: Probe) -> None:
+    if probe.problem:
+        _draw_message(layout, context, probe.problem, "INFO")
+    if log := _log_of_same_name(arguments, probe):
+        _draw_message(layout, context, f"The motion will come from {storable(log.name)}", "CHECKMARK")
+        return
+    text = "Import it, and Lock to Footage will find the camera's move in the picture"
+    _draw_message(layout, context, text, "CHECKMARK")
+    if probe.log:
+        text = f"Use {storable(probe.log.name)} Instead"
+        layout.prop(arguments, "use_log_beside", text=text, icon="IMPORT", toggle=True, translate=False)
 
 
 def _draw_probe(layout: UILayout, context: Context, probe: Probe | None) -> None:
     if probe is None:
-        _draw_message(layout, context, "Choose a file, or open a log's folder, to see what it holds", "INFO")
+        _draw_message(layout, context, "Choose a video, a log or a solve, or open a log's folder", "INFO")
     elif probe.problem:
         _draw_message(layout, context, probe.problem, "ERROR")
     elif probe.reading is None:
@@ -238,14 +275,13 @@ def _draw_target(
         fields.draw_shake(layout, arguments)
     else:
         layout.prop(arguments, "new_camera")
-    row = layout.row()
-    row.enabled = is_shake or not arguments.new_camera
-    row.prop_search(arguments, "target", context.scene, "objects")
+    if is_shake or not arguments.new_camera:
+        layout.prop_search(arguments, "target", context.scene, "objects")
     target: Object | None = context.scene.objects.get(arguments.target)
     if is_shake or target is None:
         return
     if arguments.new_camera:
-        if is_taken_for_model(target):
+        if is_taken_for_model(target) and startup_objects(context) is None:
             _draw_message(layout, context, f"To drive the model '{target.name}', untick New Camera", "INFO")
         return
     if warning := _replacement_warning(context, arguments):

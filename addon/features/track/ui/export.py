@@ -1,4 +1,4 @@
-"""The operator that writes an object's or a bone's motion to a tracker file."""
+"""The operator that writes an object's or a bone's motion to a tracker file, and the Send To panel."""
 
 from pathlib import Path
 
@@ -12,9 +12,10 @@ from ....scene.fcurves.checks import check_frames
 from ....scene.objects.body import active_body
 from ....ui.form import FrameRange
 from ....ui.operator import Tool
-from ....ui.widgets import split_layout
+from ....ui.widgets import SidebarPanel, split_layout
 from ..export import export_track
 from ..files import absolute_path
+from ..send.operators import draw_destinations
 from ..settings import PATH_OPTIONS
 
 
@@ -91,4 +92,15 @@ class VERSOR_OT_export_track(FrameRange, Tool):
         return warnings
 
 
-CLASSES = (VERSOR_OT_export_track,)
+class VERSOR_PT_track_export(SidebarPanel):
+    bl_label = "Send To"
+    bl_parent_id = "VERSOR_PT_track"
+    bl_options = {"DEFAULT_CLOSED"}
+    bl_order = 8
+
+    def draw(self, context: Context) -> None:
+        draw_destinations(self.layout.column(align=True), "versor.send_to")
+        self.layout.operator("versor.export_track", text="Export Track...", icon="EXPORT")
+
+
+CLASSES = (VERSOR_OT_export_track, VERSOR_PT_track_export)

@@ -55,9 +55,11 @@ def draw_timing(layout: UILayout, settings: TrackSettings) -> None:
     row = layout.row()
     row.active = not settings.use_source_frames
     row.prop(settings, "frame_start")
-    layout.prop(settings, "use_source_frames", text="From File")
+    layout.prop(settings, "use_source_frames", text="File's Frames")
     layout.prop(settings, "start_timecode", placeholder="00:00:00:00")
-    layout.prop(settings, "rate")
+    layout.prop(settings, "internal_has_rate")
+    if settings.rate:
+        layout.prop(settings, "rate", text="Rate (fps)")
     layout.row().prop(settings, "keys", expand=True)
 
 
@@ -75,15 +77,19 @@ def draw_columns(layout: UILayout, settings: TrackSettings, detected: str = "") 
 
 
 def draw_footage(layout: UILayout, settings: TrackSettings) -> None:
+    layout.prop(settings, "footage")
     draw_plate(layout, settings)
     layout.prop(settings, "use_points")
 
 
 def draw_plate(layout: UILayout, settings: TrackSettings) -> None:
-    layout.prop(settings, "footage")
     row = layout.row()
     row.active = bool(settings.footage)
-    row.prop(settings, "footage_offset")
-    layout.prop(settings, "resolution")
-    layout.prop(settings, "use_resolution")
-    layout.prop(settings, "use_footage_rate")
+    row.prop(settings, "footage_offset", text="Delay (frames)")
+    column = layout.column(align=True)
+    column.prop(settings, "use_footage_rate")
+    column.prop(settings, "use_resolution")
+    column.prop(settings, "internal_has_size")
+    if any(settings.resolution):
+        column.prop(settings, "resolution", index=0, text="Width (px)")
+        column.prop(settings, "resolution", index=1, text="Height (px)")

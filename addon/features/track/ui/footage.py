@@ -4,21 +4,23 @@ from functools import lru_cache
 from pathlib import Path
 
 from bpy.props import BoolProperty, StringProperty
-from bpy.types import Context, Event, MovieClip, Object, OperatorProperties, UILayout
+from bpy.types import Context, Event, MovieClip, OperatorProperties, UILayout
 
 from ....footage.finding import find_footage
 from ....formats import Reading
+from ....scene.objects.viewport import look_through_camera
 from ....ui.operator import Tool
-from ....ui.widgets import SidebarPanel, facts, paragraph, split_layout, wrapped
+from ....ui.widgets import SidebarPanel, facts, split_layout, warning, wrapped
 from ..adoption import adopt_footage, remove_footage
-from ..apply import NO_LENS, has_default_lens, lacks_lens
 from ..camera import camera_in_use
+from ..camera_setup import NO_LENS, has_default_lens, lacks_lens
 from ..files import absolute_path
 from ..footage.plate import is_readable, movie_of, upright_size
 from ..footage.timing import has_rate
 from ..record import has_source, track_record
 from ..settings import PATH_OPTIONS, storable
 from . import fields
+from .panel import draw_apply_if_due
 
 # A pop-up's context does not tell its width, and the file browser's side panel is narrower still.
 _DIALOG_LETTERS = 40
@@ -36,6 +38,7 @@ class VERSOR_OT_set_footage(_CameraTool):
     bl_description = (
         "Show a movie or a sequence of pictures behind the camera, and give the scene its size and frame rate"
     )
+    opens_subject = "TRACK"
 
     filepath: StringProperty(
         name="Footage",
@@ -61,7 +64,11 @@ class VERSOR_OT_set_footage(_CameraTool):
         """Draw nothing, since the file browser has its own field for the path."""
 
     def run(self, context: Context) -> list[str]:
-        return adopt_footage(context, camera_in_use(context), self.filepath).warnings
+        obj = camera_in_use(context)
+        warnings = adopt_footage(context, obj, self.filepath).warnings
+        if self.options.is_invoke and obj == context.scene.camera:
+            look_through_camera(context)
+        return warnings
 
 
 class VERSOR_OT_remove_footage(_CameraTool):
@@ -80,7 +87,7 @@ class VERSOR_OT_remove_footage(_CameraTool):
 
 def _movie_facts(movie: MovieClip) -> list[tuple[str, str]]:
     width, height = upright_size(movie)
-    lines = [("Size", f"{width} x {height}")]
+    lines = [("Size", f"{width} x {height} px")]
     if movie.source == "MOVIE":
         last_frame = movie.frame_start + movie.frame_duration - 1
         return [*lines, ("Rate", f"{movie.fps:.5g} fps"), ("Frames", f"{movie.frame_start} to {last_frame}")]
@@ -91,45 +98,39 @@ def _movie_facts(movie: MovieClip) -> list[tuple[str, str]]:
 class VERSOR_PT_track_footage(SidebarPanel):
     bl_parent_id = "VERSOR_PT_track"
     bl_label = "Footage"
-    bl_order = -3
+    bl_options = {"DEFAULT_CLOSED"}
+    bl_order = 2
 
     @classmethod
     def poll(cls, context: Context) -> bool:
         return camera_in_use(context) is not None
 
     def draw(self, context: Context) -> None:
-        layout = self.layout
-        obj = camera_in_use(context)
-        if obj != context.active_object:
-            layout.label(text=obj.name, icon="CAMERA_DATA", translate=False)
+        layout, obj = self.layout, camera_in_use(context)
         movie = movie_of(obj)
         row = layout.row(align=True)
-        if movie:
-            row.operator("versor.set_footage", text=movie.name, icon="FILE_MOVIE", translate=False)
-            row.operator("versor.remove_footage", text="", icon="X")
-            _draw_movie(layout, context, movie)
-        else:
+        if movie is None:
             row.operator("versor.set_footage", text="Choose Footage...", icon="FILEBROWSER")
             if has_source(obj):
-                row.operator("versor.set_footage", text="", icon="VIEWZOOM").filepath = ""
+                button = layout.operator("versor.set_footage", text="Find Beside the File", icon="VIEWZOOM")
+                button.filepath = ""
+            return
+        row.operator("versor.set_footage", text=movie.name, icon="FILE_MOVIE", translate=False)
+        row.operator("versor.remove_footage", text="", icon="X")
+        if is_readable(movie):
+            facts(layout, _movie_facts(movie))
         if has_source(obj):
-            _draw_settings(layout, obj)
+            fields.draw_plate(split_layout(layout.column()), track_record(obj))
+            draw_apply_if_due(layout, context, obj)
 
 
-def _draw_movie(layout: UILayout, context: Context, movie: MovieClip) -> None:
+def draw_footage_warnings(layout: UILayout, context: Context, movie: MovieClip) -> None:
     if not is_readable(movie):
-        paragraph(layout, context, "The footage is missing, or cannot be read", "ERROR", alert=True)
-        return
-    facts(layout, _movie_facts(movie))
-    if movie.source == "MOVIE" and not has_rate(context.scene, movie.fps):
-        layout.operator("versor.set_footage", text="Use the Footage's Rate", icon="ERROR").filepath = ""
-
-
-def _draw_settings(layout: UILayout, obj: Object) -> None:
-    header, body = layout.panel("versor_footage_settings", default_closed=True)
-    header.label(text="Settings")
-    if body:
-        fields.draw_plate(split_layout(body), track_record(obj))
+        box = warning(layout, context, "The footage is missing, or cannot be read", alert=True)
+        box.operator("versor.set_footage", text="Choose Footage...", icon="FILEBROWSER")
+    elif movie.source == "MOVIE" and not has_rate(context.scene, movie.fps):
+        box = warning(layout, context, f"The scene does not play at the footage's {movie.fps:.5g} fps")
+        box.operator("versor.set_footage", text="Use the Footage's Rate").filepath = ""
 
 
 def draw_found(

@@ -1,7 +1,7 @@
 """The Guesses sub-panel, and the operator that reads a track's file another way."""
 
 from bpy.props import BoolProperty, StringProperty
-from bpy.types import Context, OperatorProperties, UILayout
+from bpy.types import Context, Object, OperatorProperties, UILayout
 
 from ....core.errors import VersorError
 from ....ui.widgets import SidebarPanel, paragraph
@@ -64,26 +64,34 @@ def _best_cure(questions: list[Question]) -> dict[str, str]:
     raise VersorError("Nothing about this track is implausible, so Versor has no other reading to suggest")
 
 
+def draw_choices(layout: UILayout, obj: Object, question: Question) -> None:
+    if question.setting and not question.choices:
+        layout.prop(track_record(obj), question.setting, text="")
+    grid = choice_grid(layout, question)
+    for choice in question.choices:
+        button = grid.operator("versor.reread_track", text=choice.label, depress=choice.is_in_use)
+        button.settings = to_text(choice.settings)
+
+
+def _guesses_of(obj: Object) -> list[Question]:
+    """Leave out the faults, which stand among the subject's warnings."""
+    return [question for question in stored_questions(obj) if question.setting]
+
+
 class VERSOR_PT_track_guesses(SidebarPanel):
     bl_label = "Guesses"
     bl_parent_id = "VERSOR_PT_track"
-    bl_order = 0
+    bl_order = 1
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        return has_source(context.active_object) and bool(stored_questions(context.active_object))
+        return has_source(context.active_object) and bool(_guesses_of(context.active_object))
 
     def draw(self, context: Context) -> None:
-        obj = context.active_object
-        for question in stored_questions(obj):
+        for question in _guesses_of(context.active_object):
             column = self.layout.column()
-            paragraph(column, context, question.text, "NONE" if question.setting else "ERROR")
-            if question.setting and not question.choices:
-                column.prop(track_record(obj), question.setting, text="")
-            grid = choice_grid(column, question)
-            for choice in question.choices:
-                button = grid.operator("versor.reread_track", text=choice.label, depress=choice.is_in_use)
-                button.settings = to_text(choice.settings)
+            paragraph(column, context, question.text)
+            draw_choices(column, context.active_object, question)
 
 
 CLASSES = (VERSOR_OT_reread_track, VERSOR_PT_track_guesses)

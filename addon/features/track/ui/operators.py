@@ -14,27 +14,31 @@ from ....formats._registry import LABELS, VIDEO_FORMAT_NAMES
 from ....scene.animate.resume import with_actions_restored
 from ....scene.objects.selection import default_target
 from ....scene.objects.timeline import frame_rate
+from ....scene.objects.viewport import look_through_camera
 from ....ui.operator import DropHandler, Tool
 from .. import files, model, presets
-from ..apply import NO_LENS, has_default_lens, lacks_lens, reapply
+from ..apply import reapply
+from ..camera_setup import NO_LENS, has_default_lens, lacks_lens
 from ..clock.lining import note_of
 from ..footage.loading import footage_beside, whole_footage
 from ..importing import import_reading
+from ..plain_video import PICTURE_ONLY, is_plain_video
 from ..record import has_source, track_record
 from ..settings import values_of
 from . import dialog
 from .base import RekeyingTool
 from .dialog import ImportArguments
 from .suffixes import SUFFIXES
-from .target import offered_target, prefers_new_camera, suggest_model
+from .target import is_taken_for_model, offered_target, prefers_new_camera, suggest_model
 
 
 class VERSOR_OT_import_track(ImportArguments, Tool):
     bl_idname = "versor.import_track"
     bl_label = "Import Track"
     bl_description = (
-        "Drive the selected camera, empty or model, or else a new camera, from a tracker file or log"
+        "Make a camera from a video, a log or a solve, or drive the selected camera, empty or model with it"
     )
+    opens_subject = "TRACK"
 
     find_footage: BoolProperty(
         name="Find Footage",
@@ -84,6 +88,7 @@ class VERSOR_OT_import_track(ImportArguments, Tool):
         if not self.filepath:
             context.window_manager.fileselect_add(self)
             return {"RUNNING_MODAL"}
+        dialog.take_log_of_same_name(self._arguments())
         self.check(context)
         result = context.window_manager.invoke_props_dialog(
             self, width=dialog.WIDTH, title=Path(self.filepath).name, confirm_text="Import Track"
@@ -117,7 +122,9 @@ class VERSOR_OT_import_track(ImportArguments, Tool):
         elif is_new_file:
             probe = dialog.probe_chosen_file(self._arguments())
             reading = probe.reading if probe else None
-            self.new_camera = self._suggested_new_camera = prefers_new_camera(context, target, reading)
+            is_only_for_cameras = probe is not None and probe.lacks_motion and is_taken_for_model(target)
+            self.new_camera = is_only_for_cameras or prefers_new_camera(context, target, reading)
+            self._suggested_new_camera = self.new_camera
 
     def _suggest_times_file(self, is_new_file: bool) -> None:
         """Fill in the times that lie beside a file, once, so that the user can clear them."""
@@ -150,12 +157,17 @@ class VERSOR_OT_import_track(ImportArguments, Tool):
         if self.preset:
             presets.load_into(self.properties, self.preset, keep_given=True)
         dialog.take_log_beside(self._arguments())
+        if self.options.is_invoke:
+            dialog.take_log_of_same_name(self._arguments())
+            dialog.fall_back_on_picture(self._arguments())
         target = self._find_target(context)
+        if self.format == PICTURE_ONLY and (self.motion == "SHAKE" or (target and target.type != "CAMERA")):
+            raise VersorError("A video without motion data can only make a camera, and no shake")
         path = files.absolute_path(self.filepath)
         if not self.options.is_repeat:
             files.forget(path)
         reading = files.read(path, self._arguments())
-        if reading.format in VIDEO_FORMAT_NAMES or self.use_log_beside:
+        if reading.format in VIDEO_FORMAT_NAMES or is_plain_video(reading) or self.use_log_beside:
             self._follow_footage()
         with with_actions_restored(target) if target else nullcontext():
             settings = values_of(self._arguments())
@@ -172,8 +184,10 @@ class VERSOR_OT_import_track(ImportArguments, Tool):
                 step_back=self.options.is_invoke,
                 rig_cameras=cameras,
             )
-        verb = "shakes with" if self.motion == "SHAKE" else "follows"
-        result = f"'{obj.name}' {verb} {len(reading.track):,} {LABELS[reading.format]} poses"
+        shows_footage = self.motion != "SHAKE" and obj == context.scene.camera and track_record(obj).clip
+        if self.options.is_invoke and shows_footage:
+            look_through_camera(context)
+        result = self._describe_result(obj, reading)
         notes = [*reading.notes, *self._camera_notes(context, obj, reading)]
         if model.is_model(obj) and (axes := model.keyed_axes(obj)):
             result += f", with {axes.describe()}"
@@ -181,6 +195,12 @@ class VERSOR_OT_import_track(ImportArguments, Tool):
             notes.insert(0, note)
         self.report({"INFO"}, ". ".join([result, *notes]))
         return warnings + footage_warnings + rig_warnings + dialog.finish_import(self._arguments(), reading)
+
+    def _describe_result(self, obj: Object, reading: Reading) -> str:
+        if is_plain_video(reading):
+            return f"'{obj.name}' has no motion data"
+        verb = "shakes with" if self.motion == "SHAKE" else "follows"
+        return f"'{obj.name}' {verb} {len(reading.track):,} {LABELS[reading.format]} poses"
 
     def _choose_footage(self, target: Object | None, log: Path, reading: Reading) -> tuple[str, list[str]]:
         """Return the Footage setting that the camera is to get, and warnings."""
@@ -218,7 +238,7 @@ class VERSOR_OT_import_track(ImportArguments, Tool):
         notes = []
         if movie := track_record(obj).clip:
             notes.append(f"It shows {movie.name} at {frame_rate(context.scene):.5g} fps")
-        if lacks_lens(reading) and has_default_lens(obj):
+        if lacks_lens(reading) and not is_plain_video(reading) and has_default_lens(obj):
             notes.append(NO_LENS)
         return notes
 

@@ -9,7 +9,8 @@ from .. import shake
 from ..record import track_record
 from ..sensor_settings import IMU
 from . import fields
-from .panel import draw_apply, draw_warnings
+from .panel import draw_apply_if_due
+from .remedies import draw_warning
 
 
 class VERSOR_OT_remove_shake(Tool):
@@ -32,6 +33,7 @@ class VERSOR_OT_remove_shake(Tool):
 class VERSOR_PT_track_shake(SidebarPanel):
     bl_label = "Shake"
     bl_parent_id = "VERSOR_PT_track"
+    bl_order = 1
 
     @classmethod
     def poll(cls, context: Context) -> bool:
@@ -49,7 +51,9 @@ def _draw_layer(layout: UILayout, context: Context, constraint: CopyRotationCons
     row.label(text=fields.file_name(record), icon="FILE", translate=False)
     row.prop(constraint, "enabled", text="", emboss=False)
     row.operator("versor.remove_shake", text="", icon="X", emboss=False).name = constraint.name
-    draw_warnings(layout, context, record)
+    for line in record.remarks:
+        if line.name == "WARNING":
+            draw_warning(layout, context, layer, line.text)
 
     column = split_layout(layout.column())
     fields.draw_shake(column, record)
@@ -57,11 +61,7 @@ def _draw_layer(layout: UILayout, context: Context, constraint: CopyRotationCons
         column.prop(record, "mount")
     column.prop(record, "frame_start")
     column.prop(constraint, "influence")
-
-    column = layout.column()
-    # Apply works on the active object, which for this button is to be the layer.
-    column.context_pointer_set("active_object", layer)
-    draw_apply(column, context, layer)
+    draw_apply_if_due(layout, context, layer)
 
 
 CLASSES = (VERSOR_OT_remove_shake, VERSOR_PT_track_shake)

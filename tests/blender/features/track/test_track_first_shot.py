@@ -14,7 +14,8 @@ from support.samples import Poses, text_of
 from support.scenes import add, key_frames, matrices_at, refuses, select
 from support.vendor_samples import subtitles
 from versor.features.track import files
-from versor.features.track.ui import dialog, panel
+from versor.features.track.guide import panel
+from versor.features.track.ui import dialog
 
 ops = bpy.ops.versor
 
@@ -192,9 +193,9 @@ def test_one_click_fetches_a_flight_from_another_continent(tmp_path):
     for longitude in (2, 80):
         ops.import_track(filepath=flight(tmp_path, longitude), new_camera=True)
         camera = bpy.context.active_object
-        assert panel._is_far_away(bpy.context, camera) == (longitude == 80)
+        assert panel.is_far_away(bpy.context, camera) == (longitude == 80)
     ops.apply_track(internal_own_origin=True)
-    assert not panel._is_far_away(bpy.context, camera)
+    assert not panel.is_far_away(bpy.context, camera)
     first, later = matrices_at(camera, [1, 200])
     assert_allclose(first[:3, 3], 0, atol=1e-4)
     assert_allclose([later[2, 3], later[2, 1]], [0, 1], atol=1e-3)

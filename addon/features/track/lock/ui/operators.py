@@ -1,15 +1,16 @@
 """The operators that check, sync and lock a camera, and set its ground."""
 
 import bpy
-from bpy.props import BoolProperty, EnumProperty
-from bpy.types import Context, Object
+from bpy.props import BoolProperty, EnumProperty, FloatProperty
+from bpy.types import Context, Event, Object
 
 from .....scene.objects.selection import select_only
 from .....ui.operator import object_mode_obstacle
 from ...camera import camera_in_use
+from ...locked import has_set_ground
 from ...record import has_source
 from ..checking import plan_check
-from ..ground import clouds_of, set_ground
+from ..ground import clouds_of, find_ground, knows_up, set_camera_height, set_ground
 from ..solving import plan_lock, plan_sync
 from ..work import AnyWork
 from .base import CameraTool, FootageTool
@@ -17,7 +18,7 @@ from .base import CameraTool, FootageTool
 
 class VERSOR_OT_check_footage(FootageTool):
     bl_idname = "versor.check_footage"
-    bl_label = "Check Footage"
+    bl_label = "Measure Slip"
     bl_description = "Measure how far the scene slides against the camera's footage"
 
     def plan(self, context: Context, obj: Object) -> AnyWork:
@@ -86,7 +87,7 @@ class _PointsTool(CameraTool):
 
 class VERSOR_OT_choose_ground_points(_PointsTool):
     bl_idname = "versor.choose_ground_points"
-    bl_label = "Choose Ground Points"
+    bl_label = "Pick Floor Points"
     bl_description = "Open the camera's points in Edit Mode, to select those on the floor"
 
     @classmethod
@@ -104,8 +105,13 @@ class VERSOR_OT_choose_ground_points(_PointsTool):
 class VERSOR_OT_set_ground(_PointsTool):
     bl_idname = "versor.set_ground"
     bl_label = "Set Ground"
-    bl_description = "Move the camera and its points together, until the selected points lie on Z = 0"
+    bl_description = "Move the camera and its points together, until the floor lies on Z = 0"
 
+    find_floor: BoolProperty(
+        name="Find the Floor",
+        description="Take the points that look like a floor, in place of the selected ones",
+        options={"SKIP_SAVE"},
+    )
     use_level: BoolProperty(
         name="Level",
         description="Also tilt the track until the points are level. Otherwise the tracker's up is kept",
@@ -114,7 +120,12 @@ class VERSOR_OT_set_ground(_PointsTool):
 
     def run(self, context: Context) -> list[str]:
         obj = camera_of_points(context)
-        outcome = set_ground(context, obj, level=self.use_level)
+        if self.find_floor:
+            if not self.properties.is_property_set("use_level"):
+                self.use_level = not knows_up(obj)
+            outcome = find_ground(context, obj, level=self.use_level)
+        else:
+            outcome = set_ground(context, obj, level=self.use_level)
         if context.mode == "EDIT_MESH":
             # An undo step in Edit Mode would hold only the mesh.
             bpy.ops.object.mode_set(mode="OBJECT")
@@ -124,10 +135,37 @@ class VERSOR_OT_set_ground(_PointsTool):
         return outcome.warnings
 
 
+class VERSOR_OT_set_camera_height(CameraTool):
+    bl_idname = "versor.set_camera_height"
+    bl_label = "Set Camera Height"
+    bl_description = "Give a shot its scale, by how high above the ground the camera was on this frame"
+
+    height: FloatProperty(
+        name="Height",
+        description="How high above the ground the real camera was on this frame",
+        default=1.5,
+        min=1e-4,
+        subtype="DISTANCE",
+    )
+
+    @classmethod
+    def obstacle(cls, context: Context) -> str | None:
+        if reason := super().obstacle(context) or object_mode_obstacle(context):
+            return reason
+        return None if has_set_ground(cls.camera(context)) else "Use Set Ground first"
+
+    def invoke(self, context: Context, _event: Event) -> set[str]:
+        return set(context.window_manager.invoke_props_dialog(self))
+
+    def run(self, context: Context) -> list[str]:
+        return set_camera_height(context, self.camera(context), self.height)
+
+
 CLASSES = (
     VERSOR_OT_check_footage,
     VERSOR_OT_sync_to_footage,
     VERSOR_OT_lock_to_footage,
     VERSOR_OT_choose_ground_points,
     VERSOR_OT_set_ground,
+    VERSOR_OT_set_camera_height,
 )

@@ -1,20 +1,21 @@
-"""Drawing the Lock to Footage sub-panel, and its Pins."""
+"""Drawing the Lock and Ground panel, its Pins, and a lock's warnings."""
 
 from bpy.types import Context, Object, UILayout, UIList
 
 from .....core.errors import VersorError
-from .....ui.widgets import SidebarPanel, facts, paragraph, split_layout
+from .....ui.widgets import SidebarPanel, facts, paragraph, split_layout, warning
 from ...camera import camera_in_use
 from ...footage.plate import movie_of
-from ...record import has_source
+from ...plain_video import PICTURE_ONLY
+from ...record import has_source, track_record
+from ...refine import settings as refine
 from ...solution import VERSION, lock_settings
+from ...ui.remedies import acting_on, draw_warning
 from ..checking import is_slip_outdated
 from ..ground import clouds_of
-from ..running import present_run
 from ..settings import VersorLock, VersorPin, unchecked_settings
 from .operators import camera_of_points
 
-_MAIN_BUTTON_HEIGHT = 1.5
 # A longer list of frames is cut short. The timeline's markers have them all.
 _MOST_LISTED = 8
 
@@ -26,13 +27,14 @@ def _short_list(items: list[str]) -> str:
 
 class VERSOR_PT_track_lock(SidebarPanel):
     bl_parent_id = "VERSOR_PT_track"
-    bl_label = "Lock"
-    bl_order = -2
+    bl_label = "Lock and Ground"
+    bl_options = {"DEFAULT_CLOSED"}
+    bl_order = 3
 
     @classmethod
     def poll(cls, context: Context) -> bool:
         obj = camera_of_points(context)
-        return obj is not None and (has_source(obj) or movie_of(obj) is not None)
+        return obj is not None and (movie_of(obj) is not None or bool(clouds_of(obj)))
 
     def draw(self, context: Context) -> None:
         layout, obj = self.layout, camera_of_points(context)
@@ -41,30 +43,17 @@ class VERSOR_PT_track_lock(SidebarPanel):
         except VersorError as error:
             paragraph(layout, context, str(error), "ERROR")
             return
-        if context.mode == "EDIT_MESH" and context.active_object in clouds_of(obj):
-            paragraph(layout, context, "Select points on the floor", "INFO")
-            layout.operator("versor.set_ground", icon="VIEW_PERSPECTIVE")
-            layout.operator("versor.set_ground", text="Set Ground and Level").use_level = True
-            return
-        _draw_buttons(layout)
+        if movie_of(obj):
+            row = layout.row(align=True)
+            row.operator("versor.check_footage")
+            if has_source(obj) and track_record(obj).format != PICTURE_ONLY:
+                row.operator("versor.sync_to_footage", text="Sync Only")
         if settings.measurement:
             _draw_slip(layout, context, obj, settings)
-        _draw_remarks(layout, context, settings)
         if clouds_of(obj):
-            layout.operator("versor.choose_ground_points", text="Set Ground...", icon="VIEW_PERSPECTIVE")
-
-
-def _draw_buttons(layout: UILayout) -> None:
-    main = layout.row()
-    main.scale_y = _MAIN_BUTTON_HEIGHT
-    if run := present_run():
-        main.progress(text=f"{run.call.step} {run.call.share:.0%}", factor=run.call.share)
-        layout.label(text="Esc cancels")
-        return
-    main.operator("versor.lock_to_footage", icon="LOCKED")
-    row = layout.row(align=True)
-    row.operator("versor.check_footage", text="Check")
-    row.operator("versor.sync_to_footage", text="Sync Only")
+            layout.operator("versor.choose_ground_points", text="Pick Floor Points...", icon="VERTEXSEL")
+        if settings.has_set_ground:
+            layout.operator("versor.set_camera_height", text="Set Camera Height...", icon="DRIVER_DISTANCE")
 
 
 def _draw_slip(layout: UILayout, context: Context, obj: Object, settings: VersorLock) -> None:
@@ -79,17 +68,23 @@ def _draw_slip(layout: UILayout, context: Context, obj: Object, settings: Versor
     box.prop(settings, "show_slip")
 
 
-def _draw_remarks(layout: UILayout, context: Context, settings: VersorLock) -> None:
+def draw_lock_warnings(layout: UILayout, context: Context, obj: Object) -> None:
+    settings = unchecked_settings(obj)
     if settings.stale_reason:
-        paragraph(layout, context, settings.stale_reason, "ERROR")
+        actions = acting_on(warning(layout, context, settings.stale_reason), obj).row(align=True)
+        actions.operator("versor.lock_to_footage", text="Lock Again")
+        actions.operator("versor.reset_track")
     if settings.is_locked:
-        for warning in settings.warnings.splitlines():
-            paragraph(layout, context, warning, "ERROR")
+        for text in settings.warnings.splitlines():
+            draw_warning(layout, context, obj, text)
     if settings.fallback_frames:
         frames = _short_list(settings.fallback_frames.split(", "))
-        paragraph(layout, context, f"Not locked, for want of detail: frames {frames}", "MARKER")
-    if settings.is_scale_unknown:
-        paragraph(layout, context, "Scale unknown: set it under Place, or tie two pins", "INFO")
+        box = warning(layout, context, f"Not locked, for want of detail: frames {frames}")
+        box.operator("versor.add_pin", icon="ADD")
+    # Until the ground is set there is no height to ask for, and that is the next step anyway.
+    if settings.is_scale_unknown and settings.has_set_ground and refine.unchecked_settings(obj).scale == 1:
+        box = warning(layout, context, "The shot's scale is a guess")
+        box.operator("versor.set_camera_height", text="Set Camera Height...")
 
 
 class VERSOR_UL_pins(UIList):

@@ -14,6 +14,7 @@ from ...adoption import adopt_footage
 from ...camera import real_camera
 from ...footage.plate import footage_of, movie_of
 from ...refine.reference import check_independent
+from ...ui.clicking import camera_view_under
 from .. import pins
 from ..settings import VersorPin, unchecked_settings
 from ..work import lens_for
@@ -84,7 +85,7 @@ class _SpotTool(CameraTool):
         if context.area is None or context.area.type != "VIEW_3D":
             return "Use this in the 3D viewport"
         if movie_of(obj) is None:
-            return f"'{obj.name}' shows no footage; choose a clip in the Footage panel"
+            return f"'{obj.name}' shows no footage; choose a clip under Track > Footage"
         if context.scene.camera is None or real_camera(context.scene.camera) != obj:
             return f"Make '{obj.name}' the scene's camera first"
         return None
@@ -93,7 +94,7 @@ class _SpotTool(CameraTool):
         if event.type in ("ESC", "RIGHTMOUSE") or self.obstacle(context) or self._why_no_click(context):
             self.cancel(context)
             return {"CANCELLED"}
-        region = _camera_view_under(context, event)
+        region = camera_view_under(context, event)
         if (event.type, event.value) != ("LEFTMOUSE", "PRESS") or region is None:
             # The user may zoom, or go to another frame, before the click.
             return {"PASS_THROUGH"}
@@ -118,18 +119,6 @@ class _SpotTool(CameraTool):
         x, y, z = (obj.matrix_world.to_quaternion().inverted() @ ray)[:]
         lens = lens_for(context.scene, obj, footage_of(obj).clip.size)
         return list(lens.to_pixels((x / -z, y / z)))
-
-
-def _camera_view_under(context: Context, event: Event) -> Region | None:
-    """Return the region under the mouse if it is a camera view, and no sidebar or header covers it there."""
-    under = [
-        region
-        for region in context.area.regions
-        if 0 <= event.mouse_x - region.x < region.width and 0 <= event.mouse_y - region.y < region.height
-    ]
-    if len(under) == 1 and under[0].type == "WINDOW" and under[0].data.view_perspective == "CAMERA":
-        return under[0]
-    return None
 
 
 class VERSOR_OT_add_pin(_SpotTool):

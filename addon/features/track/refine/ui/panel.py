@@ -14,7 +14,7 @@ from ..updates import waiting_reason
 
 
 class RefinePanel(SidebarPanel):
-    bl_parent_id = "VERSOR_PT_track"
+    bl_parent_id = "VERSOR_PT_track_clean"
     bl_options = {"DEFAULT_CLOSED"}
 
     @classmethod
@@ -59,6 +59,7 @@ def _draw_report(layout: UILayout, context: Context, text: str) -> None:
 
 class VERSOR_PT_track_clean(RefinePanel):
     bl_label = "Clean Up"
+    bl_parent_id = "VERSOR_PT_track"
     bl_order = 5
 
     def draw_settings(self, layout: UILayout, context: Context, settings: VersorRefine) -> None:
@@ -84,7 +85,6 @@ class VERSOR_PT_track_clean(RefinePanel):
 
 class VERSOR_PT_track_reduce(RefinePanel):
     bl_label = "Reduce Keys"
-    bl_order = 6
 
     def draw_header(self, context: Context) -> None:
         self.layout.prop(unchecked_settings(context.active_object), "use_reduce", text="")
@@ -93,7 +93,7 @@ class VERSOR_PT_track_reduce(RefinePanel):
         column = layout.column(align=True)
         column.active = settings.use_reduce
         column.prop(settings, "reduce_angle", text="Angle")
-        column.prop(settings, "reduce_distance_mm", text="Millimeters")
+        column.prop(settings, "reduce_distance_mm", text="Distance (mm)")
         obj = context.active_object
         key_counts = []
         for label, path in (("Location", "location"), ("Rotation", Body(obj).rotation_property)):
@@ -104,7 +104,6 @@ class VERSOR_PT_track_reduce(RefinePanel):
 
 class VERSOR_PT_track_place(RefinePanel):
     bl_label = "Place"
-    bl_order = 7
 
     def draw_header(self, context: Context) -> None:
         self.layout.prop(unchecked_settings(context.active_object), "use_placement", text="")
@@ -113,9 +112,8 @@ class VERSOR_PT_track_place(RefinePanel):
         draw_reference(layout, settings)
         layout.prop(settings, "use_fit_scale")
         row = layout.row(align=True)
-        start = row.row(align=True)
-        start.enabled = settings.reference_kind == "OBJECT"
-        start.operator("versor.start_track_at", text="Start There")
+        if settings.reference_kind == "OBJECT":
+            row.operator("versor.start_track_at", text="Start There")
         row.operator("versor.fit_track", text="Fit to Path")
         row = layout.row(align=True)
         row.operator("versor.add_track_mark", text="Add Mark")
@@ -149,7 +147,6 @@ def _draw_placement(layout: UILayout, context: Context, settings: VersorRefine) 
 
 class VERSOR_PT_track_calibrate(RefinePanel):
     bl_label = "Sync and Mount"
-    bl_order = 8
 
     def draw_settings(self, layout: UILayout, context: Context, settings: VersorRefine) -> None:
         draw_reference(layout, settings)
@@ -160,7 +157,7 @@ class VERSOR_PT_track_calibrate(RefinePanel):
         layout.prop(settings, "use_mount")
         if settings.use_mount:
             layout.column().prop(settings, "mount_rotation")
-            layout.column().prop(settings, "mount_offset_mm", text="Offset mm")
+            layout.column().prop(settings, "mount_offset_mm", text="Offset (mm)")
             _draw_report(layout, context, settings.mount_report)
 
 
