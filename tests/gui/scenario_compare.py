@@ -32,8 +32,6 @@ def scenario():
     bpy.context.scene.camera.data.lens = 28
     bpy.context.scene.frame_set(150)
     yield from open_sidebar("track_compare")
-    # The summary of the file would push the sub-panel out of sight.
-    bpy.types.VERSOR_PT_track.draw = lambda self, context: None
     viewport().spaces.active.region_3d.view_perspective = "CAMERA"
     yield from click_on("compare_track")
     yield from click_on("show_error_curves", 0.25)

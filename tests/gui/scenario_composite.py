@@ -36,7 +36,7 @@ def scenario():
     (FOLDER / "lens.yaml").write_text(LENS)
     rows = [f"{time},0,-6,3,0.8506508,0.5257311,0,0" for time in (0, 1)]
     (FOLDER / "tiles.csv").write_text("\n".join(["time,x,y,z,qw,qx,qy,qz", *rows]))
-    yield from open_sidebar("track_lens")
+    yield from open_sidebar("track_composite")
     with in_viewport():
         bpy.ops.versor.import_track(
             filepath=str(FOLDER / "tiles.csv"), footage=str(FOLDER / "tiles_0001.png")
@@ -45,7 +45,6 @@ def scenario():
         bpy.context.region_data.view_perspective = "CAMERA"
         bpy.ops.view3d.view_center_camera()
     camera = scene.camera
-    yield from screenshot("composite_lens")
     yield from click_on("set_up_composite")
     assert scene.camera.parent == camera
     yield from screenshot("composite")
@@ -53,7 +52,7 @@ def scenario():
     widening = scene.versor_composite.widening
     camera.data.lens *= 1.5
     yield from until(lambda: scene.versor_composite.widening < widening, "the new lens's map")
-    yield from click_on("remove_composite", across=0.85)
+    yield from click_on("remove_composite")
     assert scene.camera == camera
 
 

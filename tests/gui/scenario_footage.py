@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 import bpy
-from driver import FOLDER, click_on, drop, in_viewport, open_sidebar, play, press, screenshot, until
+from driver import FOLDER, click_on, drop, open_sidebar, play, press, screenshot, until, viewport
 
 
 def scenario():
@@ -23,15 +23,14 @@ def scenario():
     yield from press("RET", (40, 400))
     yield from until(lambda: scene.camera.versor_track.clip, "the footage")
     assert (scene.render.resolution_x, scene.render.resolution_y, scene.render.fps) == (80, 48, 50)
+    assert viewport().spaces.active.region_3d.view_perspective == "CAMERA"
     scene.frame_set(6)
-    with in_viewport():
-        bpy.ops.view3d.view_camera()
     yield from screenshot("footage_panel")
 
     yield from click_on("remove_footage", 0.82)
     assert not scene.camera.data.background_images
     scene.render.fps = 24
-    yield from click_on("set_footage", 0.82)
+    yield from click_on('set_footage(filepath="")')
     assert (len(scene.camera.data.background_images), scene.render.fps) == (1, 50)
 
 

@@ -1,4 +1,4 @@
-"""From dropping a log beside its clip to a locked camera on its ground, with a cancelled try on the way."""
+"""From dropping a log beside its clip to a lock, with a cancelled try, undo, a pin and picked floor points."""
 
 import tempfile
 
@@ -47,7 +47,6 @@ def scenario():
     yield from settle(10)
     yield from press("RET")
     yield from until(lambda: camera().versor_track.clip, "the import")
-    viewport().spaces.active.region_3d.view_perspective = "CAMERA"
     bpy.context.scene.frame_set(20)
 
     button = yield from find("lock_to_footage")
@@ -77,8 +76,6 @@ def scenario():
     assert camera().versor_lock.is_locked
 
     yield from show_only("track_pins")
-    # The summary of the file would push the pins out of sight.
-    bpy.types.VERSOR_PT_track.draw = lambda self, context: None
     ahead = camera().matrix_world @ Vector((-0.8, 0.4, -4))
     yield from click_on("add_pin")
     yield from click(on_screen(ahead))
@@ -88,7 +85,7 @@ def scenario():
 
     cloud = camera().versor_lock.points
     cloud.data.vertices.foreach_set("select", [abs(vertex.co.z) < 0.15 for vertex in cloud.data.vertices])
-    yield from click_on("choose_ground_points")
+    yield from click_on("choose_ground_points", 0.82)
     yield from screenshot("lock_ground")
     yield from click_on("set_ground")
     assert bpy.context.mode == "OBJECT"

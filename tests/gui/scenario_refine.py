@@ -36,8 +36,6 @@ def scenario():
     settings().reference, settings().show_path, settings().use_reduce = solve, True, True
     settings().use_bridge_gaps = True
     yield from open_sidebar("track_clean", "track_reduce")
-    # The summary of the file would push the sub-panels out of sight.
-    bpy.types.VERSOR_PT_track.draw = lambda self, context: None
     jittery = key_count()
     yield from click_on("use_smooth", 0.5)
     assert key_count() < jittery / 2

@@ -44,8 +44,6 @@ def scenario():
     yield from until(lambda: scene.camera.versor_track.clip, "the photographs")
     assert (scene.frame_end, scene.camera.versor_track.clip.frame_duration) == (3, 3)
     assert (scene.render.resolution_x, scene.camera.data.lens) == (320, 300 / 320 * 36)
-    with in_viewport():
-        bpy.ops.view3d.view_camera()
     yield from screenshot("solves_panel")
 
 

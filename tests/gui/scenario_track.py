@@ -1,9 +1,10 @@
-"""Dropping a file, changing its settings in the Track panel, applying them, and the file browser."""
+"""Dropping a file, changing its settings under Track, applying them, and the file browser."""
 
 import bpy
 from driver import (
     FOLDER,
     click_on,
+    confirm,
     drop,
     find,
     in_viewport,
@@ -65,6 +66,13 @@ def scenario():
     scene = bpy.context.scene
     save_bodies()
     yield from open_sidebar("track", "track_timing")
+    drop("walk.tum")
+    yield from settle(10)
+    yield from confirm()
+    yield from until(lambda: scene.camera.name == "walk", "the dropped file's camera")
+    assert scene.frame_end == 49
+    scene.camera.select_set(False)
+
     drop("stage.csv")
     yield from screenshot("track_dialog")
     yield from press("RET")
@@ -79,11 +87,13 @@ def scenario():
     yield from export()
     yield from show_only("track_details", "track_file", "track_axes", "track_footage")
 
-    with in_viewport():
-        bpy.ops.versor.import_track("INVOKE_DEFAULT")
+    yield from click_on("import_track")
     windows = bpy.context.window_manager.windows
     yield from until(lambda: len(windows) == 2, "the file browser")
     browser = windows[1].screen.areas[0].spaces.active
+    assert browser.active_operator.target == "Crane"
+    browser.active_operator.internal_has_size = True
+    assert browser.active_operator.resolution[:] == (1920, 1080)
     browser.params.directory, browser.params.filter_search = bytes(FOLDER), "stage"
     yield from settle(15)
     files = next(region for region in windows[1].screen.areas[0].regions if region.type == "WINDOW")

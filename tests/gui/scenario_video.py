@@ -1,4 +1,4 @@
-"""Dropping a GoPro's video, and then a video without motion that has a log beside it."""
+"""Dropping a GoPro's video, and then a video without motion data."""
 
 import os
 import runpy
@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 import bpy
-from driver import FOLDER, confirm, drop, in_viewport, open_sidebar, play, press, screenshot, until
+from driver import FOLDER, confirm, drop, open_sidebar, play, press, screenshot, until
 
 
 def scenario():
@@ -18,22 +18,23 @@ def scenario():
     scene = bpy.context.scene
     bpy.data.objects.remove(scene.objects["Cube"])
     shutil.copyfile(Path(os.environ["VERSOR_DEVICES"]) / "gopro/max_hero_mode.mp4", FOLDER / "GH010001.MP4")
-    yield from open_sidebar("track")
+    yield from open_sidebar()
     drop("GH010001.MP4")
     yield from press("I")  # Blender offers its own use of a movie too.
     yield from screenshot("video_dialog")
     yield from confirm()
     yield from until(lambda: scene.camera.versor_track.clip, "the footage")
+    assert bpy.context.window_manager.versor_sidebar.subject == "TRACK"
     assert (scene.render.resolution_x, scene.frame_end) == (848, 315)
-    with in_viewport():
-        bpy.ops.view3d.view_camera()
     yield from screenshot("video_panel")
 
-    movie(FOLDER / "walk.mp4")
-    drop("walk.mp4")
+    movie(FOLDER / "plain.mp4")
+    drop("plain.mp4")
     yield from press("I")
     yield from screenshot("video_without_motion")
-    yield from press("ESC")
+    yield from confirm()
+    record = scene.camera.versor_track
+    assert (record.format, record.clip.name) == ("PICTURE", "plain.mp4")
 
 
 play(scenario())

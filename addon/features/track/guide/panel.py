@@ -44,7 +44,7 @@ _BUTTONS: dict[Name, tuple[str, str, Icon]] = {
     "RENDER": ("render.render", "Render", "RENDER_STILL"),
 }
 _HINTS: dict[Name, str] = {
-    "IMPORT": "Any video, a solve, or the log of a drone, phone or tracker. You can also drop one",
+    "IMPORT": "A video, a solve, or the log of a drone, phone or tracker. You can also drop one",
     "FOOTAGE": "The clip that this camera filmed, to put objects into it",
     "LOCK": "Refines the move and the lens, until the scene sticks to the picture",
     "GROUND": "Finds the floor in the footage, and lays it on Blender's grid",

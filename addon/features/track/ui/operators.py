@@ -211,7 +211,8 @@ class VERSOR_OT_import_track(ImportArguments, Tool):
         if not self.find_footage:
             unused = None if self.properties.is_property_set("find_footage") else find_footage(log, reading)
             return "", [f"The footage '{unused.name}' is not used; turn on Find Footage"] if unused else []
-        if target and not has_source(target) and track_record(target).footage:
+        awaits_log = target and (not has_source(target) or track_record(target).format == PICTURE_ONLY)
+        if awaits_log and track_record(target).footage and not reading.clips:
             return track_record(target).footage, []
         try:
             return footage_beside(self.filepath, log, reading), []

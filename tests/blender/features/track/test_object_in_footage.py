@@ -72,6 +72,14 @@ def test_picture_only_takes_only_a_movie_and_makes_only_a_camera(clip, tmp_path)
     refuses("only make a camera", ops.import_track, filepath=clip, format="PICTURE", target=add("Prop").name)
 
 
+def test_a_log_that_comes_later_keeps_the_video_as_its_footage(scene, clip, tmp_path):
+    ops.import_track(filepath=clip, format="PICTURE")
+    formats.write(tracker_log(filming.walk, 1), tmp_path / "log.csv")
+    ops.import_track(filepath=str(tmp_path / "log.csv"), find_footage=True)
+    record = scene.camera.versor_track
+    assert (record.format, record.clip.filepath) == ("AUTO", clip)
+
+
 @pytest.mark.parametrize("tilt", [0, 40])
 def test_the_floor_is_found_beside_a_fuller_wall_and_under_a_table(tilt):
     random = np.random.default_rng(0)

@@ -85,6 +85,7 @@ class VERSOR_PT_track_clean(RefinePanel):
 
 class VERSOR_PT_track_reduce(RefinePanel):
     bl_label = "Reduce Keys"
+    bl_order = 3
 
     def draw_header(self, context: Context) -> None:
         self.layout.prop(unchecked_settings(context.active_object), "use_reduce", text="")
@@ -104,6 +105,7 @@ class VERSOR_PT_track_reduce(RefinePanel):
 
 class VERSOR_PT_track_place(RefinePanel):
     bl_label = "Place"
+    bl_order = 1
 
     def draw_header(self, context: Context) -> None:
         self.layout.prop(unchecked_settings(context.active_object), "use_placement", text="")
@@ -147,6 +149,7 @@ def _draw_placement(layout: UILayout, context: Context, settings: VersorRefine) 
 
 class VERSOR_PT_track_calibrate(RefinePanel):
     bl_label = "Sync and Mount"
+    bl_order = 2
 
     def draw_settings(self, layout: UILayout, context: Context, settings: VersorRefine) -> None:
         draw_reference(layout, settings)
