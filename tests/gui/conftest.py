@@ -13,4 +13,6 @@ def _footage_for_locking(request, tmp_path):
         shot.write(tmp_path / "yard.mp4")
         formats.write(filming.tracker_log(filming.walk, 4), tmp_path / "yard.csv")
         # A spot on the floor, in each picture, in pixels from the top left.
-        np.savetxt(tmp_path / "spot.txt", [shot.project(index, [(-1, 1, 0)])[0] for index in range(shot.count)])
+        np.savetxt(
+            tmp_path / "spot.txt", [shot.project(index, [(1, 1, 0)])[0] for index in range(shot.count)]
+        )

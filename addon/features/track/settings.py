@@ -305,7 +305,9 @@ class TrackSettings(SensorSettings):
 
     # These are checkboxes for the two settings in which 0 means automatic. They store nothing.
     internal_has_size: _override("resolution", (1920, 1080), "Custom Size", "Type the pictures' size")
-    internal_has_rate: _override("rate", 24, "Custom Rate", "Type the rate of a file with timecode or no times")
+    internal_has_rate: _override(
+        "rate", 24, "Custom Rate", "Type the rate of a file with timecode or no times"
+    )
 
     # Only a recorded take sets these: the bone that it moves, and as JSON how its packets are read.
     internal_bone: StringProperty(options={"SKIP_SAVE", "HIDDEN"})
