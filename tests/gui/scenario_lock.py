@@ -1,4 +1,4 @@
-"""From dropping a log beside its clip to a lock, with a cancelled try, undo, a pin and picked floor points."""
+"""Locking a dropped log to its clip, with a cancelled try, undo, a pin and picked floor points."""
 
 import tempfile
 
