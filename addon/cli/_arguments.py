@@ -24,7 +24,7 @@ _OVERRIDES = {
     "camera_axes": "the file's camera axes",
     "unit": "the unit of its lengths",
     "quaternion_order": "the order of a quaternion's columns",
-    "euler_order": "the turns about the moving axes, first turn first",
+    "euler_order": "the turns about the local axes, first turn first",
     "angle_unit": "the unit of its angles",
     "time_unit": "the unit of its times",
     "direction": "inverse if it holds world-to-camera transforms",
