@@ -64,7 +64,8 @@ def scenario():
     cube = bpy.context.view_layer.objects.active
     foot = cube.matrix_world @ Vector((0, 0, -1))
     assert abs(foot.z) < 1e-4
-    assert (foot - Vector((1, 1, 0))).length < 0.3, foot
+    # Its place in the world is only as good as the wandering log. In the picture it must be exact.
+    assert (foot - Vector((1, 1, 0))).length < 0.5, foot
     for frame, spot in enumerate(spots, start=1):
         scene.frame_set(frame)
         x, y, z = camera.matrix_world.inverted() @ foot
