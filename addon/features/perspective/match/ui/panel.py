@@ -22,7 +22,7 @@ def draw_match(layout: UILayout, context: Context, before_projection: Object | N
     """Draw the next steps. `before_projection` is the camera whose place a projection has taken, if any."""
     camera = matched_camera(context)
     if camera is None:
-        _draw_opening(layout, context, before_projection)
+        _draw_opening(layout.box(), context, before_projection)
         return
     _draw_heading(layout, camera)
     match = match_of(camera)
