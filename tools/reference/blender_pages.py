@@ -1,4 +1,4 @@
-"""A page for each panel, with its operators and properties as Blender has registered them."""
+"""A page for each subject, with its operators and properties as Blender has registered them."""
 
 from collections.abc import Iterator, Sequence
 
