@@ -22,7 +22,7 @@ SUBJECT_ITEMS: tuple[tuple[Subject, str, str, Icon, int], ...] = (
     ("PERSPECTIVE", "Perspective", "Match a photograph, or choose a projection", "VIEW_PERSPECTIVE", 6),
     ("ANNOTATE", "Annotate", "Add axes, trails and numbers that show in the render", "EMPTY_AXIS", 7),
     ("EARTH", "Earth & Sky", "A globe with routes and satellites, and the Sun at any place", "WORLD", 8),
-    ("LAB", "Lab", "Demonstrations for teaching rotations", "EXPERIMENTAL", 9),
+    ("LAB", "Lab", "Relative motion, and demonstrations for teaching rotations", "EXPERIMENTAL", 9),
 )
 PROPERTY = "versor_sidebar"
 
@@ -51,9 +51,8 @@ def open_subject(context: Context, subject: Subject) -> None:
 
 
 class SubjectPanel(SidebarPanel):
-    """A subject's main panel. It has no header to fold it by, since the subject's button names it."""
+    """A subject's main panel. It keeps its header, since without one Blender draws no background for it."""
 
-    bl_options = {"HIDE_HEADER"}
     bl_order = 1
     subject = cast(Subject, None)
 

@@ -24,10 +24,11 @@ def test_every_operator_and_argument_has_a_tooltip():
 
 
 def test_every_operator_that_changes_the_file_can_be_undone():
-    clipboard = {"copy_rotation", "copy_transition"}
+    clipboard = {"copy_check_report", "copy_rotation", "copy_transition"}
     disk = {"export_st_maps", "export_track", "magnetic_simulate", "save_track_preset", "remove_track_preset"}
     disk |= {"send_to", "send_take"}
     session = {"copy_phone_link", "dismiss_takes", "open_subject", "open_take_folder", "update_live"}
+    session |= {"check_computer"}
     without = {name for name in operators() if "UNDO" not in getattr(bpy.ops.versor, name).bl_options}
     assert without == clipboard | disk | session
 

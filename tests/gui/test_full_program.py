@@ -52,6 +52,7 @@ def test_blender_command_versor(blender_program, profile, tmp_path, monkeypatch)
     command, track = (blender_program, "--command", "versor"), save(tmp_path, text_of(wander(), "tum"))
     output = run(*command, "info", track, "--json")
     assert json.loads(output[output.index("{") : output.rindex("}") + 1])["poses"] == 60
+    run(*command, "doctor")
     run(*command, "convert", track, tmp_path / "out.csv")
     run(
         *command,

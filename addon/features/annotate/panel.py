@@ -22,9 +22,9 @@ class VERSOR_PT_annotate(SubjectPanel):
 
     def draw(self, context: Context) -> None:
         if rig := annotation.active_annotation(context):
-            _draw_annotation(self.layout.box(), context, rig)
+            _draw_annotation(self.layout, context, rig)
         else:
-            _draw_form(self.layout.box(), context)
+            _draw_form(self.layout, context)
         _draw_orphans(self.layout, context, rig)
 
 

@@ -58,13 +58,13 @@ class VERSOR_PT_start(SubjectPanel):
     subject = "START"
 
     def draw(self, context: Context) -> None:
-        # In boxes, since a panel without a header has no background, and text over a picture is hard to read.
-        jobs = self.layout.box()
+        jobs = self.layout.column()
         jobs.label(text="What do you want to do?")
         for job in JOBS:
             _draw_job(jobs.column(align=True), job)
+        self.layout.separator(type="LINE")
 
-        examples = self.layout.box()
+        examples = self.layout.column()
         examples.label(text="Examples, each in a new scene")
         draw_examples(examples.column(align=True))
 

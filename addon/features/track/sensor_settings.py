@@ -23,6 +23,14 @@ HEMISPHERES = [
     ),
 ]
 
+SOLVERS = [
+    ("SVD", "Best Fit", "The least-squares fit by SVD, which is best under noise", 0),
+    ("CLOSED", "Direct", "The book's closed form", 1),
+    ("ITERATIVE_1", "Iterate Direction", "The book's first process, which corrects the previous pose", 2),
+    ("ITERATIVE_2", "Iterate Orientation", "The book's second process, which corrects the previous pose", 3),
+    ("ITERATIVE_3", "Iterate Both", "The book's third process, which corrects the previous pose", 4),
+]
+
 
 class SensorSettings:
     mount: EnumProperty(
@@ -54,25 +62,19 @@ class SensorSettings:
     )
 
     hemisphere: EnumProperty(
-        name="Hemisphere",
-        description="The side of the source on which the sensor starts, which its signals cannot tell",
+        name="Starting Side",
+        description="The hemisphere of the source in which the sensor starts, which its signals cannot tell",
         items=HEMISPHERES,
         options={"SKIP_SAVE"},
     )
     solver: EnumProperty(
         name="Solver",
         description="How a pose is found from the signals",
-        items=[
-            ("SVD", "SVD", "The closed form that bears noise best", 0),
-            ("CLOSED", "Closed Form", "The plain closed form", 1),
-            ("ITERATIVE_1", "Iterative 1", "The first process that corrects the previous pose", 2),
-            ("ITERATIVE_2", "Iterative 2", "The second process that corrects the previous pose", 3),
-            ("ITERATIVE_3", "Iterative 3", "The third process that corrects the previous pose", 4),
-        ],
+        items=SOLVERS,
         options={"SKIP_SAVE"},
     )
     known_range: FloatProperty(
-        name="Range (m)",
+        name="Distance (m)",
         description="Meters from the source to the sensor at the start, for the scale. 0 if unknown",
         min=0,
         max=1e6,

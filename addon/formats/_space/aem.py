@@ -149,7 +149,7 @@ def _parse(file: TextFile) -> Parsed:
     attitudes = [_attitude(file, segment) for segment in message.segments]
     frame, first, seconds = attitudes[0].frame, message.segments[0], message.seconds()
     file.notes.append(f"The attitude is the body's, against {quote(frame)}")
-    file.notes.append("Earth & Sky > Orbit > Import gives it to a satellite")
+    file.notes.append("Earth & Sky > Satellites > Import gives it to a satellite")
     has_angles = _type_of(first).startswith("EULER_ANGLE")
     has_quaternions = _type_of(first).startswith("QUATERNION")
     return Parsed(

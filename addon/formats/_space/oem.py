@@ -94,7 +94,7 @@ def _parse(file: TextFile) -> Parsed:
     seconds, first = message.seconds(), message.segments[0]
     frame, center = quote(first.word("REF_FRAME")), quote(first.word("CENTER_NAME"))
     file.notes.append(f"The positions are in {frame}, from the center of {center}")
-    file.notes.append("Earth & Sky > Orbit > Import flies it around the globe")
+    file.notes.append("Earth & Sky > Satellites > Import flies it around the globe")
     return Parsed(
         Track(seconds - seconds[0], _positions_in_first_frame(file, message)),
         Convention(unit="KM"),

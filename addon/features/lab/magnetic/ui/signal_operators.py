@@ -14,18 +14,11 @@ from .....scene.rigs.rig import is_part
 from .....ui.buttons import draw_optional_number
 from .....ui.form import FormTool, FrameRange
 from ....track.files import absolute_path
-from ....track.sensor_settings import HEMISPHERES
+from ....track.sensor_settings import HEMISPHERES, SOLVERS
 from ....track.settings import PATH_OPTIONS
 from .. import signals
 from ..rig import find_tracker
 
-_SOLVERS = [
-    ("SVD", "Best Fit", "The least-squares fit by SVD, which is best under noise", 0),
-    ("CLOSED", "Direct", "The book's closed form", 1),
-    ("ITERATIVE_1", "Iterate Direction", "The book's first process", 2),
-    ("ITERATIVE_2", "Iterate Orientation", "The book's second process", 3),
-    ("ITERATIVE_3", "Iterate Both", "The book's third process", 4),
-]
 _OBJECT_ARGUMENTS = ("sensor", "reference", "target")
 # The arguments of solving that the main panel shows, and those of its Solver sub-panel.
 LOG_FIELDS = ("filepath", "reference")
@@ -142,7 +135,7 @@ class VERSOR_OT_magnetic_solve(_SignalTool):
         min=0,
         precision=3,
     )
-    solver: EnumProperty(name="Solver", description="How the poses are found", items=_SOLVERS)
+    solver: EnumProperty(name="Solver", description="How the poses are found", items=SOLVERS)
     frame_start: IntProperty(
         name="Start Frame",
         description="The frame of the first sample. If not given, the log's own or else the scene's first",
