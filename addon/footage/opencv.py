@@ -32,5 +32,8 @@ def load_opencv() -> ModuleType:
         raise VersorError(f"Work on footage needs OpenCV, which did not load ({error})") from None
     if os.environ["OPENCV_LOG_LEVEL"] == "OFF":
         # The environment comes too late if another add-on has loaded OpenCV first.
-        cv2.setLogLevel(0)
+        if hasattr(cv2, "setLogLevel"):
+            cv2.setLogLevel(0)
+        else:  # that add-on has OpenCV 5
+            cv2.utils.logging.setLogLevel(0)  # type: ignore[attr-defined]
     return cv2

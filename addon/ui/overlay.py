@@ -244,10 +244,20 @@ def _draw_batches(drawing: Drawing, matrix: Matrix, ui_scale: float) -> None:
     gpu.state.depth_test_set("NONE" if drawing.in_front else "LESS_EQUAL")
     with gpu.matrix.push_pop():
         gpu.matrix.multiply_matrix(matrix)
-        for primitive, size, buffers in _batches[drawing]:
-            pixels = size * ui_scale
-            shader = _line_shader(pixels) if primitive == "LINES" else _point_shader(pixels)
-            buffers.draw(shader)
+        for batch in _batches[drawing]:
+            _draw_batch(batch, ui_scale)
+
+
+def _draw_batch(batch: _Batch, ui_scale: float) -> None:
+    primitive, size, buffers = batch
+    pixels = size * ui_scale
+    buffers.draw(_line_shader(pixels) if primitive == "LINES" else _point_shader(pixels))
+
+
+def draw_once(drawing: Drawing) -> None:
+    """Draw its lines and points into the active framebuffer, with the present matrices, and keep nothing."""
+    for geometry in geometry_of(drawing):
+        _draw_batch(_upload(geometry), ui_scale=1)
 
 
 def draw_labels() -> None:

@@ -33,6 +33,20 @@ def test_the_stored_take_of_version_1_opens():
     assert (turns * expected.inv()).magnitude().max() < 1e-9
 
 
+@pytest.mark.parametrize("protocol", ["phone", "natnet", "mavlink"])
+def test_the_stored_take_of_each_later_protocol_opens(protocol):
+    reading = formats.read(ROOT / f"tests/stored/version_1_{protocol}.take")
+    steps = np.arange(10)
+    assert (reading.format, reading.warnings) == ("take", ())
+    assert reading.track.times == pytest.approx(steps / 25, abs=0.002)
+    assert reading.track.positions == pytest.approx(np.outer(steps / 4, [1, 0, 0]) + [0, 0, 1.5], abs=1e-6)
+    expected = Rotation.from_euler("ZX", [[-5 * n, 90] for n in steps], degrees=True)
+    turns = Rotation.from_quat(reading.track.quaternions.copy(), scalar_first=True)
+    assert (turns * expected.inv()).magnitude().max() < 1e-6
+    if protocol == "phone":
+        assert reading.track.lens["focal_length_mm"] == pytest.approx(20 + steps)
+
+
 def test_a_take_cut_off_at_any_byte_opens_with_all_its_whole_samples(tmp_path):
     path = write_take(tmp_path / "a.take", [(n / 50, freed(n)) for n in range(4)])
     whole = path.read_bytes()

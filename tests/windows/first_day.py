@@ -115,6 +115,11 @@ def take():
     return {"refusal": refusal, "ends": matrices(camera, (1, 10_000))}
 
 
+def check():
+    ops.check_computer()
+    return bpy.context.window_manager.versor_check.report
+
+
 def phone():
     # The bundled cryptography needs a newer Windows than Wine 8 is. Without it, Python finds an older one.
     for bundled in Path(bpy.utils.user_resource("EXTENSIONS")).glob(".local/**/site-packages/cryptography*"):
@@ -141,7 +146,7 @@ def phone():
 
 
 results = {}
-for step in (install, video, imu, take, phone):
+for step in (install, video, imu, take, check, phone):
     try:
         bpy.ops.wm.read_homefile(use_empty=True)
         results[step.__name__] = {"value": step()}

@@ -1,6 +1,7 @@
 """The Windows ZIP in the Windows build of bpy, with spaces and non-ASCII letters in every path."""
 
 import json
+import re
 import shutil
 import sys
 from pathlib import Path
@@ -115,3 +116,12 @@ def test_the_phone_page_is_served_and_heard(folder):
     assert result["page"] == (ROOT / "addon/streams/phone/page/index.html").read_text(encoding="utf-8")
     assert result["samples"] == 1
     assert list(folder.glob("*/extensions/.user/user_default/versor/phone/*.pem"))
+
+
+def test_check_this_computer_finds_only_what_wine_lacks(folder):
+    report = result_of(folder, "check")
+    failed = set(re.findall(r"^FAILED +(?:Library )?([^:\n]+)", report, re.MULTILINE))
+    assert failed <= {"cryptography", "pyserial"}, report
+    assert re.search(r"^ok +Recorder", report, re.MULTILINE), report
+    assert "Windows" in report
+    assert FOLDER_NAME not in report

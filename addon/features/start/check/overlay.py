@@ -4,7 +4,7 @@ import numpy as np
 from mathutils import Matrix
 
 from ....checks.check import expect
-from ....ui.overlay import Drawing, Lines, Points, _line_shader, _point_shader, _upload, geometry_of, gpu
+from ....ui.overlay import Drawing, Lines, Points, draw_once, gpu
 
 # In pixels. The places are (row, column) from the bottom left.
 _SIZE = 32
@@ -39,8 +39,7 @@ def _picture_of(drawing: Drawing) -> np.ndarray:
             framebuffer.clear(color=(*_BLACK, 1.0))
             gpu.matrix.load_identity()
             gpu.matrix.load_projection_matrix(Matrix.Identity(4))
-            for primitive, size, buffers in map(_upload, geometry_of(drawing)):
-                buffers.draw(_line_shader(size) if primitive == "LINES" else _point_shader(size))
+            draw_once(drawing)
             pixels = framebuffer.read_color(0, 0, _SIZE, _SIZE, 4, 0, "UBYTE")
         return np.array(pixels.to_list()) / 255
     finally:
