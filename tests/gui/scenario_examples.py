@@ -14,6 +14,7 @@ from driver import (
     viewport,
     window,
 )
+from numpy.testing import assert_allclose
 
 SUBJECTS = {
     "SEQUENCE": "SEQUENCE",
@@ -59,9 +60,14 @@ def scenario():
         assert bpy.data.objects.keys() == ["Camera", "Cube", "Light"]
         yield from open_subject("START")
 
+    space = viewport().spaces.active
+    space.region_3d.view_perspective, space.shading.type = "PERSP", "WIREFRAME"
+    yield from press("NUMPAD_4")
+    view = space.region_3d.view_matrix.copy()
     yield from click(buttons["FLIP"])
-    yield from click_on("context_set_id")
-    assert window.scene.name == "Scene"
+    yield from click_on("leave_example")
+    assert (window.scene.name, space.shading.type) == ("Scene", "WIREFRAME")
+    assert_allclose(space.region_3d.view_matrix, view, atol=1e-4)
     yield from open_subject("START")
 
     # Some builds of Blender have no denoiser, and a render that asks for one fails.

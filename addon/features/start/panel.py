@@ -2,13 +2,13 @@
 
 from typing import NamedTuple
 
-import bpy
 from bpy.types import Context, UILayout
 
 from ...ui.sidebar import SUBJECT_ITEMS, Subject, SubjectPanel, is_open
 from ...ui.widgets import Icon, SidebarPanel, main_action, paragraph
 from .examples.catalog import example_in
 from .examples.operators import draw_examples
+from .examples.way_back import own_scene
 
 
 class VERSOR_PT_subjects(SidebarPanel):
@@ -29,12 +29,8 @@ class VERSOR_PT_subjects(SidebarPanel):
 def _draw_way_on(layout: UILayout, context: Context, hint: str) -> None:
     """Say what to try in an example, and offer the way back to the user's own scene."""
     paragraph(layout, context, hint)
-    own_scenes = [scene for scene in bpy.data.scenes if not example_in(scene)]
-    if len(own_scenes) == 1:
-        button = layout.operator("wm.context_set_id", text="Back to My Scene", icon="LOOP_BACK")
-        button.data_path, button.value = "window.scene", own_scenes[0].name
-    elif own_scenes:
-        layout.prop(context.window, "scene", text="")
+    if own_scene():
+        layout.operator("versor.leave_example", icon="LOOP_BACK")
 
 
 class Job(NamedTuple):

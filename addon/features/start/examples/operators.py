@@ -1,4 +1,4 @@
-"""Open Example, and the menu of examples."""
+"""Open Example, Back to My Scene, and the menu of examples."""
 
 from pathlib import Path
 
@@ -12,7 +12,8 @@ from ...live.takes import recording
 from ...track.files import absolute_path
 from ...track.lock.running import present_run
 from ...track.settings import PATH_OPTIONS
-from .catalog import EXAMPLES
+from . import way_back
+from .catalog import EXAMPLES, example_in
 from .files import usual_folder
 from .opening import open_example
 
@@ -20,6 +21,13 @@ _EXAMPLE_ITEMS = [
     (example.identifier, example.label, example.description, example.icon, number)
     for number, example in enumerate(EXAMPLES.values())
 ]
+
+
+def _obstacle_to_another_scene() -> str | None:
+    # Both need their scene to stay in the window.
+    if recording.current:
+        return "Stop the recording first"
+    return "Work on footage is under way; Esc cancels it" if present_run() else None
 
 
 class VERSOR_OT_open_example(Tool):
@@ -45,15 +53,13 @@ class VERSOR_OT_open_example(Tool):
 
     @classmethod
     def obstacle(cls, context: Context) -> str | None:
-        # Both need their scene to stay in the window.
-        if recording.current:
-            return "Stop the recording first"
-        return "Work on footage is under way; Esc cancels it" if present_run() else None
+        return _obstacle_to_another_scene()
 
     def run(self, context: Context) -> None:
         example = EXAMPLES[self.example]
         folder = Path(absolute_path(self.folder)) if self.folder else usual_folder()
         subject = next(subject for subject, *_ in SUBJECT_ITEMS if is_open(context, subject))
+        way_back.remember(context)
         try:
             open_example(context, example, folder)
             subject = example.subject
@@ -63,6 +69,23 @@ class VERSOR_OT_open_example(Tool):
         if subject == "EARTH":
             show_pictures(context)
         self.report({"INFO"}, f"Opened the example {example.label} in a new scene")
+
+
+class VERSOR_OT_leave_example(Tool):
+    bl_idname = "versor.leave_example"
+    bl_label = "Back to My Scene"
+    bl_description = "Show your own scene again, as you left it. The example stays among the file's scenes"
+    bl_options = {"UNDO"}
+
+    @classmethod
+    def obstacle(cls, context: Context) -> str | None:
+        if not example_in(context.scene):
+            return "This scene is not an example"
+        return _obstacle_to_another_scene() if way_back.own_scene() else "The file has only examples"
+
+    def run(self, context: Context) -> None:
+        if scene := way_back.own_scene():
+            way_back.go_back(context, scene)
 
 
 class VERSOR_MT_examples(Menu):

@@ -246,3 +246,19 @@ def test_a_file_that_the_user_changed_is_neither_used_nor_replaced(folder):
     open_example("PHONE", folder)
     assert changed.read_text() == "mine"
     assert len(list(folder.rglob("*.take"))) == 2 * len(phone.MOVES)
+
+
+def test_the_way_back_leads_past_other_examples_to_the_scene_that_was_left(folder):
+    window = bpy.context.window_manager.windows[0]
+    shot = window.scene = bpy.data.scenes.new("Shot 2")
+    window.view_layer = shot.view_layers.new("Foreground")
+    assert not bpy.ops.versor.leave_example.poll()
+    open_example("SEQUENCE", folder)
+    open_example("FLIP", folder)
+    assert bpy.ops.versor.leave_example() == {"FINISHED"}
+    assert (window.scene.name, window.view_layer.name) == ("Shot 2", "Foreground")
+
+    open_example("SEQUENCE", folder)
+    bpy.data.scenes.remove(shot)
+    bpy.ops.versor.leave_example()
+    assert window.scene.name == "Scene"
