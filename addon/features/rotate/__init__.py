@@ -1,1 +1,1 @@
-"""The Rotate panel: reading, setting and turning orientations."""
+"""The Rotate subject: reading, setting and turning orientations."""

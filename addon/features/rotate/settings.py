@@ -1,4 +1,4 @@
-"""What the Rotate panel stores on the scene. Names and enum numbers are part of the stored format."""
+"""What the Rotate subject stores on the scene. Names and enum numbers are part of the stored format."""
 
 from typing import TYPE_CHECKING, Any, cast
 

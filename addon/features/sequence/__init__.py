@@ -1,1 +1,1 @@
-"""The Sequence panel: a list of turns on an object or bone, kept in step with its keys."""
+"""The Sequence subject: a list of turns on an object or bone, kept in step with its keys."""

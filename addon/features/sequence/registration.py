@@ -1,4 +1,4 @@
-"""What the Sequence panel adds to Blender."""
+"""What the Sequence subject adds to Blender."""
 
 from bpy.types import Object, PoseBone
 

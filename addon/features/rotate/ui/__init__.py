@@ -1,1 +1,1 @@
-"""The Rotate panel's operators and sub-panels, one module a tool."""
+"""The Rotate subject's operators and panels, one module a tool."""

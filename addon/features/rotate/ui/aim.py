@@ -53,7 +53,7 @@ class Targeting(TargetChoice):
     """Those arguments, and the ones that say how a body points."""
 
     order: EnumProperty(
-        name="Order",
+        name="Turn About",
         description="The tracking sequence: a heading about the first axis, an elevation about the second",
         items=[
             ("AUTO", "Automatic", "Heading about Z, with cameras, lights and bones kept upright"),
@@ -190,7 +190,9 @@ class VERSOR_PT_aim(RotateSubpanel):
         values = VERSOR_OT_aim.draw_inputs(layout.column(), context)
         if not values.target:
             selected, active = selected_bodies(context), active_body(context)
-            target = f"'{active.name}'" if len(selected) > 1 and active in selected else "the 3D cursor"
+            target = "the 3D cursor. Or choose a Target, or select one last"
+            if len(selected) > 1 and active in selected:
+                target = f"'{active.name}', selected last"
             paragraph(layout, context, f"Aims at {target}", "INFO")
         row = layout.row(align=True)
         row.operator("versor.aim", text="Aim")

@@ -125,7 +125,9 @@ class VERSOR_PT_readout(RotateSubpanel):
         try:
             _draw_readout(layout, context, settings, body)
         except VersorError as error:
-            warning(layout, context, str(error))
+            box = warning(layout, context, str(error))
+            if settings.space == "WORLD":
+                box.prop_enum(settings, "space", "LOCAL", text="Show Relative to Parent")
         row = layout.row(align=True)
         row.operator("versor.copy_rotation", text="Copy", icon="COPYDOWN")
         row.operator("versor.paste_rotation", text="Paste", icon="PASTEDOWN")

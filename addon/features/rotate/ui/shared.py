@@ -1,4 +1,4 @@
-"""What the Rotate panel's tools have in common."""
+"""What the Rotate subject's tools have in common."""
 
 import math
 

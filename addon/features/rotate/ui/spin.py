@@ -10,9 +10,11 @@ from bpy.types import Context, UILayout
 from ....scene.animate import layers, set_rotation
 from ....scene.animate.layers import BLEND_ITEMS
 from ....scene.animate.range_keys import RangeKeys
+from ....scene.fcurves.actions import animation_of
 from ....scene.objects.body import Body, active_body, selected_bodies
 from ....ui.form import FormTool, FrameRange
 from ....ui.operator import SelectionTool
+from ....ui.rigs import draw_play_button
 from ....ui.widgets import ORDER_ITEMS, facts, numbers
 from .. import rates
 from ..spin import AddedSpin, plan_added_spin, plan_spin, plan_spin_from_curves
@@ -122,6 +124,8 @@ class VERSOR_PT_spin(RotateSubpanel):
         row.operator("versor.spin", icon="KEYFRAME")
         if body and layers.layer_names(body):
             row.operator("versor.sequence_remove_keys", text="Remove", icon="X").selected = True
+        if body and animation_of(body.owner):
+            draw_play_button(layout, context)
 
 
 class VERSOR_PT_rates(RotateSubpanel):

@@ -1,1 +1,1 @@
-"""The Sequence panel's operators, layout and overlay."""
+"""The Sequence subject's operators, layout and overlay."""

@@ -98,7 +98,7 @@ class VERSOR_OT_animate_sequence(SelectionTool):
         options={"SKIP_SAVE"},
     )
     stagger: FloatProperty(
-        name="Stagger",
+        name="Stagger Frames",
         description="Frames between one selected object or bone and the next. Below 0, the order is reversed",
         step=100,
         options={"SKIP_SAVE"},

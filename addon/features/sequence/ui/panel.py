@@ -1,4 +1,4 @@
-"""Drawing the Sequence panel."""
+"""Drawing the Sequence subject."""
 
 from bpy.types import Context, UILayout, UIList
 

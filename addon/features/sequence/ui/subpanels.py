@@ -1,4 +1,4 @@
-"""Drawing the Sequence panel's sub-panels."""
+"""Drawing the Sequence subject's panels."""
 
 import math
 

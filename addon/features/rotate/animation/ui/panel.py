@@ -44,6 +44,8 @@ class VERSOR_PT_animation(SubjectPanel):
         if not bodies:
             what = "bones" if context.mode == "POSE" else "object or armature"
             paragraph(layout, context, f"Select the animated {what}, and the flips are listed here", "INFO")
+            if context.mode == "POSE":
+                main_action(layout).operator("pose.select_all", text="Select All Bones").action = "SELECT"
             return
         inputs = VERSOR_OT_repair_flips.inputs(context)
         search = watching.answer(Question.of(bodies, inputs.keep_spins))
@@ -51,7 +53,8 @@ class VERSOR_PT_animation(SubjectPanel):
             layout.label(text="Looking for flips", icon="VIEWZOOM")
             return
         if search.problem:
-            paragraph(warning(layout, context, search.problem), context, "Repair it in the Graph Editor")
+            box = warning(layout, context, search.problem)
+            paragraph(box, context, "Move or delete those keys in the Graph Editor")
             return
         own, others = search.in_selection, search.in_other_bones
         if own.flips or others.flips:
@@ -69,10 +72,13 @@ class VERSOR_PT_animation(SubjectPanel):
 
 def _draw_flips(layout: UILayout, context: Context, bodies: Sequence[Body], search: FlipSearch) -> None:
     findings = findings_of(context)
-    count = len(search.in_selection.flips) + len(search.in_other_bones.flips)
+    names = [flip.name for flip in (*search.in_selection.flips, *search.in_other_bones.flips)]
+    count = len(names)
     place = describe_bodies(bodies)
     if bodies[0].is_bone and search.in_other_bones.flips:
         place = f"bones other than {place if len(bodies) == 1 else 'the selected'}"
+    elif len(set(names)) == 1:
+        place = f"'{names[0]}'"
     box = warning(layout, context, f"{counted(count, 'flip')} in {place}")
     paragraph(box, context, "A flip turns the long way round from one key to the next")
     repair = main_action(box).operator(

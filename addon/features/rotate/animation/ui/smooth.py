@@ -38,7 +38,7 @@ class VERSOR_OT_smooth_rotation(ToleranceArgument, FormTool, SelectionTool):
         name="Method", description="The way from key to key", items=_METHOD_ITEMS, options={"SKIP_SAVE"}
     )
     easing: EnumProperty(
-        name="Ease",
+        name="Easing",
         description="Where to be at rest: at each key with Shortest, or at the two ends with Spline",
         items=_EASING_ITEMS,
         options={"SKIP_SAVE"},
