@@ -190,7 +190,7 @@ class VERSOR_PT_aim(RotateSubpanel):
         values = VERSOR_OT_aim.draw_inputs(layout.column(), context)
         if not values.target:
             selected, active = selected_bodies(context), active_body(context)
-            target = "the 3D cursor. Or choose a Target, or select one last"
+            target = "the 3D cursor until you choose a Target"
             if len(selected) > 1 and active in selected:
                 target = f"'{active.name}', selected last"
             paragraph(layout, context, f"Aims at {target}", "INFO")

@@ -59,11 +59,11 @@ class VERSOR_OT_convert_rotation_mode(ToleranceArgument, FormTool, SelectionTool
         row = layout.row()
         row.active = not values.keys_only
         row.prop(values, "tolerance")
-        row = layout.row()
-        row.use_property_split = False
-        row.prop(values, "keys_only")
+        column = layout.column()
+        column.use_property_split = False
+        column.prop(values, "keys_only")
         if context.mode == "POSE":
-            layout.prop(values, "all_actions")
+            column.prop(values, "all_actions")
 
     def run(self, context: Context) -> list[str]:
         tolerance = self.checked_tolerance()
