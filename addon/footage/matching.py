@@ -117,7 +117,7 @@ class Match:
             )
         if self.locked.motion == "UNKNOWN_SCALE":
             warnings.append(
-                "The log has no positions, so the path is from the picture, with its scale unknown"
+                "No positions were logged, so the path is from the picture, with its scale unknown"
             )
         return warnings
 

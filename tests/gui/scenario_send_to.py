@@ -1,4 +1,4 @@
-"""Starring, smoothing and sending a take from its list, and sending its camera from the Track panel."""
+"""Starring, smoothing and sending a take from its list, and sending its camera from Track."""
 
 import bpy
 from driver import (

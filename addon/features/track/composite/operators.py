@@ -12,6 +12,7 @@ from ..camera import camera_in_use
 from ..compositor import building
 from ..compositor.settings import composite_of, has_composite
 from ..files import absolute_path
+from ..lock.ground import hide_lock_points
 from ..settings import PATH_OPTIONS
 from .lens_files import export_st_maps, load_lens
 from .starting import set_up_composite
@@ -36,7 +37,10 @@ class VERSOR_OT_set_up_composite(_CameraTool):
     )
 
     def run(self, context: Context) -> list[str]:
-        return set_up_composite(context, camera_in_use(context), self.shadow_catcher)
+        camera = camera_in_use(context)
+        warnings = set_up_composite(context, camera, self.shadow_catcher)
+        hide_lock_points(context, camera)
+        return warnings
 
 
 class VERSOR_OT_remove_composite(Tool):

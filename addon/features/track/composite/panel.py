@@ -59,14 +59,14 @@ def _draw_composite(layout: UILayout, context: Context) -> None:
         paragraph(layout, context, "To hide things behind a real object, select a model of it", "HOLDOUT_ON")
 
     column = split_layout(layout.column())
-    column.prop(composite, "exposure", text="Exposure")
+    column.prop(composite, "exposure")
     strength = shadow_strength(scene)
     if strength and composite.catcher and str(scene.render.engine) != "CYCLES":
         column.prop(strength, "default_value", text="Shadows", slider=True)
     if composite.widening > _NOTICEABLE_WIDENING:
         text = (
-            f"For this lens the middle has {1 / composite.widening:.0%} of the footage's detail. "
-            f"A resolution of {composite.widening:.0%} gives it all"
+            "This lens makes the render softer than the footage. "
+            f"Set the resolution to {composite.widening:.0%} to match"
         )
         paragraph(layout, context, text, "INFO")
         split_layout(layout.column()).prop(scene.render, "resolution_percentage", text="Resolution")

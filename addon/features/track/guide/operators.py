@@ -18,11 +18,11 @@ from ..lock.ground import clouds_of
 from ..record import has_source
 from ..ui.clicking import camera_view_under
 from .standing import spot_on_ground, stand_at
-from .steps import PLACED
+from .steps import PLACED, shot_state
 
 
 class VersorPlaced(PropertyGroup):
-    camera: StringProperty()
+    shot: StringProperty()
 
 
 def _objects_to_put(context: Context) -> list[Object]:
@@ -54,7 +54,7 @@ class VERSOR_OT_put_on_ground(Tool):
             self.location = context.scene.cursor.location
         camera = camera_in_use(context)
         stand_at(context, camera, _objects_to_put(context), Vector(self.location))
-        getattr(context.window_manager, PLACED).camera = camera.name
+        getattr(context.window_manager, PLACED).shot = shot_state(camera)
 
     def invoke(self, context: Context, _event: Event) -> set[str]:
         is_in_viewport = not bpy.app.background and context.area and context.area.type == "VIEW_3D"

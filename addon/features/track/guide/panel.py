@@ -5,6 +5,7 @@ from bpy.types import Context, Object, UILayout
 
 from ....scene.objects.cameras import camera_data
 from ....scene.objects.timeline import units_per_metre
+from ....ui.rigs import draw_play_button
 from ....ui.sidebar import SubjectPanel
 from ....ui.widgets import Icon, main_action, paragraph, warning
 from .. import step_back
@@ -46,7 +47,7 @@ _BUTTONS: dict[Name, tuple[str, str, Icon]] = {
 _HINTS: dict[Name, str] = {
     "IMPORT": "A video, a solve, or the log of a drone, phone or tracker. You can also drop one",
     "FOOTAGE": "The clip that this camera filmed, to put objects into it",
-    "LOCK": "Refines the move and the lens, until the scene sticks to the picture",
+    "LOCK": "Refines the move and the lens, so objects stay put",
     "GROUND": "Finds the floor in the footage, and lays it on Blender's grid",
     "OBJECT": "Then click the floor. It takes the selected object, or a cube",
     "COMPOSITE": "Renders over the footage, with light and a shadow on the floor",
@@ -86,6 +87,12 @@ def _draw_steps(layout: UILayout, context: Context, obj: Object | None) -> None:
             _draw_hint(layout, context, obj, step.name)
         else:
             _draw_button(layout.row(align=True), context, obj, step, is_next=False)
+    if upcoming is None:
+        draw_play_button(layout, context)  # a model's track needs nothing more
+    elif upcoming == "RENDER":
+        layout.label(text="The animation is saved to")
+        layout.prop(context.scene.render, "filepath", text="")
+        layout.separator()
     if present_run() and all(step.name != "LOCK" for step in steps):
         _draw_progress(layout)  # of measuring the slip of a camera without a track
 
@@ -105,10 +112,10 @@ def _draw_button(row: UILayout, context: Context, obj: Object | None, step: Step
     elif step.name == "RENDER":
         # Until then, a render would not show the footage.
         row.enabled = is_next
-        row.operator(operator, text=label, icon=icon, depress=is_next)
+        row.operator(operator, text=label, icon=icon)
         row.operator(operator, text="Animation", icon="RENDER_ANIMATION").animation = True
     else:
-        button = row.operator(operator, text=label, icon=icon, depress=is_next, translate=not step.is_done)
+        button = row.operator(operator, text=label, icon=icon, translate=not step.is_done)
         if step.name == "GROUND":
             button.find_floor = True
             row.operator("versor.choose_ground_points", text="", icon="VERTEXSEL")

@@ -13,13 +13,19 @@ from ..record import has_source
 
 Name: TypeAlias = Literal["IMPORT", "FOOTAGE", "LOCK", "GROUND", "OBJECT", "COMPOSITE", "RENDER"]
 
-# The window manager's note of the camera for which an object was put on the ground. It is only a guide.
+# The window manager's note of the shot in which an object was put on the ground. It is only a guide.
 PLACED = "versor_placed_for"
 
 
 class Step(NamedTuple):
     name: Name
     is_done: bool
+
+
+def shot_state(camera: Object) -> str:
+    """The first lock and the first Set Ground move the floor away from under what was put there before."""
+    lock = unchecked_settings(camera)
+    return f"{camera.name} {lock.is_locked} {lock.has_set_ground}"
 
 
 def steps_of(context: Context, obj: Object | None) -> list[Step]:
@@ -40,7 +46,7 @@ def steps_of(context: Context, obj: Object | None) -> list[Step]:
     if clouds_of(obj) or (can_lock and not lock.is_locked):
         steps.append(Step("GROUND", lock.has_set_ground))
     is_composited = has_composite(context.scene) and composite_of(context.scene).camera == obj
-    has_object = getattr(context.window_manager, PLACED).camera == obj.name
+    has_object = getattr(context.window_manager, PLACED).shot == shot_state(obj)
     return [*steps, Step("OBJECT", has_object), Step("COMPOSITE", is_composited), Step("RENDER", False)]
 
 

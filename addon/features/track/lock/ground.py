@@ -39,6 +39,15 @@ def clouds_of(obj: Object) -> list[Object]:
     return [cloud for cloud in (unchecked_settings(obj).points, track_record(obj).points) if cloud]
 
 
+def hide_lock_points(context: Context, obj: Object) -> None:
+    """Take the lock's points out of the view, once they have served. Pick Floor Points shows them again."""
+    cloud = unchecked_settings(obj).points
+    if cloud and cloud.visible_get():
+        cloud.hide_set(True)
+        if context.active_object == cloud:
+            context.view_layer.objects.active = obj
+
+
 def set_ground(context: Context, obj: Object, *, level: bool) -> Outcome:
     """Move the track until its selected points lie on Z = 0. With `level`, tilt it too."""
     context.view_layer.update()

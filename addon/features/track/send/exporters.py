@@ -28,7 +28,9 @@ def _export(group: str, name: str, suffix: str, label: str, **settings: object) 
     """Run the operator `group.name` into a temporary file, and return what it wrote."""
     operators = getattr(bpy.ops, group)
     if name not in dir(operators):
-        raise VersorError(f"This Blender has no exporter of {label}; turn it on in Preferences > Add-ons")
+        # Those under `wm` are not add-ons, and some Linux distributions build Blender without them.
+        remedy = "use the one from blender.org" if group == "wm" else "turn it on in Preferences > Add-ons"
+        raise VersorError(f"This Blender has no exporter of {label}; {remedy}")
     try:
         with tempfile.TemporaryDirectory() as folder:
             draft = Path(folder) / f"shot{suffix}"

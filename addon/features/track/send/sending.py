@@ -24,7 +24,7 @@ from .sampling import point_cloud, sample_shot
 from .span import movers_of, own_frames, timecode_on
 
 slate_finders: list[Callable[[Scene, Object], Slate | None]] = []
-"""Each returns the slate of the take that an object plays. The Live panel, which has the takes, adds one."""
+"""Each returns the slate of the take that an object plays. Live, which has the takes, adds one."""
 
 
 class Order(NamedTuple):

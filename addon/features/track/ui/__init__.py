@@ -1,1 +1,1 @@
-"""The Track panel's operators, import dialog and layout."""
+"""Track's operators, import dialog and layout."""

@@ -1,4 +1,4 @@
-"""The rows of settings that the import dialog and the Track panel both draw."""
+"""The rows of settings that the import dialog and Track's panels both draw."""
 
 import bpy
 from bpy.types import UILayout

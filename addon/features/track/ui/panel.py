@@ -42,7 +42,7 @@ def draw_apply_if_due(layout: UILayout, context: Context, obj: Object) -> None:
     record = track_record(obj)
     box = warning(layout, context, notice.text, alert=notice.is_error)
     if not notice.is_error:
-        acting_on(box, obj).operator("versor.apply_track", text="Apply", icon="FILE_REFRESH", depress=True)
+        acting_on(box, obj).operator("versor.apply_track", text="Apply", icon="FILE_REFRESH")
     elif record.version <= VERSION:
         box.prop(record, "filepath", text="")
 

@@ -39,12 +39,15 @@ def test_a_video_without_motion_data_leads_to_a_camera_on_its_floor(scene, clip)
     assert (scene.render.fps, scene.frame_end, upcoming()) == (30, 40, "LOCK")
     refuses("no log to sync", ops.sync_to_footage)
     refuses("Set Ground first", ops.set_camera_height)
+    # What is put down too early does not stand on the floor that is found later.
+    ops.put_on_ground(location=(0, 3, 0))
     ops.lock_to_footage()
     assert upcoming() == "GROUND"
     ops.set_ground(find_floor=True)
     positions, turns = WALK.move(WALK.times)
     scene.frame_set(1)
     ops.set_camera_height(height=positions[0, 2])
+    ops.select_tracked_camera()
     ops.apply_track()
     assert camera.versor_lock.slip < 0.3
     assert not is_slip_outdated(camera)
@@ -64,6 +67,15 @@ def test_a_video_without_motion_data_leads_to_a_camera_on_its_floor(scene, clip)
     assert upcoming() == "RENDER"
     ops.select_tracked_camera()
     assert bpy.context.selected_objects == [camera]
+
+    points = camera.versor_lock.points
+    assert not points.visible_get()
+    points.hide_viewport = True
+    refuses("points are hidden", ops.choose_ground_points)
+    points.hide_viewport = False
+    ops.choose_ground_points()
+    assert points.mode == "EDIT"
+    ops.set_ground(find_floor=True)
 
 
 def test_picture_only_takes_only_a_movie_and_makes_only_a_camera(clip, tmp_path):

@@ -4,6 +4,7 @@ import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatProperty
 from bpy.types import Context, Event, Object
 
+from .....core.errors import VersorError
 from .....scene.objects.selection import select_only
 from .....ui.operator import object_mode_obstacle
 from ...camera import camera_in_use
@@ -92,12 +93,15 @@ class VERSOR_OT_choose_ground_points(_PointsTool):
 
     @classmethod
     def obstacle(cls, context: Context) -> str | None:
-        if reason := super().obstacle(context) or object_mode_obstacle(context):
-            return reason
-        return None if clouds_of(camera_of_points(context))[0].visible_get() else "The points are hidden"
+        return super().obstacle(context) or object_mode_obstacle(context)
 
     def run(self, context: Context) -> None:
-        select_only(context, clouds_of(camera_of_points(context))[0])
+        cloud = clouds_of(camera_of_points(context))[0]
+        if cloud.name in context.view_layer.objects:
+            cloud.hide_set(False)
+        if not cloud.visible_get():
+            raise VersorError(f"The points are hidden; show '{cloud.name}' in the Outliner")
+        select_only(context, cloud)
         bpy.ops.object.mode_set(mode="EDIT")
         bpy.ops.mesh.select_mode(type="VERT")
 
