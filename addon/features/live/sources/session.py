@@ -21,6 +21,7 @@ from .settings import VersorLiveSource, scene_of
 TICK_SECONDS = 0.004
 _REDRAW_SECONDS = 0.25
 _CONNECT_TIMEOUT_SECONDS = 20
+_SIMULATOR_TIMEOUT_SECONDS = 20
 
 # Called on every tick, each time that a running source has posed its target.
 tick_hooks: list[Callable[[], None]] = []
@@ -51,6 +52,10 @@ def running_source_of(source: VersorLiveSource) -> RunningSource | None:
     return None
 
 
+def running_source_moving(body: Body) -> RunningSource | None:
+    return next((running for running in _running_sources if running.body == body), None)
+
+
 def streams_of(source: VersorLiveSource) -> Sequence[str]:
     """Return the streams that have arrived since the source was connected to its tracker."""
     running = running_source_of(source)
@@ -76,7 +81,7 @@ def start(
     configure.check_online_access(endpoint)
     with ExitStack() as undo:
         connection = _shared_connection(endpoint, _running_sources) or _connect(endpoint, undo)
-        simulator = Simulator(endpoint.protocol, connection.status.port, track) if simulate else None
+        simulator = _simulate(connection, track, undo) if simulate else None
         undo.pop_all()
 
     restore_leftovers()
@@ -93,9 +98,8 @@ def start(
 
 def _check_target(body: Body) -> list[str]:
     """Raise VersorError if a tracker cannot move the body. Otherwise return warnings."""
-    for other in _running_sources:
-        if other.body == body:
-            raise VersorError(f"'{other.name}' already moves '{body.name}'")
+    if other := running_source_moving(body):
+        raise VersorError(f"'{other.name}' already moves '{body.name}'. Disconnect it, or change the target")
     warnings = body.check_settable("location", body.rotation_property) + space_of(body).warnings(body)
     if any(body.holder.lock_location) or any(body.holder.lock_rotation):
         warnings.append(f"The tracker moves the locked channels of '{body.name}' too; use the source's locks")
@@ -140,6 +144,17 @@ def _connect(endpoint: Endpoint, undo: ExitStack) -> Connection:
     if not connection.status.listening:
         raise VersorError(connection.status.error or "The recorder did not start")
     return connection
+
+
+def _simulate(connection: Connection, track: Track | None, undo: ExitStack) -> Simulator:
+    """Start a simulator. In background mode, wait until it sends, since a script may record at once."""
+    simulator = Simulator(connection.endpoint.protocol, connection.status.port, track)
+    undo.callback(simulator.close)
+    if bpy.app.background:
+        connection.wait(lambda status: status.samples or simulator.poll(), _SIMULATOR_TIMEOUT_SECONDS)
+        if not connection.status.samples:
+            raise VersorError(simulator.poll() or connection.status.error or "The simulator did not start")
+    return simulator
 
 
 def restore_leftovers() -> None:

@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose
 from scipy.spatial.transform import Rotation
 
 from support import hard_cases
+from support.listening import tracker_socket
 from support.rotations import about, degrees_apart
 from support.scenes import add, add_chain, orientation, refuses, world_matrix
 from support.trackers import (
@@ -26,6 +27,7 @@ from support.trackers import (
 from versor.features.live.sources import session
 from versor.features.live.sources.settings import _stream_names
 from versor.features.live.sources.ui.status import has_new_settings, hint
+from versor.streams.connection import Simulator
 
 ops = bpy.ops.versor
 
@@ -225,6 +227,21 @@ def test_one_click_simulates_in_an_empty_scene(scene):
     view = -orientation(scene.camera).as_matrix()[:, 2]
     assert view @ -scene.camera.location.normalized() > 0.95
     assert scene.camera.data.lens != 50
+
+
+def test_a_script_has_a_pose_as_soon_as_it_has_started_the_simulator(scene):
+    ops.simulate_live()
+    ops.update_live()
+    assert scene.camera.location.y < -5
+
+
+def test_a_simulator_that_stays_silent_leaves_nothing(scene, monkeypatch):
+    with tracker_socket() as elsewhere:
+        _, port = elsewhere.getsockname()
+        monkeypatch.setattr(session, "Simulator", lambda name, _, track: Simulator(name, port, track))
+        monkeypatch.setattr(session, "_SIMULATOR_TIMEOUT_SECONDS", 0.2)
+        refuses("The simulator did not start", ops.simulate_live)
+    assert not (scene.versor_live.sources or scene.objects or session.running_sources())
 
 
 @pytest.mark.once
