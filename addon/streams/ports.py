@@ -245,7 +245,7 @@ def open_port(endpoint: Endpoint, protocol: Protocol) -> UdpPort | SerialPort:
         raise VersorError(f"{protocol.label} needs a serial device")
     server, _, _ = str(endpoint.options.get(SERVER.name, "")).strip().partition(":")
     if server and not is_loopback(server) and not endpoint.network:
-        raise VersorError(f"To reach the server at {server}, listen on the network")
+        raise VersorError(f"To reach the server at {server}, turn on Network")
     if group := group_of(endpoint):
         return UdpPort(endpoint, group, is_shared=True)
     # For "auto" a group is only a guess, and no reason to put up with a port that is in use.

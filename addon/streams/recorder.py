@@ -262,7 +262,7 @@ class Recorder:
         if self._endpoint.network:
             hint = f"Nothing arrives. Send to {self._port.address}, and check the firewall"
         else:
-            hint = "Nothing arrives. For a tracker on another device, listen on the network"
+            hint = "Nothing arrives. For a tracker on another device, turn on Network"
         return f"{hint}. {advice}" if advice else hint
 
     def _no_poses_hint(self) -> str:

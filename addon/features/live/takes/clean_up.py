@@ -1,4 +1,4 @@
-"""Smoothing and re-zeroing a whole take, through the clean-up that the Track panel keeps for each part."""
+"""Smoothing and re-zeroing a whole take, through the clean-up that the Track subject keeps for each part."""
 
 import json
 from collections.abc import Callable

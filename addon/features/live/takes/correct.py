@@ -95,7 +95,7 @@ def _checked_corrections(
     load_part(take, part, obj)
     if not replace_edits and track_keys.was_edited(obj, written_keys(obj)):
         raise VersorError(f"The keys of '{obj.name}' were edited by hand; turn on Replace Edited Keys")
-    # Reading raises the Track panel's own error if the file is missing or damaged.
+    # Reading raises the Track subject's own error if the file is missing or damaged.
     track_files.reading_of(obj)
     recorded_protocol = Take.open(track_files.path_of(obj)).endpoint.protocol
     corrections = corrections_of(source, recorded_protocol)

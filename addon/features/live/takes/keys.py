@@ -68,7 +68,7 @@ def parents_first(obj: Object, parts: list[VersorTakePart]) -> list[VersorTakePa
 
 
 def load_part(take: VersorTake, part: VersorTakePart, obj: Object) -> None:
-    """Load a part into the object's Track panel: as it was left, or else set up to read the part's file."""
+    """Load a part into the object's Track subject: as it was left, or else set up to read the part's file."""
     if part.state:
         settings = json.loads(part.state)
     else:

@@ -38,7 +38,7 @@ class VersorHeld(PropertyGroup):
     action_name: StringProperty()
     action: PointerProperty(type=Action)
     slot: StringProperty()
-    state: StringProperty(description="As JSON, the pose or lens, and the Track panel's settings")
+    state: StringProperty(description="As JSON, the pose or lens, and the Track subject's settings")
     clip: PointerProperty(type=MovieClip)
     points: PointerProperty(type=Object)
 
@@ -62,7 +62,7 @@ class VersorTakePart(PropertyGroup):
     lead: FloatProperty(description="Seconds from the take's start frame to the file's time 0")
     delay: FloatProperty()
     corrections: StringProperty(description="As JSON, the adjustments and options that the file is read with")
-    state: StringProperty(description="As JSON, the Track panel's settings")
+    state: StringProperty(description="As JSON, the Track subject's settings")
 
 
 def has_mark(action: Action | None, saved: VersorHeld) -> bool:

@@ -1,4 +1,4 @@
-"""What is switched along with an action: unkeyed values, and the Track panel's settings."""
+"""What is switched along with an action: unkeyed values, and the Track subject's settings."""
 
 import json
 from collections.abc import Iterable

@@ -29,7 +29,7 @@ from .state import OWNER_KEY, Owner, action_of
 # The property of `VersorTakeTarget` that holds an object's action, or its camera's.
 Side: TypeAlias = Literal["motion", "lens"]
 
-# The Track panel's settings that tell which part of a take it shows.
+# The Track subject's settings that tell which part of a take it shows.
 _PART_IDENTITY = ("internal_bone", "body", "filepath")
 
 
@@ -147,7 +147,7 @@ def play(scene: Scene, obj: Object, appearance: Appearance | None) -> None:
 
 
 def _show_active_bone(obj: Object, appearance: Appearance) -> None:
-    """Load the active bone's part into an armature's Track panel, which shows one bone at a time."""
+    """Load the active bone's part into an armature's Track subject, which shows one bone at a time."""
     if not isinstance(obj.data, Armature) or obj.data.bones.active is None:
         return
     active_name = obj.data.bones.active.name
