@@ -175,12 +175,19 @@ class VERSOR_OT_rig_remove(_RigTool):
 
 
 def draw_add_button(
-    layout: UILayout, context: Context, tool: type[AddRig], text: str = "", icon: Icon = "ADD"
+    layout: UILayout,
+    context: Context,
+    tool: type[AddRig],
+    text: str = "",
+    icon: Icon = "ADD",
+    about: str = "",
 ) -> None:
-    """Draw the button that adds a rig. It is the main action until the scene has one of that kind."""
+    """Draw the button that adds a rig. Until the scene has one, it is the main action, under `about`."""
     if tool.kind.find(context):
         layout.operator(tool.bl_idname, text="Add Another", icon="ADD")
     else:
+        if about:
+            paragraph(layout, context, about)
         main_action(layout).operator(tool.bl_idname, text=text or tool.bl_label, icon=icon)
 
 

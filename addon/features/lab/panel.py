@@ -15,7 +15,7 @@ class VERSOR_PT_lab(SubjectPanel):
     def draw(self, context: Context) -> None:
         box = self.layout.box()
         box.label(text="Relative Motion")
-        paragraph(box, context, "Key a copy of an object that moves as another one sees it move")
+        paragraph(box, context, "Key a copy of an object with its motion as seen from another")
         VERSOR_OT_bake_relative_motion.draw_inputs(box.column(), context)
         draw_button(box, context, VERSOR_OT_bake_relative_motion, icon="ORIENTATION_PARENT", is_main=True)
         self.layout.separator()

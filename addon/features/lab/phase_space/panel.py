@@ -17,7 +17,8 @@ class VERSOR_PT_phase_space(SidebarPanel):
     bl_order = 3
 
     def draw(self, context: Context) -> None:
-        draw_add_button(self.layout, context, VERSOR_OT_add_phase_space)
+        about = "The motion of a mass on a spring, drawn as a curve in space"
+        draw_add_button(self.layout, context, VERSOR_OT_add_phase_space, about=about)
         if draw_rig(self.layout, context, PHASE_SPACE, ("preset", "a2", "a1", "a0", "duration")):
             draw_play_button(self.layout, context)
 

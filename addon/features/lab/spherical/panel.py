@@ -26,7 +26,8 @@ class VERSOR_PT_spherical_triangle(_FigurePanel):
     bl_order = 1
 
     def draw(self, context: Context) -> None:
-        draw_add_button(self.layout, context, VERSOR_OT_add_spherical_triangle, "Add Triangle")
+        about = "A triangle on a sphere, solved from three of its sides and angles"
+        draw_add_button(self.layout, context, VERSOR_OT_add_spherical_triangle, "Add Triangle", about=about)
         if draw_rig(self.layout, context, TRIANGLE, draw_triangle):
             draw_play_button(self.layout, context)
 
@@ -36,7 +37,8 @@ class VERSOR_PT_spherical_polygon(_FigurePanel):
     bl_order = 2
 
     def draw(self, context: Context) -> None:
-        draw_add_button(self.layout, context, VERSOR_OT_add_spherical_polygon, "Add Polygon")
+        about = "A regular polygon on a sphere, with arrows that walk round it"
+        draw_add_button(self.layout, context, VERSOR_OT_add_spherical_polygon, "Add Polygon", about=about)
         if draw_rig(self.layout, context, POLYGON, draw_polygon):
             draw_play_button(self.layout, context)
 

@@ -1,7 +1,8 @@
 """Adding the flight rig, and looking through its cameras."""
 
+import bpy
 from bpy.props import EnumProperty
-from bpy.types import Context, Object
+from bpy.types import Context, Object, UILayout
 
 from .....core.errors import VersorError
 from .....scene.objects import viewport
@@ -9,8 +10,10 @@ from .....scene.objects.timeline import units_per_metre
 from .....scene.rigs.kinds import SettingValues
 from .....scene.rigs.rig import Rig
 from .....ui.cameras import users_camera
+from .....ui.form import Arguments
 from .....ui.operator import Tool
 from .....ui.rigs import AddRig
+from .....ui.widgets import split_layout
 from ..rig import FLIGHT
 
 # In lower case, the identifiers are the roles of the rig's cameras.
@@ -19,6 +22,16 @@ CAMERA_ITEMS = [
     ("COCKPIT", "Cockpit", "Over the nose", 1),
     ("HELMET", "Helmet", "Through the helmet sight", 2),
 ]
+# The settings that a path overrules.
+_STICK_SETTINGS = ("law", "roll_rate", "pitch_rate", "heading", "bank", "altitude")
+_LABELS_WITH_UNITS = {"top_speed": "Speed (m/s)", "roll_rate": "Roll (per s)", "pitch_rate": "Pitch (per s)"}
+
+
+def draw_aircraft(layout: UILayout, values: Arguments) -> None:
+    """Draw the aircraft's settings, from the rig or from the operator that adds it."""
+    stick_settings = () if values.path else _STICK_SETTINGS
+    for name in ("top_speed", *stick_settings, "size", "use_trail", "use_ground"):
+        layout.prop(values, name, text=_LABELS_WITH_UNITS.get(name))
 
 
 class VERSOR_OT_add_flight(AddRig):
@@ -26,6 +39,16 @@ class VERSOR_OT_add_flight(AddRig):
     bl_label = "Add Flight"
     bl_description = "Add an aircraft with cameras, flown by keyed throttle and stick or along a curve"
     kind = FLIGHT
+
+    def draw(self, context: Context) -> None:
+        layout = split_layout(self.layout)
+        layout.prop_search(self, "path", bpy.data, "objects")
+        draw_aircraft(layout, self)
+        layout.prop(self, "use_helmet")
+        if self.properties.use_helmet:
+            layout.prop_search(self, "target", bpy.data, "objects")
+            layout.prop(self, "use_head_position")
+            layout.prop(self, "use_binocular")
 
     def settings(self, context: Context) -> SettingValues:
         """Return the arguments, with the default lengths taken as metres."""

@@ -10,11 +10,7 @@ from .....ui.widgets import SidebarPanel, facts, length, paragraph, split_layout
 from ..controls import CONTROLS, THROTTLE
 from ..rig import FLIGHT
 from ..settings import FlightSettings
-from .operators import CAMERA_ITEMS, VERSOR_OT_add_flight
-
-# The settings that a path overrules.
-_STICK_SETTINGS = ("law", "roll_rate", "pitch_rate", "heading", "bank", "altitude")
-_LABELS_WITH_UNITS = {"top_speed": "Speed (m/s)", "roll_rate": "Roll (per s)", "pitch_rate": "Pitch (per s)"}
+from .operators import CAMERA_ITEMS, VERSOR_OT_add_flight, draw_aircraft
 
 
 class VERSOR_PT_flight(SidebarPanel):
@@ -25,7 +21,8 @@ class VERSOR_PT_flight(SidebarPanel):
 
     def draw(self, context: Context) -> None:
         layout = self.layout
-        draw_add_button(layout, context, VERSOR_OT_add_flight)
+        about = "An aircraft that you fly with keyframes or along a curve"
+        draw_add_button(layout, context, VERSOR_OT_add_flight, about=about)
         if rig := draw_rig(layout, context, FLIGHT, ["path"]):
             _draw_controls(layout, rig)
             _draw_cameras(layout, context, rig)
@@ -61,9 +58,7 @@ class VERSOR_PT_flight_aircraft(_RigPanel):
     bl_label = "Aircraft"
 
     def draw_settings(self, layout: UILayout, context: Context, rig: Rig, settings: FlightSettings) -> None:
-        stick_settings = () if settings.path else _STICK_SETTINGS
-        for name in ("top_speed", *stick_settings, "size", "use_trail", "use_ground"):
-            layout.prop(settings, name, text=_LABELS_WITH_UNITS.get(name))
+        draw_aircraft(layout, settings)
 
 
 class VERSOR_PT_flight_helmet(_RigPanel):

@@ -35,6 +35,7 @@ class VERSOR_PT_magnetic(SidebarPanel):
         if rig := find_tracker(context):
             _draw_rig(layout, context, rig)
         else:
+            paragraph(layout, context, "A sensor that finds its pose from the field of three coils")
             main_action(layout).operator("versor.add_magnetic_tracker", icon="ADD")
         solve_inputs = VERSOR_OT_magnetic_solve.inputs(context)
         if rig:
