@@ -2,7 +2,7 @@
 
 import bpy
 import numpy as np
-from driver import FOLDER, click_on, confirm, open_sidebar, play, screenshot, show_only
+from driver import FOLDER, click_on, confirm, find, open_sidebar, play, screenshot, show_only
 
 
 def render_in_eevee(scene):
@@ -25,6 +25,7 @@ def scenario():
     yield from open_sidebar("annotate", "annotate_look", "annotate_trail", "annotate_numbers")
     yield from click_on("versor.annotate")
     settings = bpy.data.objects["Cube Annotation"].versor_annotation
+    yield from find("render.render")  # through the user's own camera, before Frame Path
     yield from click_on("ghosts", across=0.25)
     assert settings.ghosts and "Cube Ghosts" in scene.objects
     settings.arcs = settings.indicator = settings.angular_velocity = True

@@ -72,8 +72,9 @@ def _draw_camera_and_render(layout: UILayout, context: Context, rig: Rig) -> Non
         paragraph(layout, context, "The scene looks through it. Frame Path shows it from outside", "INFO")
     (layout if is_ready else main_action(layout)).operator("versor.frame_annotations", icon="VIEW_CAMERA")
     draw_way_back(layout, context)
-    if is_ready:
-        main_action(layout).operator("render.render", text="Render", icon="RENDER_STILL")
+    if scene.camera:
+        row = main_action(layout) if is_ready else layout
+        row.operator("render.render", text="Render", icon="RENDER_STILL")
 
 
 def _draw_orphans(layout: UILayout, context: Context, active: Rig | None) -> None:
