@@ -7,6 +7,7 @@ from bpy_extras.object_utils import world_to_camera_view
 from mathutils import Vector
 
 from support.scenes import add, refuses, select
+from versor.features.perspective.match.ui.panel import is_ready_to_render
 from versor.ui.cameras import users_camera
 
 ops = bpy.ops.versor
@@ -60,6 +61,19 @@ def test_what_cannot_be_placed_is_refused_and_keys_are_warned_of(camera, capfd):
     thing.keyframe_insert("location")
     ops.place_in_photograph(point=(0.8, 0.2))
     assert "will move it away again" in "".join(capfd.readouterr())
+
+
+def test_render_stays_the_next_step_when_the_lines_of_a_finished_match_show(camera):
+    match = camera.versor_match
+    ops.place_in_photograph()
+    assert is_ready_to_render(bpy.context, match)
+    match.show_lines = True
+    assert not is_ready_to_render(bpy.context, match)
+    ops.set_up_composite(shadow_catcher=True)
+    assert is_ready_to_render(bpy.context, match)
+    bpy.data.objects.remove(bpy.data.objects["Cube"])
+    bpy.context.view_layer.update()
+    assert not is_ready_to_render(bpy.context, match)
 
 
 def test_a_render_shows_the_photograph_even_after_a_projection(scene, camera, tmp_path):

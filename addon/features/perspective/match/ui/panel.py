@@ -84,12 +84,15 @@ def _draw_steps(layout: UILayout, context: Context, camera: Object) -> None:
         _draw_lines_step(layout.box(), context, camera)
         _draw_scale_step(layout.box(), context, match)
     _draw_problem(layout, context, match)
-    is_render_next = not match.show_lines and _has_something_to_render(context)
+    is_render_next = is_ready_to_render(context, match)
     _draw_placing_step(layout.box(), context, is_next=not is_render_next)
     _draw_render_step(layout.box(), context, is_next=is_render_next)
 
 
-def _has_something_to_render(context: Context) -> bool:
+def is_ready_to_render(context: Context, match: VersorMatch) -> bool:
+    """Whether an object stands there, and the work has once got past the lines."""
+    if match.show_lines and not has_composite(context.scene):
+        return False
     return any(
         (obj.type not in _UNSEEN_TYPES or obj.instance_collection) and not obj.is_shadow_catcher
         for obj in context.visible_objects

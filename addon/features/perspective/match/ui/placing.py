@@ -11,6 +11,7 @@ from .....core.errors import VersorError
 from .....scene.objects.selection import select_only
 from .....scene.properties import vector_property
 from .....ui.operator import object_mode_obstacle
+from .....ui.widgets import split_layout
 from ..camera import match_of
 from ..floor import add_cube, floor_position, object_to_place, remove_cube, stand_at
 from ..scene_camera import view_photograph
@@ -67,6 +68,11 @@ class VERSOR_OT_place_in_photograph(MatchTool):
     @classmethod
     def obstacle(cls, context: Context) -> str | None:
         return super().obstacle(context) or object_mode_obstacle(context)
+
+    def draw(self, context: Context) -> None:
+        column = split_layout(self.layout).column(align=True)
+        for index, text in enumerate(("From Left", "From Bottom")):
+            column.prop(self, "point", index=index, text=text)
 
     def invoke(self, context: Context, event: Event) -> set[str]:
         if self.properties.is_property_set("point") or not (context.area and context.area.type == "VIEW_3D"):
