@@ -35,8 +35,12 @@ def scenario():
     reconnect = yield from find("versor.reconnect_live")
     yield from click(reconnect)
     assert running_source_of(source).connection.endpoint.options["up_axis"] == "Z"
+    # A second source for the same camera offers to disconnect the first.
+    bpy.ops.versor.add_live_source(name="Second", protocol="MAVLINK")
     yield from click_on("versor.stop_live", 0.7)
     assert not bpy.ops.versor.stop_live.poll()
+    bpy.ops.versor.remove_live_source(source="Second")
+    source = scene.versor_live.sources[0]
 
     yield from click_on("versor.simulate_live", 0.25)
     yield from until(lambda: camera.location != home, "the camera to follow NatNet")

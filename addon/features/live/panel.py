@@ -26,6 +26,16 @@ def _has_takes(context: Context, source: VersorLiveSource) -> bool:
     return any(part.source_uid == source.uid for take in takes_of(context.scene).takes for part in take.parts)
 
 
+def _draw_rival(layout: UILayout, context: Context, source: VersorLiveSource) -> None:
+    """Offer to disconnect the source that has this one's target, since only one can move it."""
+    for running in session.running_sources_in(context.scene):
+        other = running.source
+        if other and (other.target, other.bone) == (source.target, source.bone):
+            box = warning(layout, context, f"'{other.name}' already moves this target")
+            button = box.operator("versor.stop_live", text=f"Disconnect {other.name}", icon="UNLINKED")
+            button.source = other.name
+
+
 def _draw_disconnected(layout: UILayout, context: Context, source: VersorLiveSource) -> None:
     """Draw the button that connects, after the settings that may still stand in its way."""
     reason = session.stop_reasons.get(source.uid)
@@ -41,6 +51,7 @@ def _draw_disconnected(layout: UILayout, context: Context, source: VersorLiveSou
     elif is_offline:
         setup.draw_offline_warning(layout, context, "A phone" if is_phone else "Another device")
 
+    _draw_rival(layout, context, source)
     is_next_step = not (is_offline or session.running_sources_in(context.scene))
     row = main_action(layout) if is_next_step else layout.row()
     if is_phone:

@@ -52,10 +52,6 @@ def running_source_of(source: VersorLiveSource) -> RunningSource | None:
     return None
 
 
-def running_source_moving(body: Body) -> RunningSource | None:
-    return next((running for running in _running_sources if running.body == body), None)
-
-
 def streams_of(source: VersorLiveSource) -> Sequence[str]:
     """Return the streams that have arrived since the source was connected to its tracker."""
     running = running_source_of(source)
@@ -98,8 +94,9 @@ def start(
 
 def _check_target(body: Body) -> list[str]:
     """Raise VersorError if a tracker cannot move the body. Otherwise return warnings."""
-    if other := running_source_moving(body):
-        raise VersorError(f"'{other.name}' already moves '{body.name}'. Disconnect it, or change the target")
+    for other in _running_sources:
+        if other.body == body:
+            raise VersorError(f"'{other.name}' already moves '{body.name}'; disconnect it first")
     warnings = body.check_settable("location", body.rotation_property) + space_of(body).warnings(body)
     if any(body.holder.lock_location) or any(body.holder.lock_rotation):
         warnings.append(f"The tracker moves the locked channels of '{body.name}' too; use the source's locks")
