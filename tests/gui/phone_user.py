@@ -54,6 +54,7 @@ with chromium() as browser:
     phone.aim(camera(10, 5))
     until(lambda: sees_ball(10, 5), "the ball, low on the right")
     phone.screenshot(folder / "phone_upright.png")
+    until(lambda: phone.text("notice").startswith("Tilt down"), "the way to the cube")
 
     phone.turn_screen(90)
     phone.aim(camera(-8, -4))

@@ -26,6 +26,7 @@ class State(TypedDict, total=False):
     aspect: the frame's width over its height.
     no_picture: why there is no viewfinder.
     problem: what last went wrong.
+    advice: what to do, shown for as long as it holds.
     """
 
     in_blender: bool
@@ -42,3 +43,4 @@ class State(TypedDict, total=False):
     aspect: float
     no_picture: str
     problem: str
+    advice: str

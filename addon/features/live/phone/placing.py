@@ -31,6 +31,13 @@ def move_world_to(source: VersorLiveSource, body: Body) -> None:
     source.world_rotation = (0, 0, math.radians(heading_of((w, x, y, z))))
 
 
+def tilt_of(body: Body) -> float:
+    """Return how many degrees above the horizon the body looks, as a camera."""
+    w, x, y, z = world_orientation(body).tolist()
+    _, tilt, _ = pose.camera_angles((w, x, y, z))
+    return tilt
+
+
 def place_of(source: VersorLiveSource, body: Body) -> Home:
     """Return the body's place and heading in the source's World."""
     adjustments = adjustments_of(source)

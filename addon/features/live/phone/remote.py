@@ -7,10 +7,12 @@ import bpy
 from bpy.types import Camera, Object, Scene
 
 from ....core.errors import VersorError
+from ....scene.objects.body import Body
 from ....scene.objects.cameras import frame_sides
 from ....scene.objects.timeline import units_per_metre
 from ....streams.phone.messages import Command, State
 from ....streams.ports import clock
+from ....streams.pose import LEVEL, camera_angles
 from ..sources import configure, session
 from ..sources.running import RunningSource
 from ..sources.settings import active_source
@@ -21,6 +23,7 @@ from .replay import Replay
 from .viewfinder import Viewfinder
 
 _STATE_SECONDS = 0.1
+_NEAR_TILT_DEGREES = 10
 # Among a source's locks of pan, tilt and roll.
 _ROLL = 2
 
@@ -31,6 +34,8 @@ class Remote:
     def __init__(self, running: RunningSource) -> None:
         self._running = running
         self._place = placing.place_of(*running.resolve())
+        # The camera's tilt before the phone took over, until the phone has found it or a take begins.
+        self._first_tilt: float | None = placing.tilt_of(running.resolve()[1])
         self._viewfinder = Viewfinder()
         self._replay: Replay | None = None
         # The last take that this phone was recorded in, and whether it has been kept.
@@ -120,6 +125,7 @@ class Remote:
         if current and self._running in current.sources:
             self._take_uid = current.note.uid
             self._is_kept = False
+            self._first_tilt = None
 
     def _follow_replay(self) -> None:
         if self._replay is None:
@@ -138,6 +144,19 @@ class Remote:
     def _camera(self) -> Object | None:
         return configure.camera_moved_by(self._running.source) or self._running.scene.camera
 
+    def _advice(self, body: Body) -> str:
+        """Say where the camera's subject has gone: in the startup scene, a level phone sees nothing."""
+        sample = self._running.sample
+        if self._first_tilt is None or sample is None or body.owner.type != "CAMERA":
+            return ""
+        # From the sample, since the body's world matrix lags until Blender evaluates it.
+        _, tilt, _ = camera_angles(self._running.adjustments.apply(sample).quaternion or LEVEL)
+        excess = tilt - self._first_tilt
+        if abs(excess) < _NEAR_TILT_DEGREES:
+            self._first_tilt = None
+            return ""
+        return f"Tilt {'down' if excess > 0 else 'up'} to see what the camera saw."
+
     def _state(self) -> State:
         running = self._running
         scene = running.scene
@@ -151,6 +170,7 @@ class Remote:
             aspect=width / height,
             no_picture=self._viewfinder.obstacle(scene, self._camera()),
             problem=self._problem or recording.outcome.fault,
+            advice=self._advice(body),
         )
         if isinstance(lens := body.owner.data, Camera):
             state["focal_length_mm"] = lens.lens

@@ -123,7 +123,7 @@ function notice() {
   if (link.reply?.is_busy)
     return state().mode === "recording" ? "Blender is busy. The take goes on." : "Blender is busy.";
   if (sensors.isLost) return "Finding the room. Point the phone at something with detail.";
-  return "";
+  return state().advice ?? "";
 }
 
 function redraw() {

@@ -41,6 +41,7 @@ interface State extends Lens {
   aspect?: number;
   no_picture?: string;
   problem?: string;
+  advice?: string;
 }
 
 interface Reply {

@@ -289,3 +289,13 @@ def test_every_control_of_the_page(scene, target):
         ops.use_phone(port=port)
         phone.context.set_offline(False)
         until(lambda: "expired" in phone.text("notice"))
+
+
+def test_the_page_says_which_way_the_camera_looked_until_the_phone_has_found_it(client):
+    assert not client.state()["advice"]
+    for number, (tilt, advice) in enumerate([(0, "Tilt down"), (-50, "Tilt up"), (-17, "")]):
+        client.post(pose(number, rotation=camera(0, tilt)))
+        until(lambda advice=advice: client.state()["advice"].partition(" to ")[0] == advice)
+    client.post(pose(3))
+    wait(0.5)
+    assert not client.state()["advice"]
