@@ -7,6 +7,7 @@ from bpy.types import Context, UILayout
 from ...ui.sidebar import SUBJECT_ITEMS, Subject, SubjectPanel, is_open
 from ...ui.widgets import Icon, SidebarPanel, main_action, paragraph
 from .examples.catalog import example_in
+from .examples.example import Example
 from .examples.operators import draw_examples
 from .examples.way_back import own_scene
 
@@ -23,12 +24,13 @@ class VERSOR_PT_subjects(SidebarPanel):
             )
             button.subject = subject
         if example := example_in(context.scene):
-            _draw_way_on(self.layout.box(), context, example.hint)
+            _draw_way_on(self.layout, context, example)
 
 
-def _draw_way_on(layout: UILayout, context: Context, hint: str) -> None:
+def _draw_way_on(layout: UILayout, context: Context, example: Example) -> None:
     """Say what to try in an example, and offer the way back to the user's own scene."""
-    paragraph(layout, context, hint)
+    if is_open(context, example.subject):  # the hint points at that subject's tools
+        paragraph(layout.box(), context, example.hint)
     if own_scene():
         layout.operator("versor.leave_example", icon="LOOP_BACK")
 

@@ -117,7 +117,7 @@ def test_a_setting_that_is_no_number_is_named_and_the_rig_stays():
     ops.add_route()
     mesh = named("Traveller").data
     named("Route").versor_route.size = math.nan
-    assert named("Route")["versor_rig"]["problem"] == "Size must be finite"
+    assert named("Route")["versor_rig"]["problem"] == "Scale must be finite"
     assert named("Traveller").data == mesh
 
 

@@ -26,9 +26,10 @@ def test_each_subject_shows_one_panel_of_its_own_under_the_buttons():
     assert sorted([*shown, "VERSOR_PT_subjects"]) == sorted(each.__name__ for each in top_panels())
 
 
-def test_a_new_file_opens_on_start():
+def test_a_file_does_not_store_the_subject_and_opens_on_start(tmp_path):
     bpy.ops.versor.open_subject(subject="LAB")
-    bpy.ops.wm.read_homefile(use_factory_startup=True)
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "lab.blend"))
+    bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "lab.blend"), load_ui=True)
     assert shown_panels() == {"VERSOR_PT_subjects", "VERSOR_PT_start"}
 
 

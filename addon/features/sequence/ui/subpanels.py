@@ -59,7 +59,7 @@ class VERSOR_PT_sequence_timing(_ListSubpanel):
         settings = settings_of(active_body(context))
         if settings.built_property:
             draw_field(layout, settings, "frame_start", text="Start Frame")
-        draw_field(layout, settings, "easing", text="Overall Ease")
+        draw_field(layout, settings, "easing", text="Overall Easing")
         draw_field(layout, settings, "blend")
         draw_field(layout, settings, "loop")
         draw_field(layout, settings, "stagger", text="Stagger Frames")

@@ -114,7 +114,7 @@ def _curve_drawing(
     corner = _on_plane(pinhole, np.array([_CURVE_LEFT / 2, _CURVE_TOP]) * size)
     return Drawing(
         lines=[Lines(list(map(np.array, rules)), _RULE_COLOR), Lines([curve], colors, _CURVE_WIDTH)],
-        labels=[Label(corner, f"{top:.1f} px", _LABEL_COLOR)],
+        labels=[Label(corner, f"Slip {top:.1f} px", _LABEL_COLOR)],
     )
 
 
