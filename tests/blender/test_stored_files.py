@@ -13,7 +13,7 @@ from support.scenes import add, add_chain, orientations_at, select
 ops = bpy.ops.versor
 
 
-FILES = ("version_0_1", "version_0_1_more", "version_0_2", "version_0_2_more")
+FILES = ("version_0_1", "version_0_1_more", "version_0_2", "version_0_2_more", "version_0_2_release")
 
 
 @pytest.fixture(params=FILES)

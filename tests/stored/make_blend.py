@@ -113,6 +113,18 @@ def lock_and_composite():
     ops.set_up_composite()
 
 
+def lock_without_a_log():
+    new_scene("Picture Only")
+    filming.Filming().write(Path("video.mp4").absolute())
+    ops.import_track(filepath="//video.mp4", format="PICTURE", new_camera=True)
+    camera = bpy.context.object
+    camera.name = "Filmed"
+    ops.lock_to_footage()
+    ops.set_ground(find_floor=True)
+    ops.set_camera_height()
+    forget_other_path(camera)
+
+
 def vary(group, block):
     """Write the storage itself, since an ordinary assignment would set the tool to work."""
     for each in group.bl_rna.properties:
@@ -193,7 +205,7 @@ def crash_while_live():
 
 def without_passing_values(settings):
     """Leave out what opening works out anew: an animated value, and where a real track's file lies."""
-    for key in (f"bpy.data.objects['{name}']" for name in ("Tracked", "Locked", "Model")):
+    for key in (f"bpy.data.objects['{name}']" for name in ("Tracked", "Locked", "Model", "Filmed")):
         settings[key].pop("versor_slip", None)
         del settings[key]["versor_track"]["other_path"], settings[key]["versor_track"]["is_at_home"]
     return settings
@@ -211,6 +223,7 @@ def main(name):
         use_the_tools()
         animate_and_annotate()
         lock_and_composite()
+        lock_without_a_log()
         use_every_setting()
         used = {
             key: [name for name, _ in holder.items() if name.startswith("versor_")]
@@ -222,7 +235,7 @@ def main(name):
             ),
             "poses": {
                 name: stored.poses(bpy.data.scenes[name])
-                for name in ("Tools", "Earth", "Lab", "Shots", "Locked")
+                for name in ("Tools", "Earth", "Lab", "Shots", "Locked", "Picture Only")
             },
             "interface": stored.interface(),
         }
