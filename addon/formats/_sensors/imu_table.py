@@ -217,7 +217,7 @@ def _add_sensor(file: TextFile, log: Log, kind: str, unit: str, readings: Series
 
 
 def _restore_signs(file: TextFile, kind: str, values: Floats, *, may_be_16_bits: bool) -> None:
-    """Mend, in place, negative readings that were printed as unsigned integers."""
+    """Repair, in place, negative readings that were printed as unsigned integers."""
     if values.min() < 0:
         return
     largest = values.max()
@@ -228,7 +228,7 @@ def _restore_signs(file: TextFile, kind: str, values: Floats, *, may_be_16_bits:
     if np.median(np.abs(values - wrap / 2)) < wrap / 4:
         return
     values[values >= wrap / 2] -= wrap
-    file.warnings.append(f"The {kind}'s negative readings were printed as unsigned numbers; mended them")
+    file.warnings.append(f"The {kind}'s negative readings were printed as unsigned numbers; repaired them")
 
 
 def _spread_repeats(times: Floats) -> Floats:
