@@ -60,17 +60,15 @@ def pytest_sessionfinish(session, exitstatus):
     session.config.stash[_EXIT_STATUS] = int(exitstatus)
 
 
-def _is_bpy_4_2():
-    return "bpy" in sys.modules and sys.modules["bpy"].app.version[:2] == (4, 2)
-
-
 @pytest.hookimpl(trylast=True)
 def pytest_unconfigure(config):
-    """Leave out Python's teardown with bpy 4.2, which crashes there after a glTF export, also without Versor.
+    """End a run that loaded bpy with the tests' own status, without Python's teardown.
 
-    Every other run ends as usual, so that a crash at exit shows.
+    bpy 4.2 crashes in that teardown after any glTF export, also without Versor. After the whole suite, 4.5
+    may wait forever in one of its own static destructors. That Versor itself lets a script end cleanly is
+    tested in tests/packaging, in a process of its own.
     """
-    if _is_bpy_4_2() and _EXIT_STATUS in config.stash:
+    if "bpy" in sys.modules and _EXIT_STATUS in config.stash:
         atexit._run_exitfuncs()
         sys.stdout.flush()
         sys.stderr.flush()
