@@ -5,6 +5,7 @@ from typing import Literal, TypeAlias, cast
 from bpy.props import EnumProperty
 from bpy.types import Context, PropertyGroup
 
+from ..scene.objects.viewport import redraw_sidebars
 from .widgets import Icon, SidebarPanel
 
 Subject: TypeAlias = Literal[
@@ -44,10 +45,7 @@ def is_open(context: Context, subject: str) -> bool:
 def open_subject(context: Context, subject: Subject) -> None:
     """Show this subject in every sidebar, in place of the one that was open."""
     _sidebar(context).subject = subject
-    for window in context.window_manager.windows:
-        for area in window.screen.areas:
-            if area.type == "VIEW_3D":
-                area.tag_redraw()
+    redraw_sidebars()
 
 
 class SubjectPanel(SidebarPanel):

@@ -3,8 +3,9 @@
 import math
 from typing import NamedTuple, cast
 
+import bpy
 import numpy as np
-from bpy.types import Area, Camera, Context, Object, Region, Scene, SpaceView3D
+from bpy.types import Area, Camera, Context, Object, Region, Scene, SpaceView3D, ViewLayer, Window
 
 from ...core._arrays import Floats
 from .cameras import camera_data, frame_sides
@@ -31,6 +32,24 @@ class _Rectangle(NamedTuple):
 def redraw_viewports(context: Context) -> None:
     for area in _viewports(context):
         area.tag_redraw()
+
+
+def redraw_sidebars() -> None:
+    """Redraw only the viewports' sidebars. It needs no context, so a timer or a handler may call it."""
+    windows = [window for manager in bpy.data.window_managers for window in manager.windows]
+    viewports = [area for window in windows for area in window.screen.areas if area.type == "VIEW_3D"]
+    for viewport in viewports:
+        for region in viewport.regions:
+            if region.type == "UI":
+                region.tag_redraw()
+
+
+def show_scene(window: Window, scene: Scene, view_layer: ViewLayer) -> None:
+    """Make the window show that scene and view layer, unless it does."""
+    if window.scene != scene:
+        window.scene = scene
+    if window.view_layer != view_layer:
+        window.view_layer = view_layer
 
 
 def look_through_camera(context: Context, camera: Object | None = None) -> None:

@@ -11,6 +11,7 @@ from ....core.track import Track
 from ....scene.animate import suspend
 from ....scene.objects.body import Body
 from ....scene.objects.space import space_of
+from ....scene.objects.viewport import redraw_sidebars
 from ....streams.connection import Connection, Simulator
 from ....streams.endpoint import PHONE, Endpoint
 from ....streams.ports import clock, group_of
@@ -182,7 +183,7 @@ def stop(running: RunningSource, reason: str = "") -> None:
             stop_reasons[running.uid] = reason
         for hook in stop_hooks:
             hook(running)
-    _redraw_sidebars()
+    redraw_sidebars()
 
 
 def stop_all() -> None:
@@ -238,14 +239,5 @@ def _tick() -> float | None:
         raise
     if clock() > _next_redraw:
         _next_redraw = clock() + _REDRAW_SECONDS
-        _redraw_sidebars()
+        redraw_sidebars()
     return TICK_SECONDS if _running_sources else None
-
-
-def _redraw_sidebars() -> None:
-    windows = [window for manager in bpy.data.window_managers for window in manager.windows]
-    viewports = [area for window in windows for area in window.screen.areas if area.type == "VIEW_3D"]
-    for viewport in viewports:
-        for region in viewport.regions:
-            if region.type == "UI":
-                region.tag_redraw()

@@ -10,6 +10,7 @@ from ....checks.check import Result, attempt
 from ....checks.checkup import Checkup
 from ....checks.report import Report
 from ....checks.system import BLENDER_VIDEO
+from ....scene.objects.viewport import redraw_sidebars
 from .movie import try_movie_clip
 
 _POLL_SECONDS = 0.1
@@ -43,7 +44,7 @@ def start(drawing: Result, graphics: str) -> None:
     _run = _Run(Checkup(), [Result(BLENDER_VIDEO, *attempt(try_movie_clip)), drawing], graphics)
     if not bpy.app.timers.is_registered(tick):
         bpy.app.timers.register(tick, persistent=True)
-    _redraw_sidebars()
+    redraw_sidebars()
 
 
 def finish() -> Report:
@@ -52,7 +53,7 @@ def finish() -> Report:
     run, _run = _run, None
     results = [*run.checkup.wait(), *run.own_results]
     _report = Report(results, versor=__version__, blender=bpy.app.version_string, graphics=run.graphics)
-    _redraw_sidebars()
+    redraw_sidebars()
     return _report
 
 
@@ -62,7 +63,7 @@ def tick() -> float | None:
     if _run.checkup.is_done():
         finish()
         return None
-    _redraw_sidebars()
+    redraw_sidebars()
     return _POLL_SECONDS
 
 
@@ -72,11 +73,3 @@ def forget() -> None:
     if _run:
         _run.checkup.close()
     _run = _report = None
-
-
-def _redraw_sidebars() -> None:
-    for window in bpy.context.window_manager.windows:
-        for area in window.screen.areas:
-            for region in area.regions:
-                if area.type == "VIEW_3D" and region.type == "UI":
-                    region.tag_redraw()

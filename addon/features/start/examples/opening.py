@@ -4,9 +4,9 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import bpy
-from bpy.types import ID, Context, Scene, SpaceView3D, ViewLayer, Window
+from bpy.types import ID, Context, SpaceView3D
 
-from ....scene.objects.viewport import look_through_camera
+from ....scene.objects.viewport import look_through_camera, show_scene
 from .example import Example
 from .files import FileStore
 from .stage import use_quick_render
@@ -25,7 +25,7 @@ def open_example(context: Context, example: Example, folder: Path) -> None:
             _leave_local_view(viewport)
             _restore_view_on(undo, viewport)
         undo.callback(_remove_all_but, {block.session_uid for block in _all_data()})
-        undo.callback(_show_again, window, window.scene, window.view_layer)
+        undo.callback(show_scene, window, window.scene, window.view_layer)
         scene = window.scene = bpy.data.scenes.new(example.scene_name)
         use_quick_render(scene)
         with context.temp_override(window=window, scene=scene, view_layer=scene.view_layers[0]):
@@ -69,11 +69,6 @@ def _make_fit_to_play(viewport: SpaceView3D) -> None:
     if viewport.shading.type in ("WIREFRAME", "RENDERED"):
         viewport.shading.type = "SOLID"
     viewport.overlay.show_overlays = True
-
-
-def _show_again(window: Window, scene: Scene, view_layer: ViewLayer) -> None:
-    window.scene = scene
-    window.view_layer = view_layer
 
 
 def _all_data() -> list[ID]:

@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 
 import bpy
 import numpy as np
-from bpy.types import ID, Camera, Object, Scene, ViewLayer, Window
+from bpy.types import ID, Camera, Object, Scene
 
 from ....core import euler
 from ....core._arrays import Floats
@@ -19,6 +19,7 @@ from ....formats._handoff.shot import Shot
 from ....scene.animate.suspend import set_path
 from ....scene.fcurves import actions
 from ....scene.fcurves.keys import linear_keys, replace_keys
+from ....scene.objects.viewport import show_scene
 
 _MOST_FPS = 32_767
 _RATE_TOLERANCE = 1e-7
@@ -56,7 +57,8 @@ def stand_in(
         _set_up_lens(camera, shot, units_per_metre)
 
         if window := bpy.context.window:
-            undo.callback(_show_again, window, window.scene, window.view_layer)
+            # The exporter of glTF makes the window show the scene that it writes.
+            undo.callback(show_scene, window, window.scene, window.view_layer)
         with bpy.context.temp_override(scene=scene, view_layer=scene.view_layers[0]):
             scene.frame_set(shot.first_frame)
             yield StandIn(scene, obj, camera)
@@ -70,14 +72,6 @@ def _vacate(blocks: Iterable[ID], name: str, undo: ExitStack) -> str:
             block.name = "Versor Sending"
             break
     return name
-
-
-def _show_again(window: Window, scene: Scene, view_layer: ViewLayer) -> None:
-    """Undo that the exporter of glTF makes the window show the scene that it writes."""
-    if window.scene != scene:
-        window.scene = scene
-    if window.view_layer != view_layer:
-        window.view_layer = view_layer
 
 
 def _remove_actions(*owners: ID) -> None:
