@@ -65,7 +65,11 @@ def install():
     path = str(FOLDER / JOB["zip"])
     bpy.ops.extensions.package_install_files(filepath=path, repo="user_default", enable_on_install=True)
     names = ("_cffi_backend", "backports.zstd", "cbor2", "cv2", "lz4.frame", "serial", "tzdata", "vqf")
-    return {"platform": sys.platform, "files": [importlib.import_module(name).__file__ for name in names]}
+    return {
+        "platform": sys.platform,
+        "files": [importlib.import_module(name).__file__ for name in names],
+        "firewall_note": ours("streams.system_errors").FIREWALL_NOTE,
+    }
 
 
 def video():

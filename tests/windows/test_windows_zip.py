@@ -82,6 +82,10 @@ def test_it_installs_and_loads_its_own_libraries(folder):
     assert all(FOLDER_NAME in file for file in result["files"])
 
 
+def test_the_note_on_the_firewall_names_python(folder):
+    assert "firewall asks about Python" in result_of(folder, "install")["firewall_note"]
+
+
 def test_a_video_is_imported_and_locked(folder):
     result, truth = result_of(folder, "video"), videos.pose(SHOT.times)
     assert result["size"] == list(SHOT.size)
